@@ -1,0 +1,54 @@
+package etea
+
+import (
+	"gonum.org/v1/gonum/floats"
+)
+
+// LowPass appends y - Hy to dst. Given the corrected signal y - x, that is
+// the paper's low-pass component f. The model must be valid.
+func (m Model) LowPass(dst, y []float64) []float64 {
+	if len(y) == 0 {
+		return dst
+	}
+	g := butterworth(m.FilterOrder, m.Cutoff)
+	high := make([]float64, len(y))
+	for n, v := range y {
+		high[n] = v - y[0]
+	}
+	g.filter(high, 0, 0)
+
+	// Fitting the initial state is the same as removing g's free responses.
+	var modes [][]float64
+	for i := range min(m.FilterOrder, len(y)) {
+		mode := make([]float64, len(y))
+		g.filter(mode, float64(1-i), float64(i))
+		for _, earlier := range modes {
+			removeComponent(mode, earlier)
+		}
+		removeComponent(high, mode)
+		modes = append(modes, mode)
+	}
+
+	floats.Reverse(high)
+	g.filter(high, 0, 0)
+	for n, v := range y {
+		dst = append(dst, v-high[len(y)-1-n])
+	}
+	return dst
+}
+
+func (f *section) filter(signal []float64, s0, s1 float64) {
+	s := state{s0, s1}
+	for n, in := range signal {
+		signal[n], s[0], s[1] = f.step(in, s[0], s[1])
+		if n%flushEvery == 0 {
+			s.flush()
+		}
+	}
+}
+
+func removeComponent(signal, direction []float64) {
+	if energy := floats.Dot(direction, direction); energy > 0 {
+		floats.AddScaled(signal, -floats.Dot(signal, direction)/energy, direction)
+	}
+}
