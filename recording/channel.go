@@ -34,7 +34,6 @@ func (c Channel) Volts() (float64, bool) {
 		return 0, false
 	}
 	unit := strings.TrimSpace(c.Unit)
-	// Lower-casing maps both capital mu and the micro sign's upper case to μ.
 	unit = strings.NewReplacer("µ", "u", "μ", "u", "micro", "u", "milli", "m", "nano", "n", "volts", "v", "volt", "v").
 		Replace(strings.ToLower(unit))
 	volts, ok := voltUnits[unit]

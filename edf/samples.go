@@ -1,0 +1,35 @@
+package edf
+
+import "encoding/binary"
+
+// decode reads len(dst) samples.
+func (w width) decode(dst []float64, src []byte) {
+	if w == bdfWidth {
+		for n := range dst {
+			b := src[3*n : 3*n+3]
+			dst[n] = float64(int32(b[0]) | int32(b[1])<<8 | int32(int8(b[2]))<<16)
+		}
+		return
+	}
+	for ; len(dst) >= 4 && len(src) >= 8; dst, src = dst[4:], src[8:] {
+		four := binary.LittleEndian.Uint64(src)
+		dst[0], dst[1], dst[2], dst[3] = float64(int16(four)), float64(int16(four>>16)), float64(int16(four>>32)), float64(int16(four>>48))
+	}
+	for n := range dst {
+		dst[n] = float64(int16(binary.LittleEndian.Uint16(src[2*n:])))
+	}
+}
+
+// encode writes whole numbers that the width holds.
+func (w width) encode(dst []byte, src []float64) {
+	if w == bdfWidth {
+		for n, v := range src {
+			b, d := dst[3*n:3*n+3], int32(v)
+			b[0], b[1], b[2] = byte(d), byte(d>>8), byte(d>>16)
+		}
+		return
+	}
+	for n, v := range src {
+		binary.LittleEndian.PutUint16(dst[2*n:], uint16(int16(v)))
+	}
+}
