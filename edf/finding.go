@@ -111,6 +111,7 @@ var (
 	faultNoTimekeeping    = fault{"missing_timekeeping", Error, "record placed right after the one before", false}
 	faultFirstOnset       = fault{"first_record_onset", Error, "whole seconds moved into the start time", false}
 	faultJitter           = fault{"timekeeping_jitter", Error, "record times made exact", false}
+	faultRecordTimes      = fault{"record_times", Error, "record times made exact", true}
 	faultOverlap          = fault{"records_overlap", Error, "record placed right after the one before", false}
 	faultUnmarkedGaps     = fault{"unmarked_gaps", Error, "file marked as discontinuous", false}
 	faultNoGaps           = fault{"marked_discontinuous", Note, "file marked as continuous", true}

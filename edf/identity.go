@@ -43,12 +43,14 @@ func conformingPatient(text string) string {
 	if sex := strings.ToUpper(parts[1]); strings.Contains("FMX", sex) {
 		parts[1] = sex
 	} else {
-		parts[1], parts = unknown, append(parts, parts[1])
+		parts = append(parts, parts[1])
+		parts[1] = unknown
 	}
 	if born, ok := parseLongDate(parts[2]); ok {
 		parts[2] = longDate(born)
 	} else {
-		parts[2], parts = unknown, append(parts, withoutUnknown(parts[2:3])...)
+		parts = append(parts, withoutUnknown(parts[2:3])...)
+		parts[2] = unknown
 	}
 	return strings.Join(parts, " ")
 }
@@ -72,7 +74,8 @@ func conformingRecording(text string, start time.Time) string {
 	case start.IsZero():
 		parts[1] = unknown
 	case !storable(start):
-		parts[1], parts = unknown, slices.Insert(parts, 5, trueDatePrefix+longDate(start))
+		parts = slices.Insert(parts, 5, trueDatePrefix+longDate(start))
+		parts[1] = unknown
 	case parts[1] != unknown:
 		parts[1] = longDate(start)
 	}

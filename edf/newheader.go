@@ -50,7 +50,7 @@ func (w *writer) fitLabels() map[string]string {
 
 // keepSubfields shortens the longest of the required subfields until the field has room for them all.
 func (w *writer) keepSubfields(f field, text string, required int) string {
-	parts := strings.Fields(toASCII(text))
+	parts := strings.Fields(text)
 	if len(parts) > required && strings.HasPrefix(parts[required], trueDatePrefix) {
 		required++
 	}
@@ -68,13 +68,19 @@ func (w *writer) keepSubfields(f field, text string, required int) string {
 
 func (w *writer) encodeIdentity(h rawHeader) {
 	start := w.info.Start
-	patient, description := w.info.PatientID, w.info.RecordingID
+	patient, description := toASCII(w.info.PatientID), toASCII(w.info.RecordingID)
+	if patient != w.info.PatientID {
+		w.warnChanged(patientField, w.info.PatientID, patient)
+	}
+	if description != w.info.RecordingID {
+		w.warnChanged(recordingField, w.info.RecordingID, description)
+	}
 	if !w.options.plain {
 		// Fields that conform are kept to the letter.
-		if conforming := conformingPatient(toASCII(patient)); !hasSubfields(patient, conforming, 4) {
+		if conforming := conformingPatient(patient); !hasSubfields(patient, conforming, 4) {
 			patient = conforming
 		}
-		if conforming := conformingRecording(toASCII(description), start); !hasSubfields(description, conforming, 5) || !storable(start) {
+		if conforming := conformingRecording(description, start); !hasSubfields(description, conforming, 5) || !storable(start) {
 			description = conforming
 		}
 		patient, description = w.keepSubfields(patientField, patient, 4), w.keepSubfields(recordingField, description, 5)

@@ -58,6 +58,9 @@ func (k *timekeeper) add(record int, onset time.Duration, stated bool) {
 		}
 	}
 	if k.duration == 0 || k.ordinary == nil {
+		if record > 0 && step != 0 && !k.discontinuous {
+			report(faultRecordTimes, "does not start where the last one ends, in a file that is marked continuous")
+		}
 		return
 	}
 	if record == 0 {

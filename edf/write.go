@@ -120,7 +120,7 @@ func (w *writer) planRecords() error {
 	case channels >= strictSignals:
 		return fmt.Errorf("there are %d channels, and EDF readers take at most %d; select fewer, or write HDF5", channels, strictSignals-1)
 	case channels == 0:
-		w.grid = &padded{}
+		w.grid = &padded{src: w.src}
 		return nil
 	case len(w.info.Segments) == 0:
 		return errors.New("there are no samples, and an EDF file needs at least one record")
