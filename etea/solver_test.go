@@ -79,7 +79,7 @@ func TestConvergesAtExtremeRatesAndCutoffs(t *testing.T) {
 }
 
 func TestEverySolveIsOptimalAndIgnoresOffsetAndUnit(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testenv.Property(t, func(t *rapid.T) {
 		m := rapid.SampledFrom(allModels(rapid.Float64Range(0.5, 1).Draw(t, "r"), rapid.Float64Range(0.002, 0.1).Draw(t, "cutoff"))).Draw(t, "model")
 		n := rapid.IntRange(1, 400).Draw(t, "samples")
 		impulses := rapid.MapOfN(rapid.IntRange(0, n), rapid.Float64Range(-9, 9), 0, 5).Draw(t, "impulses")

@@ -36,7 +36,7 @@ func gapped() recording.Source {
 }
 
 func TestTimeAndSampleAreInverse(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testenv.Property(t, func(t *rapid.T) {
 		rate := rapid.SampledFrom([]float64{0.5, 12.8, 160, 600.615, 30000}).Draw(t, "rate")
 		info := recording.Info{Channels: []recording.Channel{{Rate: rate}}}
 		for _, n := range rapid.SliceOfN(rapid.IntRange(1, 1e6), 1, 5).Draw(t, "lengths") {
