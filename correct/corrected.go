@@ -1,0 +1,117 @@
+package correct
+
+import (
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/eegmend/eegmend/recording"
+)
+
+// corrected is a recording less a removal.
+type corrected struct {
+	recording.Source
+	info    recording.Info
+	removal *removal
+}
+
+func (c *corrected) Info() recording.Info                 { return c.info }
+func (c *corrected) Base() recording.Source               { return c.Source }
+func (c *corrected) Changed(channel int) []recording.Span { return c.removal.changed(channel) }
+
+func (c *corrected) Read(ranges ...recording.Range) error {
+	return c.read(ranges, func(r recording.Range, taken []float64) {
+		subtract(c.info.Channels[r.Channel].Calibration, r.Samples, taken)
+	})
+}
+
+var takenBuffers = sync.Pool{New: func() any { return new([]float64) }}
+
+// read fills the ranges with the original's stored values, and calls apply for those from which something is to be taken.
+func (c *corrected) read(ranges []recording.Range, apply func(r recording.Range, taken []float64)) error {
+	if err := c.Source.Read(ranges...); err != nil {
+		return err
+	}
+	var touched []recording.Range
+	total := 0
+	for _, r := range ranges {
+		if slices.ContainsFunc(c.removal.near(r.Span()), func(p patch) bool { return slices.Contains(p.channels, r.Channel) }) {
+			touched, total = append(touched, r), total+len(r.Samples)
+		}
+	}
+	buffer := takenBuffers.Get().(*[]float64)
+	defer takenBuffers.Put(buffer)
+	*buffer = grown(*buffer, total)
+	taken, free := slices.Clone(touched), *buffer
+	for k, r := range touched {
+		taken[k].Samples, free = free[:len(r.Samples)], free[len(r.Samples):]
+	}
+	if err := c.removal.render(taken); err != nil {
+		return err
+	}
+	for k, r := range touched {
+		apply(r, taken[k].Samples)
+	}
+	return nil
+}
+
+// subtract takes physical amounts from stored values. Whole numbers stay whole, and
+// within the digital range unless they were outside it before. It counts the
+// samples that it changed, and those that it had to saturate.
+func subtract(c recording.Calibration, stored, taken []float64) (changed, saturated int) {
+	gain, _ := c.Scale()
+	perUnit, low, high, digital := 1/gain, float64(c.DigitalMin), float64(c.DigitalMax), c.Digital()
+	for n, amount := range taken {
+		if amount == 0 {
+			continue
+		}
+		old := stored[n]
+		v := old - amount
+		if digital {
+			if v = old - math.RoundToEven(amount*perUnit); v < low && v < old {
+				v, saturated = min(low, old), saturated+1
+			} else if v > high && v > old {
+				v, saturated = max(high, old), saturated+1
+			}
+		}
+		if v < old || v > old {
+			stored[n], changed = v, changed+1
+		}
+	}
+	return changed, saturated
+}
+
+// artifact is the original less the corrected recording, on the channels that were corrected.
+type artifact struct {
+	corrected *corrected
+	info      recording.Info
+	channels  []int
+}
+
+func (a *artifact) Info() recording.Info { return a.info }
+
+func (a *artifact) Read(ranges ...recording.Range) error {
+	if err := a.info.CheckRanges(ranges); err != nil {
+		return err
+	}
+	before, after := slices.Clone(ranges), slices.Clone(ranges)
+	for k, r := range ranges {
+		before[k].Channel = a.channels[r.Channel]
+		after[k] = recording.Range{Channel: before[k].Channel, Start: r.Start, Samples: make([]float64, len(r.Samples))}
+	}
+	if err := a.corrected.Source.Read(before...); err != nil {
+		return err
+	}
+	if err := a.corrected.Read(after...); err != nil {
+		return err
+	}
+	for k, r := range before {
+		gain, _ := a.corrected.info.Channels[r.Channel].Calibration.Scale()
+		for n, v := range after[k].Samples {
+			if r.Samples[n] = (r.Samples[n] - v) * gain; math.IsNaN(r.Samples[n]) {
+				r.Samples[n] = 0
+			}
+		}
+	}
+	return nil
+}

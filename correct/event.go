@@ -1,0 +1,139 @@
+package correct
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/eegmend/eegmend/montage"
+	"github.com/eegmend/eegmend/recording"
+)
+
+// Kind is what an event is taken for.
+type Kind string
+
+// The kinds of event.
+const (
+	Blink        Kind = "blink"
+	EyeMovement  Kind = "eye_movement"
+	ElectrodePop Kind = "pop"
+	// Transient is whatever the Paper preset removed.
+	Transient Kind = "transient"
+)
+
+func (k Kind) preset() Preset {
+	return map[Kind]Preset{Blink: Ocular, EyeMovement: Ocular, ElectrodePop: Pop, Transient: Paper}[k]
+}
+
+// Event is one artifact, on all the channels that it was removed from.
+type Event struct {
+	Kind Kind
+	// Onset and Duration cover every sample that was changed for it.
+	Onset, Duration time.Duration
+	// Peak is when it is largest, or for an eye movement steepest.
+	Peak     time.Duration
+	Channels []string
+	// Amplitude is what was removed at the peak, in Unit, from the channel that lost most.
+	Amplitude float64
+	Unit      string
+	// Score is its size over the least that is accepted, or 0 if it was not detected but given.
+	Score float64
+	// Doubt is empty if it was corrected. Otherwise it says why it may be the brain's, and nothing was changed.
+	Doubt string
+}
+
+// Label returns the text of the event's annotation, such as "corrected_blink" or "suspected_pop".
+func (e Event) Label() string {
+	if e.Doubt != "" {
+		return "suspected_" + string(e.Kind)
+	}
+	return "corrected_" + string(e.Kind)
+}
+
+// found is an event in the samples of its channels, which have one rate and lie in one segment.
+type found struct {
+	kind     Kind
+	span     recording.Span
+	peak     int
+	channels []int
+	score    float64
+	doubt    string
+}
+
+// eventTargets finds the channels of given events.
+type eventTargets struct {
+	channels []recording.Channel
+	selected []int
+	known    map[string][]int
+}
+
+func newEventTargets(channels []recording.Channel, selected []int) *eventTargets {
+	return &eventTargets{channels, selected, map[string][]int{}}
+}
+
+func (t *eventTargets) of(e Event) (channels []int, err error) {
+	key := string(e.Kind.preset()) + "\x00" + strings.Join(e.Channels, "\x00")
+	switch known, ok := t.known[key]; {
+	case ok:
+		return known, nil
+	case e.Kind.preset() == "":
+		return nil, fmt.Errorf("%q is not a kind of event; use blink, eye_movement, pop or transient", e.Kind)
+	case len(e.Channels) > 0:
+		channels, err = montage.Select(t.channels, e.Channels...)
+	case t.selected != nil:
+		channels = slices.Clone(t.selected)
+	case e.Kind.preset() == Ocular:
+		channels, _, err = montage.Frontal(t.channels)
+	default:
+		err = errors.New("it names no channel")
+	}
+	slices.Sort(channels)
+	t.known[key] = channels
+	return channels, err
+}
+
+// longestGiven bounds a given event, which must fit in a block with room to spare.
+const longestGiven = 10 * time.Minute
+
+// locate returns a given event in the samples of each rate among its channels.
+func (r *run) locate(e Event, channels []int) ([]found, error) {
+	if e.Duration <= 0 || e.Duration > longestGiven {
+		return nil, fmt.Errorf("its duration is %g s; it must be above 0 and at most %g s", e.Duration.Seconds(), longestGiven.Seconds())
+	}
+	var all []found
+	for _, group := range r.byRate(channels) {
+		t := r.timeline(group[0])
+		// Times in a table are rounded, and an annotation starts half a sample early.
+		slack := recording.Seconds(0.25 / r.info.Channels[group[0]].Rate)
+		span := recording.Span{Start: t.Sample(e.Onset - slack), End: t.Sample(e.Onset + e.Duration - slack)}
+		s := slices.IndexFunc(t.Spans, func(segment recording.Span) bool { return segment.Intersect(span).Len() > 0 })
+		switch {
+		case s < 0:
+			return nil, fmt.Errorf("it covers no sample; the recording lasts %g s", r.info.Duration().Seconds())
+		case span.End > t.Spans[s].End:
+			return nil, errors.New("it crosses a gap in the recording; split it in two")
+		}
+		f := found{kind: e.Kind, span: span, peak: t.Sample(e.Peak - slack), channels: group}
+		if e.Peak <= e.Onset || f.peak >= span.End {
+			f.peak = -1
+		}
+		all = append(all, f)
+	}
+	return all, nil
+}
+
+// describe returns an event in time. Its edges lie between samples, so that no rounding moves them across one.
+func (r *run) describe(f found) Event {
+	t, channel := r.timeline(f.channels[0]), r.info.Channels[f.channels[0]]
+	const grain = time.Microsecond
+	half := recording.Seconds(0.5 / channel.Rate)
+	onset := t.Time(f.span.Start)
+	if f.span.Start > 0 && onset-t.Time(f.span.Start-1) < 3*half {
+		onset -= half
+	}
+	onset = onset.Truncate(grain)
+	return Event{Kind: f.kind, Onset: onset, Duration: (t.Time(f.span.End-1) + half).Round(grain) - onset, Peak: t.Time(f.peak).Round(grain),
+		Channels: labelsOf(r.info.Channels, f.channels), Unit: channel.Unit, Score: f.score, Doubt: f.doubt}
+}

@@ -1,0 +1,174 @@
+// Package dsp holds the small filters and robust measures that the detectors share.
+package dsp
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/dsp/window"
+	"gonum.org/v1/gonum/floats"
+)
+
+// Arena hands out slices that are all reused after Reset, so that work on a block does not allocate.
+type Arena struct {
+	slabs      [][]float64
+	slab, used int
+}
+
+// Reset frees every slice.
+func (a *Arena) Reset() { a.slab, a.used = 0, 0 }
+
+// Take returns n zeros.
+func (a *Arena) Take(n int) []float64 {
+	const slabSize = 1 << 17
+	for ; a.slab < len(a.slabs) && a.used+n > len(a.slabs[a.slab]); a.slab++ {
+		a.used = 0
+	}
+	if a.slab == len(a.slabs) {
+		a.slabs = append(a.slabs, make([]float64, max(n, slabSize)))
+	}
+	s := a.slabs[a.slab][a.used:][:n:n]
+	a.used += n
+	clear(s)
+	return s
+}
+
+// Filter sets dst[k] to the kernel's weighted sum around x[first+k×stride].
+// The kernel's length is odd, and x is continued by its end values.
+func Filter(dst, x, kernel []float64, first, stride int) {
+	half := len(kernel) / 2
+	for k := range dst {
+		at := first + k*stride - half
+		if at >= 0 && at+len(kernel) <= len(x) {
+			dst[k] = floats.Dot(kernel, x[at:at+len(kernel)])
+			continue
+		}
+		dst[k] = 0
+		for j, weight := range kernel {
+			dst[k] += weight * x[max(0, min(at+j, len(x)-1))]
+		}
+	}
+}
+
+// LowPass returns a kernel with unit gain that falls from pass to stop, both in cycles per sample.
+func LowPass(pass, stop float64) []float64 {
+	half := int(math.Ceil(1.65 / (stop - pass))) // for Hamming's window
+	kernel := make([]float64, 2*half+1)
+	for j := range kernel {
+		if kernel[j] = 1; j != half {
+			phase := math.Pi * (pass + stop) * float64(j-half)
+			kernel[j] = math.Sin(phase) / phase
+		}
+	}
+	floats.Scale(1/floats.Sum(window.Hamming(kernel)), kernel)
+	return kernel
+}
+
+// Gaussian returns a kernel with unit gain, of the given standard deviation and half length in samples.
+func Gaussian(sigma float64, half int) []float64 {
+	kernel := make([]float64, 2*half+1)
+	for j := range kernel {
+		kernel[j] = math.Exp(-0.5 * math.Pow(float64(j-half)/sigma, 2))
+	}
+	floats.Scale(1/floats.Sum(kernel), kernel)
+	return kernel
+}
+
+// Smooth returns x blurred by about a Gaussian of sigma samples.
+func (a *Arena) Smooth(x []float64, sigma float64) []float64 {
+	dst := a.Take(len(x))
+	if sigma < 4 {
+		Filter(dst, x, Gaussian(sigma, int(3*sigma+1)), 0, 1)
+		return dst
+	}
+	half, spare := int(math.Round(sigma-0.5)), a.Take(len(x))
+	runningMean(dst, x, half)
+	runningMean(spare, dst, half)
+	runningMean(dst, spare, half)
+	return dst
+}
+
+// Band returns x blurred by fine less x blurred by coarse, both in samples.
+func (a *Arena) Band(x []float64, fine, coarse float64) []float64 {
+	band := a.Smooth(x, fine)
+	floats.Sub(band, a.Smooth(x, coarse))
+	return band
+}
+
+// runningMean averages over the samples within half of each, of those that exist.
+func runningMean(dst, x []float64, half int) {
+	count := min(half, len(x))
+	sum, scale := floats.Sum(x[:count]), 1/float64(2*half+1)
+	for n := range dst {
+		if n > half && n+half < len(x) {
+			sum += x[n+half] - x[n-half-1]
+			dst[n] = sum * scale
+			continue
+		}
+		if n+half < len(x) {
+			sum, count = sum+x[n+half], count+1
+		}
+		if n > half {
+			sum, count = sum-x[n-half-1], count-1
+		}
+		dst[n] = sum / float64(count)
+	}
+}
+
+// Quantile returns the value below which the given share of values lie, or 0 if there are none. It sorts them.
+func Quantile(values []float64, share float64) float64 {
+	if len(values) == 0 {
+		return 0
+	}
+	slices.Sort(values)
+	return values[int(share*float64(len(values)-1)+0.5)]
+}
+
+// Spread returns the standard deviation of x about zero in a way that ignores
+// outliers. It looks at a few hundred samples that use accepts; nil accepts all.
+func Spread(x []float64, use func(n int) bool) float64 {
+	const medianOfNormal = 0.6745
+	var buffer [512]float64
+	sizes := buffer[:0]
+	// An odd stride does not lock on to the mains, at the usual rates.
+	for n, stride := 0, (len(x)/len(buffer)+1)|1; n < len(x); n += stride {
+		if use == nil || use(n) {
+			sizes = append(sizes, math.Abs(x[n]))
+		}
+	}
+	return Quantile(sizes, 0.5) / medianOfNormal
+}
+
+// RMS returns the root mean square, or 0 if there are no samples.
+func RMS(x []float64) float64 { return math.Sqrt(floats.Dot(x, x) / float64(max(len(x), 1))) }
+
+// Window returns x[from:to], cut to what exists.
+func Window(x []float64, from, to int) []float64 {
+	from = max(0, min(from, len(x)))
+	return x[from:max(from, min(to, len(x)))]
+}
+
+// Bridge replaces each stretch of NaN by a straight line between its neighbours, or by zeros if it has none.
+func Bridge(x []float64) {
+	for n := 0; n < len(x); n++ {
+		if !math.IsNaN(x[n]) {
+			continue
+		}
+		first := n
+		for n < len(x) && math.IsNaN(x[n]) {
+			n++
+		}
+		var before, after float64
+		switch {
+		case first > 0 && n < len(x):
+			before, after = x[first-1], x[n]
+		case first > 0:
+			before, after = x[first-1], x[first-1]
+		case n < len(x):
+			before, after = x[n], x[n]
+		}
+		for k := first; k < n; k++ {
+			x[k] = before + (after-before)*float64(k-first+1)/float64(n-first+1)
+		}
+	}
+}

@@ -1,0 +1,233 @@
+package ocular
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/eegmend/eegmend/correct/internal/dsp"
+)
+
+// The course of a blink around its peak, in seconds.
+const (
+	blinkLead     = 0.35
+	shortestBlink = 0.9
+	longestBlink  = 2.8
+)
+
+// peak is a maximum of the vertical trace.
+type peak struct {
+	// at lies between the troughs before and after.
+	before, at, after int
+	rise, fall        float64
+	// width is at half height. riseTime is the rise over its steepest slope.
+	width, riseTime float64
+}
+
+// peaks returns the maxima of x that rise by at least least.
+func (v *view) peaks(x []float64, least float64) (found []peak) {
+	apart, back, ahead := v.samples(0.08), v.samples(0.3), v.samples(0.4)
+	for n := 1; n < len(x)-1; n++ {
+		if x[n] <= x[n-1] || x[n] < x[n+1] || x[n] < floats.Max(dsp.Window(x, n-apart, n+apart+1)) {
+			continue
+		}
+		p := peak{before: n, at: n, after: n}
+		for k := n - 1; k >= max(0, n-back) && x[k] <= x[n]; k-- {
+			if x[k] < x[p.before] {
+				p.before = k
+			}
+		}
+		if p.rise = x[n] - x[p.before]; p.rise < least || p.rise == 0 {
+			continue
+		}
+		for k := n + 1; k < min(len(x), n+ahead) && x[k] <= x[n]+0.02*p.rise; k++ {
+			if x[k] < x[p.after] {
+				p.after = k
+			}
+		}
+		p.fall = x[n] - x[p.after]
+		half := x[n] - min(p.rise/2, p.fall)
+		p.width = (crossing(x, n, p.after, half) - crossing(x, n, p.before, half)) / v.Rate
+		steepest := 0.0
+		for k := p.before; k < n; k++ {
+			steepest = max(steepest, x[k+1]-x[k])
+		}
+		p.riseTime = p.rise / steepest / v.Rate
+		found = append(found, p)
+	}
+	return found
+}
+
+// crossing returns where x first falls to a level, on the way from one sample to another.
+func crossing(x []float64, from, to int, level float64) float64 {
+	step := max(-1, min(to-from, 1))
+	for n := from; n != to; n += step {
+		if next := x[n+step]; next <= level && next < x[n] {
+			return float64(n) + float64(step)*(x[n]-level)/(x[n]-next)
+		}
+	}
+	return float64(to)
+}
+
+// blinkSearch looks for blinks of one sign.
+type blinkSearch struct {
+	*view
+	limits
+	sign float64
+	// x is the smoothed vertical trace times the sign; slow is smoother still.
+	x, slow    []float64
+	background background
+	spikes     []spike
+	peaks      []peak
+}
+
+func (v *view) blinks(l limits) (found []Candidate) {
+	x, slow := v.Smooth(v.vertical, 0.016*v.Rate), v.Smooth(v.vertical, 0.15*v.Rate)
+	s := blinkSearch{view: v, limits: l, x: x, slow: slow, spikes: v.spikes(),
+		background: newBackground(floats.SubTo(v.Take(len(x)), x, slow), v.Rate, v.deadAt)}
+	for _, s.sign = range []float64{1, -1} {
+		s.peaks = v.peaks(x, 0.5*max(l.blinkMicrovolts, l.weakBlink*s.background.overall))
+		found = append(found, s.candidates()...)
+		floats.Scale(-1, x)
+		floats.Scale(-1, slow)
+	}
+	return found
+}
+
+func (s *blinkSearch) candidates() (found []Candidate) {
+	var baseline float64
+	lastBlink := math.MinInt / 2
+	for k, p := range s.peaks {
+		noise := s.background.at(p.at)
+		least := max(s.blinkMicrovolts, s.weakBlink*noise)
+		if p.rise < 0.8*least || p.fall < 0.25*p.rise || noise == 0 || s.isRipple(k) || s.deadNear(p.at, 0.15) {
+			continue
+		}
+		inTail := p.at-lastBlink < s.samples(longestBlink)
+		if !inTail {
+			baseline = s.levelBefore(p)
+		}
+		c := Candidate{Sign: s.sign, Sure: p.rise >= max(s.blinkMicrovolts, s.sureBlink*noise), width: p.width,
+			undershoot: (p.fall - p.rise) / p.rise, fieldKnown: s.Central != nil || s.Frontal != nil}
+		c.Event = Event{Peak: s.time(p.at), Score: p.rise / least, Doubt: s.doubt(k, baseline, inTail),
+			Start: s.time(s.live(p.at, -1, blinkLead)), End: s.time(s.live(p.at, 1, s.tailLength(p, baseline, noise)) + 1)}
+		if c.Doubt == "" && c.Score >= 1 {
+			lastBlink = p.at
+		}
+		found = append(found, c)
+	}
+	return found
+}
+
+// neighbours returns the peaks around peak k that lie within some seconds of it.
+func (s *blinkSearch) neighbours(k int, before, after float64) []peak {
+	first, last := k, k
+	for first > 0 && s.peaks[k].at-s.peaks[first-1].at <= s.samples(before) {
+		first--
+	}
+	for last+1 < len(s.peaks) && s.peaks[last+1].at-s.peaks[k].at <= s.samples(after) {
+		last++
+	}
+	return s.peaks[first : last+1]
+}
+
+// isRipple reports whether a peak is only a part of a larger one.
+func (s *blinkSearch) isRipple(k int) bool {
+	p := s.peaks[k]
+	return slices.ContainsFunc(s.neighbours(k, 0.6, 0.3), func(other peak) bool {
+		// Without a deep trough between them, two peaks are one blink.
+		trough := floats.Min(s.x[min(p.at, other.at) : max(p.at, other.at)+1])
+		lower := s.x[p.at] < s.x[other.at] || s.x[p.at] == s.x[other.at] && other.at < p.at
+		return other.at != p.at && other.fall >= 0.25*other.rise && (p.rise < 0.55*other.rise || lower && s.x[p.at]-trough < 0.4*max(p.rise, p.fall))
+	})
+}
+
+// levelBefore returns the level of the trace before a peak's rise began.
+func (s *blinkSearch) levelBefore(p peak) float64 {
+	earlier := dsp.Window(s.x, p.at-s.samples(1.2), p.at-s.samples(0.5))
+	if len(earlier) == 0 {
+		return s.x[p.before]
+	}
+	return stat.Mean(earlier, nil)
+}
+
+// tailLength returns how long after its peak a blink still stands out from the baseline.
+func (s *blinkSearch) tailLength(p peak, baseline, noise float64) float64 {
+	const margin = 0.5
+	n := min(p.at+s.samples(longestBlink-margin), len(s.slow)-1)
+	for n > p.at && math.Abs(s.slow[n]-baseline) < 2.5*noise {
+		n--
+	}
+	return max(shortestBlink, float64(n-p.at)/s.Rate+margin)
+}
+
+func (s *blinkSearch) doubt(k int, baseline float64, inTail bool) string {
+	const (
+		narrowest, quickestRise = 0.075, 0.04
+		slowestRise             = 0.2
+		largest                 = 2500 // µV
+	)
+	p := s.peaks[k]
+	switch {
+	case p.width < narrowest || p.riseTime < quickestRise:
+		return doubtSharp
+	case s.microvolts && p.rise > largest:
+		return doubtHuge
+	case s.followsSpike(p):
+		return doubtSpike
+	case s.inRhythm(k):
+		return doubtRhythmic
+	case p.riseTime > slowestRise:
+		return doubtSlow
+	case !inTail && s.x[p.at]-baseline < 0.4*p.rise:
+		return doubtBiphasic
+	}
+	return s.fieldDoubt(s.x, p.before, p.after+1, s.sign)
+}
+
+func (s *blinkSearch) followsSpike(p peak) bool {
+	first, _ := slices.BinarySearchFunc(s.spikes, p.at-s.samples(0.45), func(sp spike, at int) int { return sp.at - at })
+	for _, sp := range s.spikes[first:] {
+		if sp.at > p.at+s.samples(0.02) {
+			break
+		}
+		if sp.height > 0.3*p.rise {
+			return true
+		}
+	}
+	return false
+}
+
+// inRhythm reports whether a peak belongs to a run of waves. A burst of quick
+// blinks differs from one in being short, and in never going below the baseline.
+func (s *blinkSearch) inRhythm(k int) bool {
+	const longestPeriod, longestBurst = 0.7, 3.0
+	p, waves := s.peaks[k], 1
+	ends := [2]peak{p, p}
+	for side, step := range []int{-1, 1} {
+		for j := k + step; j >= 0 && j < len(s.peaks) && (s.peaks[j].at-ends[side].at)*step <= s.samples(longestPeriod); j += step {
+			if other := s.peaks[j]; min(other.rise, other.fall) > 0.4*min(p.rise, p.fall) && other.rise > 0.4*p.rise {
+				ends[side], waves = other, waves+1
+			}
+		}
+	}
+	if waves < 3 {
+		return false
+	}
+	if ends[1].at-ends[0].at > s.samples(longestBurst) {
+		return true
+	}
+	// The baseline runs from before the burst to after it, so that drift does not count.
+	before, after := s.levelBefore(ends[0]), s.x[ends[1].after]
+	if later := dsp.Window(s.x, ends[1].at+s.samples(0.3), ends[1].at+s.samples(0.7)); len(later) > 0 {
+		after = stat.Mean(later, nil)
+	}
+	var top, trough float64
+	for n := ends[0].at; n <= ends[1].at; n++ {
+		level := s.x[n] - before - (after-before)*float64(n-ends[0].at)/float64(ends[1].at-ends[0].at)
+		top, trough = max(top, level), min(trough, level)
+	}
+	return -trough > 0.45*top
+}

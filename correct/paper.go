@@ -1,0 +1,169 @@
+package correct
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/eegmend/eegmend/correct/internal/dsp"
+	"github.com/eegmend/eegmend/etea"
+	"github.com/eegmend/eegmend/recording"
+)
+
+// paperTask is the bare optimisation on one block of one channel.
+type paperTask struct {
+	*run
+	*worker
+	Assignment
+	block
+	harvest *harvest
+	// blend is how many samples on either side of a joint take from both blocks.
+	blend int
+	given []found
+}
+
+// paperContext returns how many samples it takes for the filter and a transient to die away.
+func paperContext(m etea.Model) int {
+	const longest = 1 << 20
+	memory := 2.5 / m.Cutoff
+	if m.R < 1 {
+		memory = max(memory, -20/math.Log(m.R))
+	}
+	return int(max(1024, min(memory, longest)))
+}
+
+func (r *run) removeTransients(ctx context.Context, assignments []Assignment) error {
+	rate := r.info.Channels[assignments[0].Channel].Rate
+	// Events closer than this are one: a transient crosses zero, and a block may end within it.
+	joined := int(0.05*rate) + 1
+	for _, a := range assignments {
+		margin := paperContext(a.model(rate, 1))
+		blocks := r.blocks(a.Channel, max(1<<16, min(4*margin, 1<<20)), margin, margin)
+		harvests, given := make([]harvest, len(blocks)), r.givenOn(a.Channel, Paper)
+		err := r.parallel(ctx, len(blocks), 8*blocks[0].span.Len(), 1/float64(len(assignments)), func(ctx context.Context, w *worker, task int) error {
+			return (&paperTask{r, w, a, blocks[task], &harvests[task], margin / 8, given}).process(ctx, joined)
+		})
+		if err != nil {
+			return err
+		}
+		var events []found
+		segments := r.timeline(a.Channel).Spans
+		for k := range harvests {
+			events, harvests[k].events = append(events, harvests[k].events...), nil
+		}
+		slices.SortStableFunc(events, func(a, b found) int { return cmp.Compare(a.span.Start, b.span.Start) })
+		if r.options.Events != nil {
+			joined = 0
+		}
+		events = joinTransients(events, joined, segments)
+		r.gather([]Assignment{a}, append(harvests, harvest{events: events}))
+	}
+	return nil
+}
+
+// joinTransients merges events, in order, that are less than some samples apart within a segment. Their scores are their sizes until then.
+func joinTransients(events []found, apart int, segments []recording.Span) (joined []found) {
+	for _, f := range events {
+		for f.span.Start >= segments[0].End {
+			segments = segments[1:]
+		}
+		last := len(joined) - 1
+		if last < 0 || f.span.Start >= joined[last].span.End+apart || joined[last].span.Start < segments[0].Start {
+			joined = append(joined, f)
+			continue
+		}
+		if joined[last].span.End = max(joined[last].span.End, f.span.End); f.score > joined[last].score {
+			joined[last].peak, joined[last].score = f.peak, f.score
+		}
+	}
+	for k := range joined {
+		joined[k].score = 0
+	}
+	return joined
+}
+
+func (t *paperTask) process(ctx context.Context, joined int) error {
+	channel := t.info.Channels[t.Channel]
+	samples := t.ranges([]int{t.Channel}, t.span)[0]
+	if err := recording.ReadPhysical(t.src, samples); err != nil {
+		return err
+	}
+	m := t.model(channel.Rate, 1)
+	if err := t.solver.Reset(m); err != nil {
+		return err
+	}
+	for _, live := range liveSpans(samples, t.segment, channel.Rate) {
+		y := samples.Samples[live.Start-samples.Start:][:live.Len()]
+		if len(y) < 8 {
+			continue
+		}
+		// For white noise, differences have √2 times its size; their median is not moved by transients.
+		changes := floats.SubTo(t.arena.Take(len(y)-1), y[1:], y[:len(y)-1])
+		sigma := cmp.Or(t.Sigma, dsp.Spread(changes, nil)/math.Sqrt2, dsp.RMS(changes)/math.Sqrt2)
+		if sigma == 0 {
+			continue
+		}
+		lambda := cmp.Or(t.Lambda, m.Lambda(sigma))
+		solved, err := t.solver.Solve(ctx, y, etea.Settings{Lambda: lambda, Penalty: t.Penalty})
+		if err != nil {
+			return err
+		}
+		t.harvest.used = append(t.harvest.used, Assignment{Channel: t.Channel, Parameters: Parameters{Sigma: sigma, Lambda: lambda}})
+		// An exponential never ends, so what cannot show in the stored values is left.
+		negligible := 1e-3 * sigma
+		if gain, _ := channel.Calibration.Scale(); channel.Calibration.Digital() {
+			negligible = math.Abs(gain) / 2
+		}
+		if err := t.keep(solved.Transient, live.Start, negligible, joined); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// keep turns the stretches of x that are not negligible, and that are this block's to remove, into patches and events.
+func (t *paperTask) keep(x []float64, first int, negligible float64, joined int) error {
+	var spans []recording.Span
+	for n := range x {
+		share := 1.0
+		if t.core.Start != t.segment.Start {
+			share = min(share, 0.5+float64(first+n-t.core.Start)/float64(2*t.blend))
+		}
+		if t.core.End != t.segment.End {
+			share = min(share, 0.5+float64(t.core.End-first-n)/float64(2*t.blend))
+		}
+		if math.Abs(x[n]) <= negligible || share <= 0 {
+			x[n] = 0
+			continue
+		}
+		x[n] *= share
+		if last := len(spans) - 1; last >= 0 && first+n < spans[last].End+joined {
+			spans[last].End = first + n + 1
+		} else {
+			spans = append(spans, recording.Span{Start: first + n, End: first + n + 1})
+		}
+	}
+	if t.options.Events != nil {
+		spans = spans[:0]
+		for _, f := range t.given {
+			spans = append(spans, f.span.Intersect(recording.Span{Start: first, End: first + len(x)}))
+		}
+		spans = recording.Union(spans)
+	}
+	channels, gains := []int{t.Channel}, []float64{1}
+	for _, span := range spans {
+		part := x[span.Start-first:][:span.Len()]
+		waveform, err := t.removal.store.put(part)
+		if err != nil {
+			return err
+		}
+		size := floats.Norm(part, math.Inf(1))
+		peak := span.Start + slices.IndexFunc(part, func(v float64) bool { return math.Abs(v) == size })
+		t.harvest.patches = append(t.harvest.patches, patch{span: span, first: span.Start, factor: 1, waveform: waveform, channels: channels, gains: gains})
+		t.harvest.events = append(t.harvest.events, found{kind: Transient, span: span, peak: peak, channels: channels, score: size})
+	}
+	return nil
+}

@@ -1,0 +1,261 @@
+package correct
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/eegmend/eegmend/correct/internal/dsp"
+	"github.com/eegmend/eegmend/etea"
+	"github.com/eegmend/eegmend/montage"
+	"github.com/eegmend/eegmend/recording"
+)
+
+// run is the state of one call of Run.
+type run struct {
+	options Options
+	info    recording.Info
+	labels  []montage.Label
+	// src has lost what the stages before this one removed.
+	src       recording.Source
+	removal   *removal
+	timelines map[float64]recording.Timeline
+	given     []found
+	events    []found
+	summaries []Summary
+	warnings  []recording.Warning
+	// done and share place the current step's progress within the whole.
+	done, share float64
+}
+
+// Run finds and fits the artifacts in src, which must stay open while the result is in use.
+func Run(ctx context.Context, src recording.Source, options Options) (*Result, error) {
+	info := src.Info()
+	assignments, warnings, err := Resolve(info, options)
+	if err != nil {
+		return nil, err
+	}
+	if err := info.Validate(); err != nil {
+		return nil, err
+	}
+	if len(info.Segments) == 0 {
+		return nil, errors.New("the recording has no samples")
+	}
+	options.Sensitivity, options.Jobs = cmp.Or(options.Sensitivity, 1), cmp.Or(options.Jobs, runtime.GOMAXPROCS(0))
+	r := &run{options: options, info: info, labels: montage.Describe(info.Channels), src: src, warnings: warnings,
+		removal: newRemoval(options.TempDir, len(info.Channels)), timelines: map[float64]recording.Timeline{}}
+	for c, channel := range info.Channels {
+		if _, ok := r.timelines[channel.Rate]; !ok {
+			r.timelines[channel.Rate] = info.Timeline(c)
+		}
+	}
+	result, err := r.correct(ctx, src, assignments)
+	if err != nil {
+		return nil, errors.Join(err, r.removal.store.Close())
+	}
+	return result, nil
+}
+
+func (r *run) correct(ctx context.Context, src recording.Source, assignments []Assignment) (*Result, error) {
+	if err := r.locateGiven(); err != nil {
+		return nil, err
+	}
+	r.warnOfUnits(assignments)
+	const tallyShare = 0.1
+	for _, preset := range stageOrder {
+		own := slices.DeleteFunc(slices.Clone(assignments), func(a Assignment) bool { return a.Preset != preset })
+		for _, group := range groupBy(own, func(a Assignment) float64 { return r.info.Channels[a.Channel].Rate }) {
+			r.share = (1 - tallyShare) * float64(len(group)) / float64(len(assignments))
+			stage := map[Preset]func(context.Context, []Assignment) error{Pop: r.removePops, Ocular: r.removeEyes, Paper: r.removeTransients}[preset]
+			if err := stage(ctx, group); err != nil {
+				return nil, err
+			}
+		}
+		r.src = &corrected{Source: src, info: r.info, removal: r.removal.snapshot()}
+	}
+	r.share = tallyShare
+	return r.finish(ctx, src)
+}
+
+func (r *run) locateGiven() error {
+	selected, err := montage.Select(r.info.Channels, r.options.Channels...)
+	if err != nil {
+		return err
+	}
+	targets := newEventTargets(r.info.Channels, selected)
+	for k, e := range r.options.Events {
+		channels, err := targets.of(e)
+		channels = slices.DeleteFunc(slices.Clone(channels), func(c int) bool { return r.labels[c].Type == recording.Trigger })
+		located, locateErr := r.locate(e, channels)
+		if err = cmp.Or(err, locateErr); err != nil {
+			return fmt.Errorf("event %d, at %g s: %w", k+1, e.Onset.Seconds(), err)
+		}
+		r.given = append(r.given, located...)
+	}
+	slices.SortStableFunc(r.given, func(a, b found) int { return cmp.Compare(a.span.Start, b.span.Start) })
+	return nil
+}
+
+// givenOn returns the given events of a preset that lie on a channel.
+func (r *run) givenOn(channel int, preset Preset) []found {
+	return slices.DeleteFunc(slices.Clone(r.given), func(f found) bool { return f.kind.preset() != preset || !slices.Contains(f.channels, channel) })
+}
+
+func (r *run) warnOfUnits(assignments []Assignment) {
+	var unknown []int
+	for _, a := range assignments {
+		if _, ok := r.info.Channels[a.Channel].Volts(); !ok && a.Preset != Paper && !slices.Contains(unknown, a.Channel) {
+			unknown = append(unknown, a.Channel)
+		}
+	}
+	r.warn("unknown_unit", unknown, "the unit is unknown, so events are detected by relative thresholds alone, which miss more")
+}
+
+// warn adds a warning about some channels, if there are any.
+func (r *run) warn(code string, channels []int, message string) {
+	if len(channels) == 0 {
+		return
+	}
+	const listed = 12
+	labels := labelsOf(r.info.Channels, channels)
+	message += ": " + labels[0]
+	for _, label := range labels[1:min(len(labels), listed)] {
+		message += ", " + label
+	}
+	if len(labels) > listed {
+		message += fmt.Sprintf(" and %d more", len(labels)-listed)
+	}
+	r.warnings = append(r.warnings, recording.Warning{Code: code, Channels: labels, Message: message})
+}
+
+func (r *run) timeline(channel int) recording.Timeline {
+	return r.timelines[r.info.Channels[channel].Rate]
+}
+
+func (r *run) byRate(channels []int) [][]int {
+	return groupBy(channels, func(c int) float64 { return r.info.Channels[c].Rate })
+}
+
+// microvolts returns the factor that takes a channel to microvolts, or 1 and false if its unit is unknown.
+func (r *run) microvolts(channel int) (float64, bool) {
+	if volts, ok := r.info.Channels[channel].Volts(); ok {
+		return volts / 1e-6, true
+	}
+	return 1, false
+}
+
+// groupBy splits items by a key, keeping their order.
+func groupBy[T any, K comparable](items []T, key func(T) K) (groups [][]T) {
+	index := map[K]int{}
+	for _, item := range items {
+		k := key(item)
+		if _, ok := index[k]; !ok {
+			index[k], groups = len(groups), append(groups, nil)
+		}
+		groups[index[k]] = append(groups[index[k]], item)
+	}
+	return groups
+}
+
+// block is a unit of work: core is what it answers for, and span adds context, all within one segment.
+type block struct {
+	segment, span, core recording.Span
+}
+
+// blocks cuts each segment of a channel into equal cores of at most length samples.
+func (r *run) blocks(channel, length, before, after int) (blocks []block) {
+	for _, segment := range r.timeline(channel).Spans {
+		count := (segment.Len() + length - 1) / length
+		for k := range count {
+			core := recording.Span{Start: segment.Start + segment.Len()*k/count, End: segment.Start + segment.Len()*(k+1)/count}
+			blocks = append(blocks, block{segment, segment.Intersect(recording.Span{Start: core.Start - before, End: core.End + after}), core})
+		}
+	}
+	return blocks
+}
+
+// worker is the memory that one goroutine reuses from task to task.
+type worker struct {
+	arena, scratch dsp.Arena
+	solver         etea.Solver
+}
+
+// workingMemory bounds the number of workers on machines with many cores.
+const workingMemory = 320 << 20
+
+// parallel runs tasks that each need about the given number of samples in memory, and counts them as a part of the current step.
+func (r *run) parallel(ctx context.Context, tasks, samples int, part float64, do func(ctx context.Context, w *worker, task int) error) error {
+	group, ctx := errgroup.WithContext(ctx)
+	var next atomic.Int64
+	var progress sync.Mutex
+	for range min(r.options.Jobs, tasks, max(1, workingMemory/(8*max(samples, 1)))) {
+		group.Go(func() error {
+			w := new(worker)
+			for task := int(next.Add(1)) - 1; task < tasks; task = int(next.Add(1)) - 1 {
+				w.arena.Reset()
+				w.scratch.Reset()
+				if err := ctx.Err(); err != nil {
+					return err
+				}
+				if err := do(ctx, w, task); err != nil {
+					return err
+				}
+				if r.options.Progress != nil {
+					progress.Lock()
+					r.done += part * r.share / float64(tasks)
+					r.options.Progress(min(r.done, 1))
+					progress.Unlock()
+				}
+			}
+			return nil
+		})
+	}
+	return group.Wait()
+}
+
+// harvest is what one task has to add to the run. Tasks are gathered in order, which makes the result independent of timing.
+type harvest struct {
+	patches []patch
+	events  []found
+	spared  []channelSpan
+	used    []Assignment
+}
+
+type channelSpan struct {
+	channel int
+	recording.Span
+}
+
+// gather adds the harvests of a stage, and a summary for each of its assignments.
+func (r *run) gather(assignments []Assignment, harvests []harvest) {
+	used := map[int][]Parameters{}
+	for _, h := range harvests {
+		r.removal.add(h.patches, h.spared)
+		r.events = append(r.events, h.events...)
+		for _, a := range h.used {
+			used[a.Channel] = append(used[a.Channel], a.Parameters)
+		}
+	}
+	for _, a := range assignments {
+		median := func(given float64, field func(Parameters) float64) float64 {
+			var values []float64
+			for _, p := range used[a.Channel] {
+				values = append(values, field(p))
+			}
+			return cmp.Or(given, dsp.Quantile(values, 0.5))
+		}
+		s := Summary{Assignment: a}
+		s.R = median(a.model(r.info.Channels[a.Channel].Rate, 1).R, func(p Parameters) float64 { return p.R })
+		s.Cutoff = median(a.Cutoff, func(p Parameters) float64 { return p.Cutoff })
+		s.Sigma = median(a.Sigma, func(p Parameters) float64 { return p.Sigma })
+		s.Lambda = median(a.Lambda, func(p Parameters) float64 { return p.Lambda })
+		r.summaries = append(r.summaries, s)
+	}
+}
