@@ -113,7 +113,7 @@ func (t *popTask) detect(ctx context.Context, trace *pop.Trace, first int) error
 			p.Doubt = pop.DoubtRhythmic
 		}
 		if p.Doubt == "" {
-			if p.Doubt, err = t.fieldDoubt(first+jump.At, jump.Size, p.Instant); err != nil {
+			if p.Doubt, err = t.fieldDoubt(first+jump.At, p.Instant); err != nil {
 				return err
 			}
 		}
@@ -182,12 +182,11 @@ func (t *popTask) keep(p pop.Pop, first int, f found) error {
 
 // fieldDoubt looks for the same jump on other electrodes. A pop has no field,
 // unless it is the reference that pops, and then all channels jump alike.
-func (t *popTask) fieldDoubt(at int, size float64, instant bool) (string, error) {
-	const leastShare = 0.25
+func (t *popTask) fieldDoubt(at int, instant bool) (string, error) {
 	own, rate := t.labels[t.Channel], t.info.Channels[t.Channel].Rate
 	_, inVolts := t.microvolts(t.Channel)
-	span := t.segment.Intersect(recording.Span{Start: at - int(0.5*rate), End: at + int(0.1*rate)})
-	var ranges []recording.Range
+	span := t.segment.Intersect(recording.Span{Start: at - int(0.7*rate), End: at + int(0.3*rate)})
+	ranges := []recording.Range{{Channel: t.Channel, Start: span.Start, Samples: t.scratch.Take(span.Len())}}
 	for _, c := range t.neighbours {
 		// In a bipolar chain, one electrode is in two channels.
 		other := t.labels[c]
@@ -200,16 +199,18 @@ func (t *popTask) fieldDoubt(at int, size float64, instant bool) (string, error)
 		return "", err
 	}
 	shared, alike := 0, 0
-	for _, r := range ranges {
+	for k, r := range ranges {
 		scale, _ := t.microvolts(r.Channel)
-		shift, stands := (&pop.Trace{Samples: r.Samples, Rate: rate}).Shares(at - span.Start)
-		if share := shift * scale / size; stands && math.Abs(share) > leastShare {
-			if shared++; math.Abs(share-1) < leastShare {
+		if floats.Scale(scale, r.Samples); k == 0 {
+			continue
+		}
+		if share := (&pop.Trace{Samples: r.Samples, Rate: rate}).Share(&pop.Trace{Samples: ranges[0].Samples, Rate: rate}, at-span.Start); share != 0 {
+			if shared++; math.Abs(share-1) < pop.LeastShare {
 				alike++
 			}
 		}
 	}
-	if shared == 0 || instant && len(ranges) >= 4 && alike >= len(ranges)*4/5 {
+	if shared == 0 || instant && len(ranges) > 4 && alike >= (len(ranges)-1)*4/5 {
 		return "", nil
 	}
 	return pop.DoubtField, nil

@@ -24,6 +24,8 @@ type peak struct {
 	rise, fall        float64
 	// width is at half height. riseTime is the rise over its steepest slope.
 	width, riseTime float64
+	// halfway is where the rise reaches half height.
+	halfway int
 }
 
 // peaks returns the maxima of x that rise by at least least.
@@ -49,7 +51,8 @@ func (v *view) peaks(x []float64, least float64) (found []peak) {
 		}
 		p.fall = x[n] - x[p.after]
 		half := x[n] - min(p.rise/2, p.fall)
-		p.width = (crossing(x, n, p.after, half) - crossing(x, n, p.before, half)) / v.Rate
+		up := crossing(x, n, p.before, half)
+		p.width, p.halfway = (crossing(x, n, p.after, half)-up)/v.Rate, int(up)
 		steepest := 0.0
 		for k := p.before; k < n; k++ {
 			steepest = max(steepest, x[k+1]-x[k])
@@ -108,8 +111,10 @@ func (s *blinkSearch) candidates() (found []Candidate) {
 		inTail := p.at-lastBlink < s.samples(longestBlink)
 		if !inTail {
 			baseline = s.levelBefore(p)
+		} else if p.fall < 0.6*p.rise && s.x[p.at]-baseline < 0.6*p.rise {
+			continue // the way back from an undershoot
 		}
-		c := Candidate{Sign: s.sign, Sure: p.rise >= max(s.blinkMicrovolts, s.sureBlink*noise), width: p.width,
+		c := Candidate{Sign: s.sign, Sure: p.rise >= max(s.blinkMicrovolts, s.sureBlink*noise), width: p.width, halfway: s.time(p.halfway),
 			undershoot: (p.fall - p.rise) / p.rise, fieldKnown: s.Central != nil || s.Frontal != nil}
 		c.Event = Event{Peak: s.time(p.at), Score: p.rise / least, Doubt: s.doubt(k, baseline, inTail),
 			Start: s.time(s.live(p.at, -1, blinkLead)), End: s.time(s.live(p.at, 1, s.tailLength(p, baseline, noise)) + 1)}
@@ -165,7 +170,7 @@ func (s *blinkSearch) tailLength(p peak, baseline, noise float64) float64 {
 
 func (s *blinkSearch) doubt(k int, baseline float64, inTail bool) string {
 	const (
-		narrowest, quickestRise = 0.075, 0.04
+		narrowest, quickestRise = 0.064, 0.038
 		slowestRise             = 0.2
 		largest                 = 2500 // µV
 	)
@@ -181,16 +186,22 @@ func (s *blinkSearch) doubt(k int, baseline float64, inTail bool) string {
 		return doubtRhythmic
 	case p.riseTime > slowestRise:
 		return doubtSlow
-	case !inTail && s.x[p.at]-baseline < 0.4*p.rise:
+	case !inTail && s.x[p.at]-baseline < 0.4*p.rise && !s.risesFromPlateau(p):
 		return doubtBiphasic
 	}
 	return s.fieldDoubt(s.x, p.before, p.after+1, s.sign)
 }
 
+// risesFromPlateau tells a blink after a downward glance from the second half of a K-complex.
+func (s *blinkSearch) risesFromPlateau(p peak) bool {
+	earlier := dsp.Window(s.x, p.at-s.samples(0.55), p.at-s.samples(0.27))
+	return len(earlier) > 0 && floats.Max(earlier)-floats.Min(earlier) < 0.22*p.rise
+}
+
 func (s *blinkSearch) followsSpike(p peak) bool {
-	first, _ := slices.BinarySearchFunc(s.spikes, p.at-s.samples(0.45), func(sp spike, at int) int { return sp.at - at })
+	first, _ := slices.BinarySearchFunc(s.spikes, p.halfway-s.samples(0.22), func(sp spike, at int) int { return sp.at - at })
 	for _, sp := range s.spikes[first:] {
-		if sp.at > p.at+s.samples(0.02) {
+		if sp.at > p.at-s.samples(0.05) {
 			break
 		}
 		if sp.height > 0.3*p.rise {
@@ -208,7 +219,7 @@ func (s *blinkSearch) inRhythm(k int) bool {
 	ends := [2]peak{p, p}
 	for side, step := range []int{-1, 1} {
 		for j := k + step; j >= 0 && j < len(s.peaks) && (s.peaks[j].at-ends[side].at)*step <= s.samples(longestPeriod); j += step {
-			if other := s.peaks[j]; min(other.rise, other.fall) > 0.4*min(p.rise, p.fall) && other.rise > 0.4*p.rise {
+			if other := s.peaks[j]; min(other.rise, other.fall) > 0.4*min(p.rise, p.fall) && other.rise > 0.4*p.rise && !s.isRipple(j) {
 				ends[side], waves = other, waves+1
 			}
 		}

@@ -22,8 +22,8 @@ type Candidate struct {
 	// Sure means that it is large enough to be believed without others like it nearby.
 	Sure bool
 
-	width, undershoot float64
-	fieldKnown        bool
+	width, undershoot, halfway float64
+	fieldKnown                 bool
 	// reach is the stretch around it that has a signal.
 	reach [2]float64
 }
@@ -64,7 +64,7 @@ const (
 	companyReach = 60
 	// Where two eye movements lie within rovingCompany of an event, the eyes are taken
 	// to wander for rovingReach on either side of it.
-	rovingCompany = 40
+	rovingCompany = 60
 	rovingReach   = 6
 )
 
@@ -101,13 +101,15 @@ func within(candidates []Candidate, from, to float64) []Candidate {
 	return candidates[first:][:sort.Search(len(candidates)-first, func(k int) bool { return candidates[first+k].Peak >= to })]
 }
 
+func byPeak(a, b Candidate) int { return cmp.Compare(a.Peak, b.Peak) }
+
 func pick(candidates []Candidate, keep func(Candidate) bool) []Candidate {
 	return slices.DeleteFunc(slices.Clone(candidates), func(c Candidate) bool { return !keep(c) })
 }
 
 // Decide returns the events among a recording's candidates, doubtful ones included, in the order of their peaks.
 func Decide(candidates []Candidate, sign float64) []Event {
-	slices.SortStableFunc(candidates, func(a, b Candidate) int { return cmp.Compare(a.Peak, b.Peak) })
+	slices.SortStableFunc(candidates, byPeak)
 	peaks := pick(candidates, func(c Candidate) bool { return !c.Movement && c.Sign == sign })
 	sure := pick(peaks, func(c Candidate) bool { return c.Sure && c.Doubt == "" })
 	for k := range peaks {
@@ -126,13 +128,30 @@ func Decide(candidates []Candidate, sign float64) []Event {
 	// What lies in a blink's wake is its undershoot or its plateau.
 	apart := func(c Candidate) bool { return len(within(blinks, c.Peak-movementTail, c.Peak+0.45)) == 0 }
 	doubtful := pick(peaks, func(c Candidate) bool { return c.Doubt != "" && apart(c) })
-	for _, c := range pick(candidates, func(c Candidate) bool { return c.Sign == -sign && c.Sure && apart(c) }) {
-		c.Doubt = cmp.Or(c.Doubt, doubtInverted)
-		doubtful = append(doubtful, c)
+	var moves []Candidate
+	for _, c := range pick(candidates, func(c Candidate) bool { return c.Movement || c.Sign == -sign }) {
+		switch {
+		case c.Movement && apart(c):
+			moves = append(moves, c)
+		case c.Movement || len(within(blinks, c.Peak-movementTail, c.Peak+0.2)) > 0:
+		case len(within(blinks, c.Peak, c.Peak+1.2)) > 0:
+			// A downward glance often ends in a blink, too soon for its plateau to show.
+			if c.Movement, c.Sure, c.Peak = true, false, c.halfway; c.Doubt == "" {
+				moves = append(moves, c)
+			}
+		case c.Sure:
+			c.Doubt = cmp.Or(c.Doubt, doubtInverted)
+			doubtful = append(doubtful, c)
+		}
 	}
-	slices.SortStableFunc(doubtful, func(a, b Candidate) int { return cmp.Compare(a.Peak, b.Peak) })
-	brainLike := pick(doubtful, func(c Candidate) bool { return c.Sure && c.Doubt != doubtWeak && c.Doubt != doubtOneSided })
-	steps, doubtfulSteps := decideSteps(pick(candidates, func(c Candidate) bool { return c.Movement && apart(c) }), blinks, brainLike)
+	slices.SortStableFunc(moves, byPeak)
+	slices.SortStableFunc(doubtful, byPeak)
+	brainLike := pick(doubtful, func(c Candidate) bool {
+		// A small wave that is only of the wrong sign is, among eye movements, one more of them.
+		const large = 1.7
+		return c.Sure && c.Doubt != doubtWeak && c.Doubt != doubtOneSided && (c.Score > large || c.Doubt != doubtInverted && c.Doubt != doubtBiphasic)
+	})
+	steps, doubtfulSteps := decideSteps(moves, blinks, brainLike)
 	movements := roving(steps, blinks, pick(brainLike, func(c Candidate) bool { return len(within(steps, c.Peak-1.5, c.Peak+1.5)) == 0 }))
 	var events []Event
 	for _, c := range slices.Concat(blinks, movements, doubtfulSteps, pick(doubtful, func(c Candidate) bool { return len(within(steps, c.Peak-0.5, c.Peak+0.5)) == 0 })) {
@@ -193,7 +212,7 @@ func roving(steps, blinks, brainLike []Candidate) (movements []Candidate) {
 		}
 		stretches = append(stretches, c)
 	}
-	slices.SortStableFunc(stretches, func(a, b Candidate) int { return cmp.Compare(a.Peak, b.Peak) })
+	slices.SortStableFunc(stretches, byPeak)
 	for _, c := range stretches {
 		last := len(movements) - 1
 		joins := last >= 0 && c.Start < movements[last].End

@@ -54,9 +54,9 @@ type fitter struct {
 	// wandering is 1 within eye movements; roving means that there are several.
 	wandering []float64
 	roving    bool
-	// active marks the samples in which the artifact is large.
-	active []bool
-	result Solution
+	// active marks the samples in which the artifact is large, and sharp those in which it is also quick.
+	active, sharp []bool
+	result        Solution
 }
 
 // Fit estimates the artifact of the given events, which is zero outside them.
@@ -120,12 +120,14 @@ func (f *fitter) markEvents() {
 	n := f.length()
 	f.weights, f.window, f.wandering, f.active = f.Take(n), f.Take(n), f.Take(n), make([]bool, n)
 	floats.AddConst(math.Inf(1), f.weights)
+	f.sharp = make([]bool, n)
 	movements := 0
 	for _, e := range f.events {
 		for k := max(0, f.samples(e.Start-f.Onset)); k < min(n, f.samples(e.End-f.Onset)); k++ {
 			since := f.time(k) - e.Peak
 			f.weights[k], f.window[k] = min(f.weights[k], weightAt(e, f.time(k))), 1
-			f.active[k] = f.active[k] || since > -0.3 && since < 1.7
+			f.active[k] = f.active[k] || since > -0.3 && since < 1.2
+			f.sharp[k] = f.sharp[k] || since > -0.3 && since < 0.5
 			if e.Movement {
 				f.wandering[k] = 1
 			}
@@ -170,6 +172,10 @@ func (f *fitter) noise(x []float64) float64 {
 // followDrift raises the cutoff until the baseline between the events is followed.
 func (f *fitter) followDrift(source []float64) {
 	const highest = 0.3 // Hz
+	tolerated := 4.0
+	if f.roving {
+		tolerated = 8 // what little lies between the events is mostly gaze too
+	}
 	between := f.Take(len(source))
 	for n, v := range source {
 		if between[n] = v; f.inEvent(n) {
@@ -178,7 +184,7 @@ func (f *fitter) followDrift(source []float64) {
 	}
 	dsp.Bridge(between)
 	between = f.Smooth(between, 0.5*f.Rate)
-	for limit, rest := 3*f.noise(source), f.Take(len(source)); f.Model.Cutoff*f.Rate*2 < highest; f.Model.Cutoff *= 2 {
+	for limit, rest := tolerated*f.noise(source), f.Take(len(source)); f.Model.Cutoff*f.Rate*2 < highest; f.Model.Cutoff *= 2 {
 		if dsp.Spread(floats.SubTo(rest, between, f.Model.LowPass(rest[:0], between)), func(n int) bool { return !f.inEvent(n) }) <= limit {
 			return
 		}
@@ -215,7 +221,7 @@ func (f *fitter) centre(waveform []float64) {
 func (f *fitter) project(sources [][]float64) [][]float64 {
 	// Filtering the sources twice weighs the fit as if every target had been high-passed too.
 	highPass := func(x []float64) []float64 {
-		slow := f.Smooth(x, 0.8*f.Rate)
+		slow := f.Smooth(x, f.Rate)
 		return floats.SubTo(slow, x, slow)
 	}
 	k := len(sources)

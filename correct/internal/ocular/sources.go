@@ -75,11 +75,11 @@ func (s *separation) diesInEvent(trace int) bool {
 	return false
 }
 
-// covariance is over the points inside, or outside, the events. It is nil if there are none.
+// covariance is over the points at the events' peaks, or well outside the events. It is nil if there are none.
 func (s *separation) covariance(inside bool) *mat.SymDense {
 	var points []int
 	for n := range s.bands[0] {
-		if s.active[n*s.stride] == inside {
+		if inside && s.sharp[n*s.stride] || !inside && !s.active[n*s.stride] {
 			points = append(points, n)
 		}
 	}

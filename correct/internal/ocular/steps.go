@@ -42,7 +42,7 @@ func (v *view) steps(trace []float64, leastMicrovolts, leastRatio float64, l lim
 	)
 	x := v.Smooth(trace, 0.04*v.Rate)
 	noise := newBackground(floats.SubTo(v.Take(len(x)), x, v.Smooth(trace, 0.25*v.Rate)), v.Rate, v.deadAt)
-	edge, plateau := v.samples(0.12), v.samples(0.35)
+	edge, plateau := v.samples(0.12), v.samples(0.28)
 	slope := func(n int) float64 { return math.Abs(x[n+1] - x[n-1]) }
 	floor := max(leastMicrovolts, leastRatio*noise.overall)
 	for n := edge + plateau; n < len(x)-edge-plateau && noise.overall > 0; n++ {

@@ -54,17 +54,29 @@ type fitter struct {
 	filter    []float64
 	// whitened is y under the filter that whitens the background.
 	whitened []float64
+	// clarity is the fitted pop over the whitened background.
+	clarity    float64
+	fixedDecay bool
 }
 
 // Fit fits the pop at a jump from the samples before end.
 func (t *Trace) Fit(ctx context.Context, solver *etea.Solver, jump Jump, end int, p Problem) (Pop, error) {
 	first := max(0, jump.At-t.samples(2.5))
-	f := &fitter{Trace: t, Problem: p, first: first, at: jump.At - first}
+	f := &fitter{Trace: t, Problem: p, first: first, at: jump.At - first, fixedDecay: p.Model.R != 0}
 	decay := f.roughDecay(jump, end)
 	f.y = dsp.Window(t.Samples, first, min(end, jump.At+t.samples(max(0.6, min(6*decay, 3)))))
-	f.learnBackground()
-	fixed := p.Model.R != 0
-	f.Model.R = cmp.Or(p.Model.R, f.factor(decay))
+	p.Model.R = cmp.Or(p.Model.R, f.factor(decay))
+	fitted, err := f.fit(ctx, solver, p, 1e-3)
+	if err != nil || fitted.Instant || fitted.Score < 1 {
+		return fitted, err
+	}
+	// A pop that the amplifier has rounded is less ideal, and strong whitening would fit its flaws.
+	return f.fit(ctx, solver, p, 1)
+}
+
+func (f *fitter) fit(ctx context.Context, solver *etea.Solver, p Problem, floor float64) (Pop, error) {
+	f.Problem = p
+	f.learnBackground(floor)
 	onsets, err := f.onsets(ctx, solver)
 	if err != nil {
 		return Pop{}, err
@@ -72,7 +84,7 @@ func (t *Trace) Fit(ctx context.Context, solver *etea.Solver, jump Jump, end int
 	// ETEA's amplitudes are shrunk, and take the background for white; these are neither.
 	var sizes []float64
 	for round := 0; round < 2; round++ {
-		if !fixed {
+		if !f.fixedDecay {
 			f.searchDecay(onsets)
 		}
 		onsets, sizes = f.prune(onsets)
@@ -92,7 +104,7 @@ func (f *fitter) roughDecay(jump Jump, end int) float64 {
 	return min(decay, slowestDecay)
 }
 
-func (f *fitter) learnBackground() {
+func (f *fitter) learnBackground(floor float64) {
 	const order = 16
 	background := dsp.Window(f.y, 0, f.at-f.samples(riseReach))
 	if later := dsp.Window(f.Samples, f.first+f.at+f.samples(0.5), f.first+f.at+f.samples(3)); len(background) < f.samples(1) && len(later) > len(background) {
@@ -107,7 +119,7 @@ func (f *fitter) learnBackground() {
 		weight := float64(n) / float64(edge)
 		centred[n], centred[len(centred)-1-n] = weight*centred[n], weight*centred[len(centred)-1-n]
 	}
-	f.filter = whitener(centred, order, 1e-3)
+	f.filter = whitener(centred, order, floor)
 	level := append(f.Take(len(f.y))[:0], f.y...)
 	floats.AddConst(-f.level(f.first+f.at, -0.05), level)
 	f.whitened = f.whiten(level, f.filter)
@@ -128,8 +140,7 @@ func (f *fitter) onsets(ctx context.Context, solver *etea.Solver) ([]onset, erro
 	for n := max(0, f.at-from-f.samples(riseReach)); n < min(len(y), f.at-from+f.samples(riseReach)+1); n++ {
 		weights[n] = 1
 	}
-	changes := floats.SubTo(f.Take(len(y)-1), y[1:], y[:len(y)-1])
-	f.Sigma = cmp.Or(f.Sigma, max(dsp.Spread(changes, nil)/math.Sqrt2, 1e-4*floats.Norm(changes, math.Inf(1))), 1)
+	f.Sigma = cmp.Or(f.Sigma, max(dsp.Spread(f.whitened, nil)/floats.Norm(f.filter, 2), 1e-4*(floats.Max(y)-floats.Min(y))), 1)
 	f.Lambda = cmp.Or(f.Lambda, f.Model.Lambda(f.Sigma))
 	if err := solver.Reset(f.Model); err != nil {
 		return nil, err
@@ -234,9 +245,9 @@ func (f *fitter) searchDecay(onsets []onset) {
 
 // prune drops, one by one, the onsets that the background could explain.
 func (f *fitter) prune(onsets []onset) ([]onset, []float64) {
-	const leastRatio = 4
+	const leastRatio = 3.5
 	for r := f.newRegression(len(onsets)); ; {
-		sizes, variances, _ := f.solve(r, onsets)
+		sizes, variances, left := f.solve(r, onsets)
 		weakest, least := -1, float64(leastRatio*leastRatio)
 		for k := 1; k < len(onsets); k++ {
 			if ratio := sizes[k] * sizes[k] / variances[k]; !(ratio >= least) {
@@ -244,6 +255,8 @@ func (f *fitter) prune(onsets []onset) ([]onset, []float64) {
 			}
 		}
 		if weakest < 0 {
+			_, _, without := f.solve(r, nil)
+			f.clarity = max(f.clarity, math.Sqrt(max(without-left, 0)/left*float64(len(r.y))))
 			return onsets, sizes
 		}
 		onsets = slices.Delete(onsets, weakest, weakest+1)

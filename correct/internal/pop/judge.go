@@ -23,7 +23,7 @@ const (
 // It returns the size of the background.
 func (f *fitter) judge(p *Pop, x []float64, driven int) float64 {
 	const (
-		leastRatio = 2.5
+		leastRatio, leastClarity = 2.5, 9
 		// A spike rises in 10 ms or more, and falls about as fast.
 		instantRise = 0.005
 	)
@@ -35,7 +35,7 @@ func (f *fitter) judge(p *Pop, x []float64, driven int) float64 {
 	} else {
 		least *= 2
 	}
-	p.Score = top / max(least/f.Sensitivity, top/1000)
+	p.Score = f.Sensitivity * min(top/least, f.clarity/leastClarity, 1000)
 	// The rise is measured on the signal, since a fit with one onset is instant whatever it was fitted to.
 	span, steepest := f.samples(0.002), 0.0
 	for n := max(span, f.at-span); n < min(len(f.y), f.at+span); n++ {

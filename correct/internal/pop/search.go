@@ -154,15 +154,29 @@ func (t *Trace) Largest(from, to int) Jump {
 	return Jump{up, t.Shift(up)}
 }
 
-// Shares reports whether the trace, a short one from another channel, also shifts at a sample, and by how much.
-func (t *Trace) Shares(n int) (shift float64, stands bool) {
-	var shifts []float64
-	for k := 0; k < len(t.Samples); k += t.samples(0.013) {
-		shifts = append(shifts, t.Shift(k))
+// Share returns the part of another channel's jump that this trace has at the
+// same sample, or 0 if the trace does nothing there that it does not do elsewhere.
+func (t *Trace) Share(other *Trace, n int) float64 {
+	span := t.samples(0.004)
+	edge := func(t *Trace, n int) float64 {
+		return t.Samples[min(n+span/2, len(t.Samples)-1)] - t.Samples[max(0, n+span/2-span)]
 	}
-	shift = t.Shift(n)
-	return shift, math.Abs(shift) > 3.5*dsp.Spread(shifts, nil)
+	for _, change := range []func(*Trace, int) float64{edge, (*Trace).Shift} {
+		var usual []float64
+		for k := 0; k < len(t.Samples); k += t.samples(0.007) {
+			usual = append(usual, change(t, k))
+		}
+		if own := change(t, n); math.Abs(own) > 3.2*dsp.Spread(usual, nil) {
+			if share := own / change(other, n); math.Abs(share) > LeastShare {
+				return share
+			}
+		}
+	}
+	return 0
 }
+
+// LeastShare is the part of a jump that counts as its field.
+const LeastShare = 0.25
 
 // InRhythm reports whether jump k is one of a quick series, as the spikes of a seizure are.
 func (t *Trace) InRhythm(jumps []Jump, k int) bool {
