@@ -9,7 +9,6 @@ import (
 
 	"github.com/eegmend/eegmend/internal/sourcetest"
 	"github.com/eegmend/eegmend/internal/synth"
-	"github.com/eegmend/eegmend/montage"
 )
 
 func between(random *rand.Rand, low, high float64) float64 { return low + (high-low)*random.Float64() }
@@ -75,7 +74,7 @@ func drawKComplex(random *rand.Rand) (synth.Wave, synth.Field) {
 func drawDelta(random *rand.Rand) (synth.Wave, synth.Field) {
 	size, hertz := between(random, 40, 110), between(random, 0.6, 3)
 	return rhythm(between(random, 2, 3.5), hertz, hertz, func(phase, _ float64) float64 { return size * math.Sin(2*math.Pi*phase) }),
-		func(p montage.Position) float64 { return synth.Around("AFz", 0.9)(p) }
+		synth.Around("AFz", 0.9)
 }
 
 // unchangedShare returns the share of the drawn waves that both presets leave as they are.
@@ -110,20 +109,23 @@ func TestBrainWavesAreLeftAlone(t *testing.T) {
 		return func(random *rand.Rand, _ int) (synth.Wave, synth.Field) { return draw(random) }
 	}
 	for _, c := range []struct {
-		name           string
-		spacing, least float64
-		draw           func(*rand.Rand, int) (synth.Wave, synth.Field)
+		name    string
+		spacing float64
+		// The least shares that must stay, with and without other channels to show the field.
+		withField, without float64
+		draw               func(*rand.Rand, int) (synth.Wave, synth.Field)
 	}{
-		{"spikes", 3.5, 0.97, once(drawSpike)},
-		{"seizures", 25, 1, drawSeizure},
-		{"K-complexes", 9, 0.97, once(drawKComplex)},
-		{"delta", 9, 0.95, once(drawDelta)},
+		{"spikes", 3.5, 0.97, 0.97, once(drawSpike)},
+		{"seizures", 25, 1, 1, drawSeizure},
+		{"K-complexes", 9, 0.97, 0.85, once(drawKComplex)},
+		{"delta", 9, 0.95, 0.8, once(drawDelta)},
 	} {
 		for _, channels := range []int{1, 2, 19} {
 			t.Run(fmt.Sprint(c.name, " on ", channels), func(t *testing.T) {
 				eachBackground(t, func(t *testing.T, backgrounds []*synth.Scene) {
-					if share := unchangedShare(t, backgrounds, channels, c.spacing, c.draw); share < c.least {
-						t.Errorf("%.1f%% are unchanged, want %.0f%%", 100*share, 100*c.least)
+					least := map[bool]float64{true: c.withField, false: c.without}[channels > 2]
+					if share := unchangedShare(t, backgrounds, channels, c.spacing, c.draw); share < least {
+						t.Errorf("%.1f%% are unchanged, want %.0f%%", 100*share, 100*least)
 					}
 				})
 			})

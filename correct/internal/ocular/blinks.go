@@ -101,25 +101,25 @@ func (v *view) blinks(l limits) (found []Candidate) {
 
 func (s *blinkSearch) candidates() (found []Candidate) {
 	var baseline float64
-	lastBlink := math.MinInt / 2
+	last := peak{at: math.MinInt / 2}
 	for k, p := range s.peaks {
 		noise := s.background.at(p.at)
 		least := max(s.blinkMicrovolts, s.weakBlink*noise)
 		if p.rise < 0.8*least || p.fall < 0.25*p.rise || noise == 0 || s.isRipple(k) || s.deadNear(p.at, 0.15) {
 			continue
 		}
-		inTail := p.at-lastBlink < s.samples(longestBlink)
+		inTail := p.at-last.at < s.samples(longestBlink)
 		if !inTail {
 			baseline = s.levelBefore(p)
-		} else if p.fall < 0.6*p.rise && s.x[p.at]-baseline < 0.6*p.rise {
-			continue // the way back from an undershoot
+		} else if s.isWake(p, last, baseline) {
+			continue
 		}
 		c := Candidate{Sign: s.sign, Sure: p.rise >= max(s.blinkMicrovolts, s.sureBlink*noise), width: p.width, halfway: s.time(p.halfway),
 			undershoot: (p.fall - p.rise) / p.rise, fieldKnown: s.Central != nil || s.Frontal != nil}
-		c.Event = Event{Peak: s.time(p.at), Score: p.rise / least, Doubt: s.doubt(k, baseline, inTail),
+		c.Event = Event{Peak: s.time(p.at), Score: p.rise / least, Doubt: s.doubt(k, inTail),
 			Start: s.time(s.live(p.at, -1, blinkLead)), End: s.time(s.live(p.at, 1, s.tailLength(p, baseline, noise)) + 1)}
 		if c.Doubt == "" && c.Score >= 1 {
-			lastBlink = p.at
+			last = p
 		}
 		found = append(found, c)
 	}
@@ -149,6 +149,12 @@ func (s *blinkSearch) isRipple(k int) bool {
 	})
 }
 
+// isWake reports whether a peak is only the way back from a blink's undershoot, or the end of its plateau.
+func (s *blinkSearch) isWake(p, blink peak, baseline float64) bool {
+	return p.fall < 0.6*p.rise && s.x[p.at]-baseline < 0.6*p.rise ||
+		p.at-blink.at < s.samples(2) && p.width > max(0.25, 1.25*blink.width) && p.rise < 0.6*blink.rise
+}
+
 // levelBefore returns the level of the trace before a peak's rise began.
 func (s *blinkSearch) levelBefore(p peak) float64 {
 	earlier := dsp.Window(s.x, p.at-s.samples(1.2), p.at-s.samples(0.5))
@@ -168,34 +174,51 @@ func (s *blinkSearch) tailLength(p peak, baseline, noise float64) float64 {
 	return max(shortestBlink, float64(n-p.at)/s.Rate+margin)
 }
 
-func (s *blinkSearch) doubt(k int, baseline float64, inTail bool) string {
+func (s *blinkSearch) doubt(k int, inTail bool) string {
 	const (
 		narrowest, quickestRise = 0.064, 0.038
 		slowestRise             = 0.2
 		largest                 = 2500 // µV
 	)
 	p := s.peaks[k]
-	switch {
+	switch field := s.fieldDoubt(s.x, p.before, p.after+1, s.sign); {
 	case p.width < narrowest || p.riseTime < quickestRise:
 		return doubtSharp
 	case s.microvolts && p.rise > largest:
 		return doubtHuge
 	case s.followsSpike(p):
 		return doubtSpike
-	case s.inRhythm(k):
+	case s.inRhythm(k, 0.7):
 		return doubtRhythmic
-	case p.riseTime > slowestRise:
+	case field != "":
+		return field
+	case p.riseTime > slowestRise || !inTail && s.stillRising(p) || s.inRhythm(k, min(3*p.width, 1.5)):
 		return doubtSlow
-	case !inTail && s.x[p.at]-baseline < 0.4*p.rise && !s.risesFromPlateau(p):
+	case !inTail && s.followsTrough(p):
 		return doubtBiphasic
 	}
-	return s.fieldDoubt(s.x, p.before, p.after+1, s.sign)
+	return ""
 }
 
-// risesFromPlateau tells a blink after a downward glance from the second half of a K-complex.
-func (s *blinkSearch) risesFromPlateau(p peak) bool {
-	earlier := dsp.Window(s.x, p.at-s.samples(0.55), p.at-s.samples(0.27))
-	return len(earlier) > 0 && floats.Max(earlier)-floats.Min(earlier) < 0.22*p.rise
+// followsTrough reports whether a peak is the second half of a K-complex or of
+// a slow wave. The trough of a downward glance differs from theirs in being flat.
+func (s *blinkSearch) followsTrough(p peak) bool {
+	from := max(0, p.at-s.samples(0.8))
+	trough := from + floats.MinIdx(s.x[from:p.at])
+	earlier := dsp.Window(s.x, trough-s.samples(0.7), trough-s.samples(0.3))
+	if len(earlier) == 0 {
+		return false
+	}
+	level := stat.Mean(earlier, nil)
+	depth := level - s.x[trough]
+	floor := floats.Count(func(v float64) bool { return v < s.x[trough]+0.35*depth }, dsp.Window(s.x, trough-s.samples(0.5), p.at))
+	return depth > 0.55*(s.x[p.at]-level) && floor < s.samples(0.36)
+}
+
+// stillRising reports whether the trace was already climbing long before a peak, as no blink does.
+func (s *blinkSearch) stillRising(p peak) bool {
+	earlier := dsp.Window(s.x, p.at-s.samples(0.55), p.at-s.samples(0.4))
+	return len(earlier) > 0 && s.x[p.before]-stat.Mean(earlier, nil) > 0.2*p.rise
 }
 
 func (s *blinkSearch) followsSpike(p peak) bool {
@@ -204,7 +227,7 @@ func (s *blinkSearch) followsSpike(p peak) bool {
 		if sp.at > p.at-s.samples(0.05) {
 			break
 		}
-		if sp.height > 0.3*p.rise {
+		if sp.height > 0.45*p.rise {
 			return true
 		}
 	}
@@ -213,8 +236,8 @@ func (s *blinkSearch) followsSpike(p peak) bool {
 
 // inRhythm reports whether a peak belongs to a run of waves. A burst of quick
 // blinks differs from one in being short, and in never going below the baseline.
-func (s *blinkSearch) inRhythm(k int) bool {
-	const longestPeriod, longestBurst = 0.7, 3.0
+func (s *blinkSearch) inRhythm(k int, longestPeriod float64) bool {
+	const longestBurst = 3.0
 	p, waves := s.peaks[k], 1
 	ends := [2]peak{p, p}
 	for side, step := range []int{-1, 1} {

@@ -24,6 +24,8 @@ type Candidate struct {
 
 	width, undershoot, halfway float64
 	fieldKnown                 bool
+	// outward means that a step leads away from the resting level, unlike the end of a blink.
+	outward bool
 	// reach is the stretch around it that has a signal.
 	reach [2]float64
 }
@@ -112,8 +114,16 @@ func Decide(candidates []Candidate, sign float64) []Event {
 	slices.SortStableFunc(candidates, byPeak)
 	peaks := pick(candidates, func(c Candidate) bool { return !c.Movement && c.Sign == sign })
 	sure := pick(peaks, func(c Candidate) bool { return c.Sure && c.Doubt == "" })
+	sleepLike := func(c Candidate) bool { return c.Doubt == doubtSlow || c.Doubt == doubtBiphasic }
+	sleepy := pick(peaks, sleepLike)
 	for k := range peaks {
-		if c := &peaks[k]; c.Doubt == "" && (c.Score < 1 || !c.Sure && len(within(sure, c.Peak-companyReach, c.Peak+companyReach)) < 3) {
+		c := &peaks[k]
+		company := len(within(sure, c.Peak-companyReach, c.Peak+companyReach))
+		// Someone who blinks is awake, and has no K-complexes.
+		if sleepLike(*c) && company >= max(2, len(within(sleepy, c.Peak-companyReach, c.Peak+companyReach))/3+1) {
+			c.Doubt = ""
+		}
+		if c.Doubt == "" && (c.Score < 1 || !c.Sure && company < 3) {
 			c.Doubt = doubtWeak
 		}
 	}
@@ -131,7 +141,7 @@ func Decide(candidates []Candidate, sign float64) []Event {
 	var moves []Candidate
 	for _, c := range pick(candidates, func(c Candidate) bool { return c.Movement || c.Sign == -sign }) {
 		switch {
-		case c.Movement && apart(c):
+		case c.Movement && (apart(c) || c.outward && len(within(blinks, c.Peak-1.3, c.Peak+0.45)) == 0):
 			moves = append(moves, c)
 		case c.Movement || len(within(blinks, c.Peak-movementTail, c.Peak+0.2)) > 0:
 		case len(within(blinks, c.Peak, c.Peak+1.2)) > 0:

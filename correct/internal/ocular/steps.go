@@ -67,6 +67,12 @@ func (v *view) steps(trace []float64, leastMicrovolts, leastRatio float64, l lim
 		}
 		c := Candidate{Sure: contrast > 1.5*least, Event: Event{Movement: true, Peak: v.time(n), Score: contrast / least,
 			Start: v.time(v.live(n, -1, movementLead)), End: v.time(v.live(n, 1, movementTail) + 1)}}
+		var levels []float64
+		for k := max(0, n-v.samples(8)); k < min(len(x), n+v.samples(8)); k += edge {
+			levels = append(levels, x[k])
+		}
+		rest := dsp.Quantile(levels, 0.5)
+		c.outward = math.Abs(x[n+edge+plateau/2]-rest) > math.Abs(x[n-edge-plateau/2]-rest)
 		c.reach = [2]float64{v.time(v.live(n, -1, rovingReach)), v.time(v.live(n, 1, rovingReach) + 1)}
 		if c.Doubt = fieldDoubt(x, n-2*edge, n+2*edge); l.microvolts && contrast > largest {
 			c.Doubt = doubtHuge

@@ -180,14 +180,18 @@ const LeastShare = 0.25
 
 // InRhythm reports whether jump k is one of a quick series, as the spikes of a seizure are.
 func (t *Trace) InRhythm(jumps []Jump, k int) bool {
-	const reach, most = 1.5, 4
-	count := 0
+	const near, far = 1.2, 2.0
+	var count float64
 	for _, step := range []int{-1, 1} {
-		for j := k + step; j >= 0 && j < len(jumps) && (jumps[j].At-jumps[k].At)*step < t.samples(reach); j += step {
-			if math.Abs(jumps[j].Size) > 0.5*math.Abs(jumps[k].Size) {
+		for j := k + step; j >= 0 && j < len(jumps) && (jumps[j].At-jumps[k].At)*step < t.samples(far); j += step {
+			switch {
+			case jumps[j].Size/jumps[k].Size < 0.4:
+			case (jumps[j].At-jumps[k].At)*step < t.samples(near):
+				count += 1.5
+			default:
 				count++
 			}
 		}
 	}
-	return count >= most
+	return count >= 3
 }
