@@ -1,0 +1,119 @@
+// Package atomicfile writes files under temporary names, so that a name only ever holds a complete file.
+package atomicfile
+
+import (
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+)
+
+// Set is a group of files that appear together, in the order of their creation.
+type Set struct {
+	// Replace allows existing files to be replaced.
+	Replace bool
+	pending []pending
+}
+
+type pending struct {
+	path string
+	file *os.File
+}
+
+// Check returns the error that creating a file at path would meet, as far as that can be told beforehand.
+func Check(path string, replace bool) error {
+	if folder, err := os.Stat(filepath.Dir(path)); err != nil || !folder.IsDir() {
+		return fmt.Errorf("%s: the folder %s does not exist; create it first", path, filepath.Dir(path))
+	}
+	switch existing, err := os.Stat(path); {
+	case errors.Is(err, fs.ErrNotExist):
+		return nil
+	case err != nil:
+		return err
+	case !existing.Mode().IsRegular():
+		return fmt.Errorf("%s is a folder or a device; name a file to write", path)
+	case !replace:
+		return fmt.Errorf("%s: %w; choose another name, or replace it (--force)", path, fs.ErrExist)
+	}
+	return nil
+}
+
+// temporaryName depends on the path alone, so that the next attempt clears what a killed one left.
+func temporaryName(path string) string {
+	sum := sha256.Sum256([]byte(filepath.Base(path)))
+	return filepath.Join(filepath.Dir(path), fmt.Sprintf(".eegmend-%x.tmp", sum[:8]))
+}
+
+// Create returns the file that Commit will move to path. The set closes it.
+func (s *Set) Create(path string) (*os.File, error) {
+	if err := Check(path, s.Replace); err != nil {
+		return nil, err
+	}
+	name := temporaryName(path)
+	if err := os.Remove(name); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, Describe(path, err)
+	}
+	file, err := os.OpenFile(name, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
+		return nil, Describe(path, err)
+	}
+	s.pending = append(s.pending, pending{path, file})
+	return file, nil
+}
+
+// Write creates a file and lets write fill it.
+func (s *Set) Write(path string, write func(io.Writer) error) error {
+	file, err := s.Create(path)
+	if err != nil {
+		return err
+	}
+	return Describe(path, write(file))
+}
+
+// Describe returns an error in writing path, without the temporary name. It keeps nil.
+func Describe(path string, err error) error {
+	if err == nil {
+		return nil
+	}
+	if failed, ok := errors.AsType[*fs.PathError](err); ok && failed.Path == temporaryName(path) {
+		err = failed.Err
+	}
+	return fmt.Errorf("cannot write %s: %w", path, err)
+}
+
+// Commit gives every file its name. If one could not be finished, none gets it.
+func (s *Set) Commit() error {
+	defer s.Discard()
+	for _, p := range s.pending {
+		own, err := p.file.Stat()
+		if err := errors.Join(err, p.file.Close()); err != nil {
+			return Describe(p.path, err)
+		}
+		if named, err := os.Stat(p.file.Name()); err != nil || !os.SameFile(own, named) {
+			s.pending = nil // the temporary names are the other writer's now
+			return fmt.Errorf("cannot write %s: another process is writing it too", p.path)
+		}
+		if err := Check(p.path, s.Replace); err != nil {
+			return err
+		}
+	}
+	for ; len(s.pending) > 0; s.pending = s.pending[1:] {
+		if p := s.pending[0]; os.Rename(p.file.Name(), p.path) != nil {
+			return fmt.Errorf("cannot write %s: the finished file could not be given that name; is it open in another program?", p.path)
+		}
+	}
+	return nil
+}
+
+// Discard removes the files that have not been committed.
+func (s *Set) Discard() {
+	for _, p := range s.pending {
+		// The work has failed already, and that error is the one to report.
+		_ = p.file.Close()
+		_ = os.Remove(p.file.Name())
+	}
+	s.pending = nil
+}
