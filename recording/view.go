@@ -13,7 +13,7 @@ type described struct {
 
 // WithInfo returns src under another description, which must keep the
 // channels' order, lengths and stored values.
-func WithInfo(src Source, info Info) Source { return &described{src, info} }
+func WithInfo(src Source, info Info) Overlay { return &described{src, info} }
 
 func (d *described) Info() Info         { return d.info }
 func (d *described) Base() Source       { return d.Source }
