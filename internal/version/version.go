@@ -1,0 +1,5 @@
+// Package version holds the version that outputs record.
+package version
+
+// Number is the version of eegmend.
+const Number = "0.1.0"
