@@ -73,6 +73,16 @@ func (s *Set) Write(path string, write func(io.Writer) error) error {
 	return Describe(path, write(file))
 }
 
+// Replace writes one file, in place of any that is there.
+func Replace(path string, write func(io.Writer) error) error {
+	s := Set{Replace: true}
+	defer s.Discard()
+	if err := s.Write(path, write); err != nil {
+		return err
+	}
+	return s.Commit()
+}
+
 // Describe returns an error in writing path, without the temporary name. It keeps nil.
 func Describe(path string, err error) error {
 	if err == nil {

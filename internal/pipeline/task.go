@@ -28,6 +28,14 @@ type Settings struct {
 	RangeVolts float64
 }
 
+// Open opens a recording as it is to be corrected or converted.
+func (s Settings) Open(ctx context.Context, path string) (View, error) {
+	if s.Correct != nil {
+		s.Types = slices.Concat(s.Correct.Types, s.Types)
+	}
+	return s.Input.Open(ctx, path, s.Correct == nil)
+}
+
 // Task is one recording and the paths of its outputs. An empty path is not written.
 type Task struct {
 	Settings
@@ -84,10 +92,7 @@ func samePlace(a, b string) bool {
 
 // Run writes all outputs, or none of them.
 func (t Task) Run(ctx context.Context) (outcome Outcome, err error) {
-	if t.Correct != nil {
-		t.Types = slices.Concat(t.Correct.Types, t.Types)
-	}
-	view, err := t.Open(ctx, t.In, t.Correct == nil)
+	view, err := t.Open(ctx, t.In)
 	if err != nil {
 		return outcome, err
 	}
