@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sort"
 	"strings"
 	"time"
 
@@ -105,8 +106,8 @@ func (r *run) locate(e Event, channels []int) ([]found, error) {
 	var all []found
 	for _, group := range r.byRate(channels) {
 		t := r.timeline(group[0])
-		// Times in a table are rounded, and an annotation starts half a sample early.
-		slack := recording.Seconds(0.25 / r.info.Channels[group[0]].Rate)
+		// Times in a table are rounded, and describe puts edges between samples.
+		slack := recording.Seconds(0.5 / r.info.Channels[group[0]].Rate)
 		span := recording.Span{Start: t.Sample(e.Onset - slack), End: t.Sample(e.Onset + e.Duration - slack)}
 		s := slices.IndexFunc(t.Spans, func(segment recording.Span) bool { return segment.Intersect(span).Len() > 0 })
 		switch {
@@ -124,16 +125,14 @@ func (r *run) locate(e Event, channels []int) ([]found, error) {
 	return all, nil
 }
 
-// describe returns an event in time. Its edges lie between samples, so that no rounding moves them across one.
+// describe returns an event in time. Its edges lie a quarter of a sample outside
+// its samples, so that it covers them however a reader rounds times to samples.
 func (r *run) describe(f found) Event {
-	t, channel := r.timeline(f.channels[0]), r.info.Channels[f.channels[0]]
 	const grain = time.Microsecond
-	half := recording.Seconds(0.5 / channel.Rate)
-	onset := t.Time(f.span.Start)
-	if f.span.Start > 0 && onset-t.Time(f.span.Start-1) < 3*half {
-		onset -= half
-	}
-	onset = onset.Truncate(grain)
-	return Event{Kind: f.kind, Onset: onset, Duration: (t.Time(f.span.End-1) + half).Round(grain) - onset, Peak: t.Time(f.peak).Round(grain),
+	t, channel := r.timeline(f.channels[0]), r.info.Channels[f.channels[0]]
+	s := sort.Search(len(t.Spans), func(s int) bool { return t.Spans[s].End > f.span.Start })
+	onset := max(r.info.Segments[s].Onset, t.Time(f.span.Start)-recording.Seconds(0.25/channel.Rate)).Truncate(grain)
+	end := min(r.info.Segments[s].End(), t.Time(f.span.End-1)+recording.Seconds(1.25/channel.Rate)).Truncate(grain)
+	return Event{Kind: f.kind, Onset: onset, Duration: end - onset, Peak: t.Time(f.peak).Round(grain),
 		Channels: labelsOf(r.info.Channels, f.channels), Unit: channel.Unit, Score: f.score, Doubt: f.doubt}
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/eegmend/eegmend/recording"
 )
@@ -67,7 +68,7 @@ func (r *run) finish(ctx context.Context, src recording.Source) (*Result, error)
 	}
 	allEEG := labelsOf(r.info.Channels, eeg)
 	counts := map[Assignment]int{}
-	for _, f := range r.events {
+	for _, f := range r.withoutExplained() {
 		e := r.describe(f)
 		if f.doubt == "" {
 			var err error
@@ -93,6 +94,23 @@ func (r *run) finish(ctx context.Context, src recording.Source) (*Result, error)
 	}
 	result.Summaries, result.Warnings = r.summaries, r.warnings
 	return result, nil
+}
+
+// withoutExplained returns the events, less the suspected pops that were the steep edge of a blink.
+func (r *run) withoutExplained() []found {
+	const reach = 200 * time.Millisecond
+	peak := func(f found) time.Duration { return r.timeline(f.channels[0]).Time(f.peak) }
+	var blinks []time.Duration
+	for _, f := range r.events {
+		if f.kind == Blink && f.doubt == "" {
+			blinks = append(blinks, peak(f))
+		}
+	}
+	slices.Sort(blinks)
+	return slices.DeleteFunc(r.events, func(f found) bool {
+		k, _ := slices.BinarySearch(blinks, peak(f)-reach)
+		return f.kind == ElectrodePop && f.doubt != "" && k < len(blinks) && blinks[k] < peak(f)+reach
+	})
 }
 
 // amplitude returns the most that is taken from one of an event's channels at its peak.

@@ -21,8 +21,18 @@ func text(category, name, usage string, aliases ...string) cli.Flag {
 	return &cli.StringFlag{Category: category, Name: name, Usage: usage, Aliases: aliases}
 }
 
+// repeated gathers the values of a flag that is given more than once.
+type repeated []string
+
+func (r *repeated) String() string { return strings.Join(*r, ",") }
+
+func (r *repeated) Set(value string) error {
+	*r = append(*r, value)
+	return nil
+}
+
 func list(category, name, usage string) cli.Flag {
-	return &cli.StringSliceFlag{Category: category, Name: name, Usage: usage}
+	return &cli.GenericFlag{Category: category, Name: name, Usage: usage, Value: new(repeated)}
 }
 
 func toggle(category, name, usage string, aliases ...string) cli.Flag {
@@ -83,11 +93,11 @@ func methodFlags() []cli.Flag {
 		text(method, "config", "take settings for each channel from `FILE.toml`; flags win"),
 		text(method, "sensitivity", "divide detection thresholds by `FACTOR`, from 0.1 to 10 (default: 1); more finds more, and errs more"),
 		text(method, "polarity", "the `SIGN` of blinks: auto (default), positive or negative"),
-		text(method, "order", "`1|2`: 1 for jumps that decay, 2 for smooth bumps"),
-		text(method, "r", "the decay `R` from one sample to the next"),
+		text(method, "order", "the `ORDER`: 1 for jumps that decay, 2 for smooth bumps"),
+		text(method, "r", "the `DECAY` from one sample to the next; --r works too"),
 		text(method, "half-life", "that decay in `SECONDS` instead"),
 		text(method, "cutoff", "part the baseline from the transients at `HZ`"),
-		text(method, "filter-order", "`1|2`: the paper's d"),
+		text(method, "filter-order", "the `ORDER` of the high-pass, the paper's d: 1 or 2"),
 		text(method, "sigma", "the `SIZE` of the background, in the channel's unit (default: estimated)"),
 		text(method, "lambda", "the `WEIGHT` of the penalty (default: from sigma)"),
 		text(method, "penalty", "the `PENALTY`: abs (default), log or atan"),
@@ -108,7 +118,7 @@ func (f *flagReader) fail(err error) {
 
 // list returns the comma-separated values of a flag that may be repeated, or nil if it is absent.
 func (f *flagReader) list(name string) []string {
-	values := config.List(f.StringSlice(name)...)
+	values := config.List(f.String(name))
 	if f.IsSet(name) && values == nil {
 		f.fail(usagef("--%s is empty", name))
 	}

@@ -43,11 +43,10 @@ func newApp(ui *console) *cli.App {
 		Version: version.Number,
 		Commands: []*cli.Command{demoCommand(ui), correctCommand(ui), infoCommand(ui), convertCommand(ui), checkCommand(ui), repairCommand(ui),
 			anonymizeCommand(ui), batchCommand(ui), configCommand(ui), plotCommand(ui), completionCommand(ui)},
-		Writer:                    ui.out,
-		ErrWriter:                 ui.err,
-		DisableSliceFlagSeparator: true,
-		ExitErrHandler:            func(*cli.Context, error) {},
-		OnUsageError:              func(_ *cli.Context, err error, _ bool) error { return asUsage(err) },
+		Writer:         ui.out,
+		ErrWriter:      ui.err,
+		ExitErrHandler: func(*cli.Context, error) {},
+		OnUsageError:   func(_ *cli.Context, err error, _ bool) error { return asUsage(err) },
 	}
 	for _, command := range app.Commands {
 		command.OnUsageError, command.HideHelpCommand = app.OnUsageError, true

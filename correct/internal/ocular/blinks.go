@@ -100,7 +100,7 @@ func (v *view) blinks(l limits) (found []Candidate) {
 }
 
 func (s *blinkSearch) candidates() (found []Candidate) {
-	var baseline float64
+	var baseline line
 	last := peak{at: math.MinInt / 2}
 	for k, p := range s.peaks {
 		noise := s.background.at(p.at)
@@ -110,8 +110,8 @@ func (s *blinkSearch) candidates() (found []Candidate) {
 		}
 		inTail := p.at-last.at < s.samples(longestBlink)
 		if !inTail {
-			baseline = s.levelBefore(p)
-		} else if s.isWake(p, last, baseline) {
+			baseline = s.course(p)
+		} else if s.isWake(p, last, baseline.level) {
 			continue
 		}
 		c := Candidate{Sign: s.sign, Sure: p.rise >= max(s.blinkMicrovolts, s.sureBlink*noise), width: p.width, halfway: s.time(p.halfway),
@@ -155,23 +155,45 @@ func (s *blinkSearch) isWake(p, blink peak, baseline float64) bool {
 		p.at-blink.at < s.samples(2) && p.width > max(0.25, 1.25*blink.width) && p.rise < 0.6*blink.rise
 }
 
-// levelBefore returns the level of the trace before a peak's rise began.
-func (s *blinkSearch) levelBefore(p peak) float64 {
-	earlier := dsp.Window(s.x, p.at-s.samples(1.2), p.at-s.samples(0.5))
-	if len(earlier) == 0 {
-		return s.x[p.before]
+// line is a level at one sample, and its change with each sample.
+type line struct {
+	origin       int
+	level, slope float64
+}
+
+func (l line) at(n int) float64 { return l.level + l.slope*float64(n-l.origin) }
+
+// levelAt returns the mean of the trace around a sample.
+func (s *blinkSearch) levelAt(n int) float64 {
+	return stat.Mean(dsp.Window(s.x, n-s.samples(0.18), max(1, n+s.samples(0.18))), nil)
+}
+
+// course returns the level before a peak's rise began, and the drift that goes on through it.
+// That is the least of the slopes before and after, since a slope on one side is another blink's tail.
+func (s *blinkSearch) course(p peak) line {
+	slope := func(from, to float64) float64 {
+		first, last := max(0, p.at+s.samples(from)), min(len(s.x)-1, p.at+s.samples(to))
+		if last-first < s.samples(1) {
+			return 0
+		}
+		return (s.levelAt(last) - s.levelAt(first)) / float64(last-first)
 	}
-	return stat.Mean(earlier, nil)
+	slopes := []float64{slope(-3.5, -0.6), slope(-6, 6), slope(3, 6)}
+	origin := p.at - s.samples(0.6)
+	return line{origin, s.levelAt(origin), max(0, slices.Min(slopes)) + min(0, slices.Max(slopes))}
 }
 
 // tailLength returns how long after its peak a blink still stands out from the baseline.
-func (s *blinkSearch) tailLength(p peak, baseline, noise float64) float64 {
-	const margin = 0.5
-	n := min(p.at+s.samples(longestBlink-margin), len(s.slow)-1)
-	for n > p.at && math.Abs(s.slow[n]-baseline) < 2.5*noise {
-		n--
+func (s *blinkSearch) tailLength(p peak, baseline line, noise float64) float64 {
+	const settled = 0.5 // seconds
+	last := p.at
+	for n := p.at; n < min(p.at+s.samples(longestBlink-settled), len(s.slow)) && n-last < s.samples(settled+0.1); n++ {
+		drifted := math.Abs(baseline.at(n) - baseline.level)
+		if math.Abs(s.slow[n]-baseline.at(n)) > 2.5*noise+0.6*drifted {
+			last = n
+		}
 	}
-	return max(shortestBlink, float64(n-p.at)/s.Rate+margin)
+	return max(shortestBlink, float64(last-p.at)/s.Rate+settled)
 }
 
 func (s *blinkSearch) doubt(k int, inTail bool) string {
@@ -254,14 +276,11 @@ func (s *blinkSearch) inRhythm(k int, longestPeriod float64) bool {
 		return true
 	}
 	// The baseline runs from before the burst to after it, so that drift does not count.
-	before, after := s.levelBefore(ends[0]), s.x[ends[1].after]
-	if later := dsp.Window(s.x, ends[1].at+s.samples(0.3), ends[1].at+s.samples(0.7)); len(later) > 0 {
-		after = stat.Mean(later, nil)
-	}
+	from, to := max(0, ends[0].at-s.samples(0.45)), min(len(s.x)-1, ends[1].at+s.samples(0.45))
+	baseline := line{from, s.levelAt(from), (s.levelAt(to) - s.levelAt(from)) / float64(to-from)}
 	var top, trough float64
 	for n := ends[0].at; n <= ends[1].at; n++ {
-		level := s.x[n] - before - (after-before)*float64(n-ends[0].at)/float64(ends[1].at-ends[0].at)
-		top, trough = max(top, level), min(trough, level)
+		top, trough = max(top, s.x[n]-baseline.at(n)), min(trough, s.x[n]-baseline.at(n))
 	}
 	return -trough > 0.45*top
 }

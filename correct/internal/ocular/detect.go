@@ -75,7 +75,7 @@ const (
 func Polarity(candidates []Candidate) (sign float64, unsure bool) {
 	var positive float64
 	var scores, widths, undershoots []float64
-	fieldKnown := false
+	fieldKnown, inBursts, last := false, 0, math.Inf(-1)
 	for _, c := range candidates {
 		switch {
 		case c.Movement || !c.Sure || c.Doubt != "":
@@ -83,7 +83,10 @@ func Polarity(candidates []Candidate) (sign float64, unsure bool) {
 			positive += c.Score
 		default:
 			scores, widths, undershoots = append(scores, c.Score), append(widths, c.width), append(undershoots, c.undershoot)
-			fieldKnown = c.fieldKnown
+			if c.Peak-last < 0.5 {
+				inBursts++
+			}
+			fieldKnown, last = c.fieldKnown, c.Peak
 		}
 	}
 	const fewest = 4
@@ -91,7 +94,9 @@ func Polarity(candidates []Candidate) (sign float64, unsure bool) {
 		return 1, false
 	}
 	width := dsp.Quantile(widths, 0.5)
-	if fieldKnown && width >= 0.085 && width <= 0.25 || width >= 0.1 && width <= 0.16 && dsp.Quantile(undershoots, 0.5) < 0.3 {
+	// Without a field, they must be too wide for sharp waves or come in bursts, and have no second phase.
+	shaped := (width >= 0.1 || inBursts >= fewest) && width <= 0.16 && dsp.Quantile(undershoots, 0.5) < 0.3
+	if width >= 0.085 && width <= 0.25 && (fieldKnown || shaped) {
 		return -1, false
 	}
 	return 1, true
@@ -163,12 +168,32 @@ func Decide(candidates []Candidate, sign float64) []Event {
 	})
 	steps, doubtfulSteps := decideSteps(moves, blinks, brainLike)
 	movements := roving(steps, blinks, pick(brainLike, func(c Candidate) bool { return len(within(steps, c.Peak-1.5, c.Peak+1.5)) == 0 }))
+	doubtful = append(doubtfulSteps, pick(doubtful, func(c Candidate) bool { return len(within(steps, c.Peak-0.5, c.Peak+0.5)) == 0 })...)
 	var events []Event
-	for _, c := range slices.Concat(blinks, movements, doubtfulSteps, pick(doubtful, func(c Candidate) bool { return len(within(steps, c.Peak-0.5, c.Peak+0.5)) == 0 })) {
+	for _, c := range slices.Concat(blinks, movements, suspects(doubtful)) {
 		events = append(events, c.Event)
 	}
 	slices.SortStableFunc(events, func(a, b Event) int { return cmp.Compare(a.Peak, b.Peak) })
 	return events
+}
+
+// suspects returns the doubtful waves that are large enough to mention, with each run of them as one.
+func suspects(doubtful []Candidate) (runs []Candidate) {
+	const shown = 0.5 // seconds after the peak
+	slices.SortStableFunc(doubtful, byPeak)
+	for _, c := range pick(doubtful, func(c Candidate) bool { return c.Score >= 1 }) {
+		c.End = min(c.End, c.Peak+shown)
+		last := len(runs) - 1
+		if last < 0 || c.Start >= runs[last].End {
+			runs = append(runs, c)
+			continue
+		}
+		if runs[last].End = c.End; c.Score > runs[last].Score {
+			c.Start = runs[last].Start
+			runs[last] = c
+		}
+	}
+	return runs
 }
 
 func decideSteps(all, blinks, brainLike []Candidate) (steps, doubtful []Candidate) {

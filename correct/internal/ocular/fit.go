@@ -93,6 +93,8 @@ func Fit(ctx context.Context, solver *etea.Solver, b *Block, p Problem, events [
 // The weights on lambda: small at a peak, so that the fit follows it closely, and
 // growing along a tail, so that ever more of the brain's waves are left there.
 const (
+	peakWeight      = 0.006
+	peakCore        = 0.16
 	blinkWeight     = 0.04
 	blinkCore       = 0.7
 	tailWeight      = 0.5
@@ -109,6 +111,8 @@ func weightAt(e Event, t float64) float64 {
 		return wanderingWeight
 	case since < -blinkLead:
 		return tailWeight
+	case math.Abs(since) < peakCore:
+		return peakWeight
 	case since < blinkCore:
 		return blinkWeight
 	default:
@@ -169,31 +173,12 @@ func (f *fitter) noise(x []float64) float64 {
 	return cmp.Or(quiet, dsp.Spread(band, nil)/2)
 }
 
-// followDrift raises the cutoff until the baseline between the events is followed.
-func (f *fitter) followDrift(source []float64) {
-	const highest = 0.3 // Hz
-	tolerated := 4.0
-	if f.roving {
-		tolerated = 8 // what little lies between the events is mostly gaze too
-	}
-	between := f.Take(len(source))
-	for n, v := range source {
-		if between[n] = v; f.inEvent(n) {
-			between[n] = math.NaN()
-		}
-	}
-	dsp.Bridge(between)
-	between = f.Smooth(between, 0.5*f.Rate)
-	for limit, rest := tolerated*f.noise(source), f.Take(len(source)); f.Model.Cutoff*f.Rate*2 < highest; f.Model.Cutoff *= 2 {
-		if dsp.Spread(floats.SubTo(rest, between, f.Model.LowPass(rest[:0], between)), func(n int) bool { return !f.inEvent(n) }) <= limit {
-			return
-		}
-	}
-}
-
 // excise runs ETEA on one trace.
 func (f *fitter) excise(ctx context.Context, x, weights []float64, caution float64) ([]float64, error) {
 	sigma := cmp.Or(f.Sigma, f.noise(x))
+	if !f.roving && slices.ContainsFunc(f.weights, func(w float64) bool { return math.IsInf(w, 1) }) {
+		x = f.isolate(x, sigma)
+	}
 	if sigma == 0 {
 		return f.Take(len(x)), nil
 	}
@@ -207,14 +192,6 @@ func (f *fitter) excise(ctx context.Context, x, weights []float64, caution float
 	}
 	solved, err := f.solver.Solve(ctx, x, etea.Settings{Lambda: caution * lambda, Weights: weights, Penalty: f.Penalty, Tolerance: 0.1})
 	return append(f.Take(len(x))[:0], solved.Transient...), err
-}
-
-// centre takes out the mean of a wandering gaze, which ETEA's high-pass cannot see.
-func (f *fitter) centre(waveform []float64) {
-	if f.roving {
-		mean := f.Smooth(floats.MulTo(f.Take(len(waveform)), waveform, f.wandering), 15*f.Rate)
-		floats.Sub(waveform, mean)
-	}
 }
 
 // project returns the size of each source in each target, by regression within the events.
@@ -251,48 +228,4 @@ func (f *fitter) project(sources [][]float64) [][]float64 {
 		gains[i] = mat.Row(nil, i, solved)
 	}
 	return gains
-}
-
-// fitLeftovers fits a target on its own where a blink has not gone with the
-// others' field, as when the amplifier saturates.
-func (f *fitter) fitLeftovers(ctx context.Context) error {
-	const leastRatio, leastGain = 6, 0.5
-	shared := slices.Clone(f.result.Components)
-	for j, target := range f.Targets {
-		if math.Abs(shared[0].Gains[j]) < leastGain {
-			continue
-		}
-		rest := append(f.Take(f.length())[:0], f.Traces[target]...)
-		for _, c := range shared {
-			floats.AddScaled(rest, -c.Gains[j], c.Waveform)
-		}
-		band := f.Band(rest, 0.016*f.Rate, 0.3*f.Rate)
-		limit := leastRatio * dsp.Spread(band, func(n int) bool { return !f.active[n] && !f.dead(target, n) })
-		var weights, window []float64
-		for _, e := range f.events {
-			at := f.samples(e.Peak - f.Onset)
-			if e.Movement || limit == 0 || floats.Norm(dsp.Window(band, at-f.samples(0.15), at+f.samples(0.15)), math.Inf(1)) < limit {
-				continue
-			}
-			if weights == nil {
-				weights, window = f.Take(len(rest)), f.Take(len(rest))
-				floats.AddConst(math.Inf(1), weights)
-			}
-			for n := max(0, at-f.samples(blinkLead)); n < min(len(rest), at+f.samples(blinkCore)); n++ {
-				weights[n], window[n] = f.weights[n], min(f.window[n], (blinkCore-f.time(n)+e.Peak)/0.3+window[n])
-			}
-		}
-		if weights == nil {
-			continue
-		}
-		waveform, err := f.excise(ctx, rest, weights, 2.5)
-		if err != nil {
-			return err
-		}
-		floats.Mul(waveform, window)
-		gains := make([]float64, len(f.Targets))
-		gains[j] = 1
-		f.result.Components = append(f.result.Components, Component{waveform, gains})
-	}
-	return nil
 }

@@ -78,8 +78,12 @@ func (s *separation) diesInEvent(trace int) bool {
 // covariance is over the points at the events' peaks, or well outside the events. It is nil if there are none.
 func (s *separation) covariance(inside bool) *mat.SymDense {
 	var points []int
-	for n := range s.bands[0] {
-		if inside && s.sharp[n*s.stride] || !inside && !s.active[n*s.stride] {
+	// A blink that is not among the events must not teach the filters to ignore blinks.
+	const stray, reach = 6, 3
+	pole := s.bands[0]
+	limit := stray * dsp.Spread(pole, func(n int) bool { return !s.active[n*s.stride] })
+	for n := range pole {
+		if inside && s.sharp[n*s.stride] || !inside && !s.active[n*s.stride] && floats.Norm(dsp.Window(pole, n-reach, n+reach+1), math.Inf(1)) <= limit {
 			points = append(points, n)
 		}
 	}

@@ -25,7 +25,9 @@ func (f *fitter) judge(p *Pop, x []float64, driven int) float64 {
 	const (
 		leastRatio, leastClarity = 2.5, 9
 		// A spike rises in 10 ms or more, and falls about as fast.
-		instantRise = 0.005
+		instantRise = 0.0065
+		// What rises more slowly than this is a wave, and not even worth a doubt.
+		slowestRise = 0.03
 	)
 	top := floats.Norm(x, math.Inf(1))
 	noise, misfit := f.misfit(p.Start-f.first, x)
@@ -44,12 +46,15 @@ func (f *fitter) judge(p *Pop, x []float64, driven int) float64 {
 	height := max(top, math.Abs(f.Shift(f.first+f.at)))
 	rise, kept, decay := height/steepest*float64(span)/f.Rate, math.Abs(x[driven])/top, f.decay()
 	p.Instant = rise <= instantRise || steepest > 0.8*height-0.5*noise && steepest > 0.6*height
+	if !(rise <= slowestRise) {
+		p.Score = 0
+	}
 	switch {
 	case !(p.Score >= 1):
 		p.Doubt = doubtWeak
 	case decay > 0.9*slowestDecay:
 		p.Doubt = doubtStep
-	case p.Instant && (decay < max(0.02, 2.5*rise) || kept < 0.3), !p.Instant && (decay < max(0.08, 6*rise) || kept < 0.65 || rise > 0.03):
+	case p.Instant && (decay < max(0.02, 2.5*rise) || kept < 0.3), !p.Instant && (decay < max(0.08, 6*rise) || kept < 0.65):
 		p.Doubt = doubtSpike
 	case misfit > 4*noise+0.12*top:
 		p.Doubt = doubtShape
