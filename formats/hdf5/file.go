@@ -170,9 +170,14 @@ func list(candidates []candidate) string {
 
 // survey walks the file, and returns what each dialect recognises in it.
 func (f *File) survey() (found []candidate) {
-	// Groups can contain themselves, so the walk has limits.
-	const deepest, mostNodes = 16, 200000
-	visited := 0
+	const deepest, mostNodes = 32, 200000
+	// A node can have several names, and a group can contain itself.
+	seen := map[uint64]bool{f.file.Root.Reference(): true}
+	isNew := func(n h5.Node) bool {
+		address := n.Reference()
+		defer func() { seen[address] = true }()
+		return !seen[address]
+	}
 	var walk func(group h5.Node, depth int)
 	walk = func(group h5.Node, depth int) {
 		for _, recognise := range []func(h5.Node) (candidate, bool){recogniseNWB, recogniseFieldTrip, recogniseEEGLAB, recogniseMCS} {
@@ -184,10 +189,12 @@ func (f *File) survey() (found []candidate) {
 		var datasets []h5.Node
 		for _, name := range group.Children() {
 			// MATLAB keeps the insides of its cells under #refs#.
-			if visited++; visited > mostNodes || strings.HasPrefix(name, "#") || name == "specifications" {
+			if len(seen) > mostNodes || strings.HasPrefix(name, "#") || name == "specifications" {
 				continue
 			}
 			switch child := group.Child(name); {
+			case !isNew(child):
+				child.Close()
 			case child.IsGroup && depth < deepest && child.Attr(additionMark).Strings == nil:
 				walk(child, depth+1)
 				child.Close()
@@ -203,6 +210,7 @@ func (f *File) survey() (found []candidate) {
 		}
 	}
 	walk(f.file.Root, 0)
+	slices.SortStableFunc(found, func(a, b candidate) int { return strings.Compare(sortKey(a.name), sortKey(b.name)) })
 	return found
 }
 

@@ -164,7 +164,7 @@ func (f *File) writePatched(ctx context.Context, w io.Writer, src recording.Sour
 			changes[k] = recording.Changes(src, c)
 		}
 		err := f.readPieces(channels[0], recording.Span{End: samples}, func(p piece) error {
-			values = slices.Grow(values[:0], len(channels)*p.samples.Len())
+			values = slices.Grow(values[:0], len(channels)*p.samples.Len())[:len(channels)*p.samples.Len()]
 			var ranges []recording.Range
 			for k, c := range channels {
 				for len(changes[k]) > 0 && changes[k][0].End <= p.samples.Start {

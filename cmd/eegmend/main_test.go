@@ -1,0 +1,85 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/eegmend/eegmend/formats"
+	"github.com/eegmend/eegmend/internal/synth"
+	"github.com/eegmend/eegmend/internal/testenv"
+	"github.com/eegmend/eegmend/recording"
+)
+
+// The test binary stands in for eegmend, on the PATH of every test.
+func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"eegmend": main}) }
+
+func TestScripts(t *testing.T) {
+	testscript.Run(t, testscript.Params{
+		Dir:   "testdata",
+		Setup: func(env *testscript.Env) error { return write(filepath.Join(env.WorkDir, "demo.edf"), demo()) },
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){
+			// exit N ARGS... runs eegmend, and wants that status.
+			"exit": func(ts *testscript.TestScript, _ bool, args []string) {
+				_ = ts.Exec("sh", append([]string{"-c", `eegmend "$@"; echo "status $?" >status`, "sh"}, args[1:]...)...)
+				if got := strings.TrimSpace(ts.ReadFile("status")); got != "status "+args[0] {
+					ts.Fatalf("%s, want %s", got, args[0])
+				}
+			},
+			// patch FILE OFFSET TEXT overwrites bytes.
+			"patch": func(ts *testscript.TestScript, _ bool, args []string) {
+				data := []byte(ts.ReadFile(args[0]))
+				copy(data[testenv.Must(strconv.Atoi(args[1])):], args[2])
+				ts.Check(os.WriteFile(ts.MkAbs(args[0]), data, 0o600))
+			},
+		},
+	})
+}
+
+func demo() recording.Source { return testenv.Must(synth.Demo().Source()) }
+
+func write(path string, src recording.Source) error {
+	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
+		return err
+	}
+	_, err := formats.Write(context.Background(), path, src, formats.Options{})
+	return err
+}
+
+// eegmend runs a command that must succeed, and returns what it prints.
+func eegmend(t *testing.T, args ...string) string {
+	t.Helper()
+	var stdout, stderr bytes.Buffer
+	if status := run(append([]string{"eegmend"}, args...), &stdout, &stderr); status != 0 {
+		t.Fatalf("eegmend %s: status %d\n%s", strings.Join(args, " "), status, &stderr)
+	}
+	return stdout.String()
+}
+
+func open(t *testing.T, path string) formats.File {
+	t.Helper()
+	f, err := formats.Open(path, recording.Hints{})
+	testenv.Check(t, err)
+	t.Cleanup(func() { testenv.Check(t, f.Close()) })
+	return f
+}
+
+// tree returns the content of every file below a folder.
+func tree(t *testing.T, folder string) map[string]string {
+	t.Helper()
+	files := map[string]string{}
+	testenv.Check(t, fs.WalkDir(os.DirFS(folder), ".", func(name string, entry fs.DirEntry, err error) error {
+		if err == nil && !entry.IsDir() {
+			files[name] = string(testenv.Must(os.ReadFile(filepath.Join(folder, name))))
+		}
+		return err
+	}))
+	return files
+}

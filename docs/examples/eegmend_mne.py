@@ -1,0 +1,111 @@
+"""Move recordings between eegmend and MNE-Python. Copy this file next to your script.
+
+    raw = read_raw("night.npy")         # written by: eegmend convert night.edf -o night.npy
+    write_raw(raw, "edited.npy")
+    clean = correct_raw(raw, "--channels", "eeg")
+"""
+
+from __future__ import annotations
+
+import json
+import subprocess
+import tempfile
+from datetime import datetime, timezone
+from pathlib import Path
+
+import mne
+import numpy as np
+
+TO_MNE = {"trigger": "stim", "other": "misc", "": "misc"}
+FROM_MNE = {"stim": "trigger", "dbs": "seeg", **{t: t for t in ("eeg", "eog", "ecg", "emg", "ecog", "seeg")}}
+VOLTS = {"v": 1.0, "volt": 1.0, "volts": 1.0, "mv": 1e-3, "uv": 1e-6, "µv": 1e-6, "μv": 1e-6, "nv": 1e-9}
+
+
+def read_raw(path: str | Path) -> mne.io.RawArray:
+    """Load an array and its sidecar, with channel types, date and annotations.
+
+    MNE knows no gaps, so segments lie end to end, with a boundary annotation at each joint.
+    """
+    sidecar = json.loads(Path(path).with_suffix(".json").read_text(encoding="utf-8-sig"))
+    if sidecar.get("format") != "eegmend-sidecar" or sidecar["version"] != 1:
+        raise ValueError(f"{path} has no eegmend sidecar of version 1")
+    data = np.atleast_2d(np.load(path)).astype(float, copy=False)
+    if sidecar["layout"] == "channels-last":
+        data = data.T
+    channels = sidecar["channels"]
+    types = [TO_MNE.get(c["type"], c["type"]) for c in channels]
+    for k, channel in enumerate(channels):
+        factor = VOLTS.get(channel["unit"].lower())
+        if types[k] == "stim" and channel["label"].lower() == "status":
+            data[k] %= 2**16  # BioSemi keeps its own flags above the trigger bits
+        elif factor is not None:
+            data[k] *= factor
+        elif types[k] in ("eeg", "ecog", "seeg") and "original" not in channel:
+            raise ValueError(f"{channel['label']} has no known unit; run eegmend with --unit")
+        elif types[k] != "stim":
+            types[k] = "misc"  # MNE would take any other type for volts
+    raw = mne.io.RawArray(data, mne.create_info([c["label"] for c in channels], sidecar["rate_hz"], types), verbose=False)
+    raw.info["bads"] = [name for name, c in zip(raw.ch_names, channels) if c.get("bad")]
+    if sidecar["start"]:
+        raw.set_meas_date(np.datetime64(sidecar["start"]).astype("datetime64[us]").item().replace(tzinfo=timezone.utc))
+
+    onsets, lengths = (np.array([s[key] for s in sidecar["segments"]]) for key in ("onset_s", "duration_s"))
+    starts = np.cumsum(lengths) - lengths
+
+    def gapless(time: float) -> float:
+        k = max(0, int(np.searchsorted(onsets, time, "right")) - 1)
+        return float(starts[k] + min(time - onsets[k], lengths[k]))
+
+    notes = mne.Annotations([], [], [])
+    for a in sidecar["annotations"]:
+        onset, end = gapless(a["onset_s"]), gapless(a["onset_s"] + a["duration_s"])
+        notes.append(onset, end - onset, a["text"], [[name for name in a["channels"] if name in raw.ch_names]])
+    for joint in starts[1:]:
+        notes.append([joint] * 2, [0, 0], ["BAD boundary", "EDGE boundary"])
+    return raw.set_annotations(notes, emit_warning=False)
+
+
+def write_raw(raw: mne.io.BaseRaw, path: str | Path) -> None:
+    """Save a Raw as an array with a sidecar, replacing both if they exist."""
+    rate, types = raw.info["sfreq"], [FROM_MNE.get(t, "other") for t in raw.get_channel_types()]
+    start: datetime | None = raw.info["meas_date"]
+    if start is not None:
+        start = datetime.fromtimestamp(start.timestamp() + raw.first_time, timezone.utc).replace(tzinfo=None)
+    # Where two recordings were joined, nothing is to be filtered across.
+    joints = {round((a["onset"] - raw.first_time) * rate) for a in raw.annotations if a["description"] == "EDGE boundary"}
+    edges = sorted({0, int(raw.n_times)} | {n for n in joints if 0 < n < raw.n_times})
+    sidecar = {
+        "format": "eegmend-sidecar",
+        "version": 1,
+        "shape": [len(raw.ch_names), int(raw.n_times)],
+        "layout": "channels-first",
+        "rate_hz": rate,
+        "start": start and start.isoformat(),
+        "channels": [
+            {"label": name, "type": t, "unit": "" if t in ("trigger", "other") else "V", "bad": name in raw.info["bads"]}
+            for name, t in zip(raw.ch_names, types)
+        ],
+        "segments": [{"onset_s": a / rate, "duration_s": (b - a) / rate} for a, b in zip(edges, edges[1:])],
+        "annotations": [
+            {"onset_s": a["onset"] - raw.first_time, "duration_s": a["duration"], "text": a["description"],
+             "channels": list(a.get("ch_names", ()))}
+            for a in raw.annotations if a["description"] not in ("BAD boundary", "EDGE boundary")
+        ],
+    }
+    np.save(path, raw.get_data())
+    Path(path).with_suffix(".json").write_text(json.dumps(sidecar, indent=1), encoding="utf-8")
+
+
+def correct_raw(raw: mne.io.BaseRaw, *flags: str, program: str = "eegmend") -> mne.io.RawArray:
+    """Return a corrected copy, with an annotation for each event. The flags are those of `eegmend correct`."""
+    with tempfile.TemporaryDirectory() as folder:
+        before, after = Path(folder, "raw.npy"), Path(folder, "corrected.npy")
+        write_raw(raw, before)
+        subprocess.run([program, "correct", str(before), "-o", str(after), *flags], check=True, stdout=subprocess.DEVNULL)
+        result = read_raw(after)
+    if result.ch_names != raw.ch_names or result.n_times != raw.n_times:
+        return result  # a montage or a new rate
+    # The input's own info also has electrode positions, filters and projectors.
+    copy = mne.io.RawArray(result.get_data(), raw.info.copy(), first_samp=raw.first_samp, verbose=False)
+    notes = result.annotations
+    return copy.set_annotations(mne.Annotations(notes.onset, notes.duration, notes.description, ch_names=notes.ch_names))
