@@ -133,7 +133,8 @@ func (d description) print(ui *console) {
 				row = append(row, fmt.Sprintf("%.6g", *cmp.Or(v, new(math.NaN()))))
 			}
 		}
-		channels[0], channels = channels[0][:len(row)], append(channels, row)
+		channels = append(channels, row)
+		channels[0] = channels[0][:len(row)]
 	}
 	segments, annotations := [][]string{{"onset (s)", "duration (s)"}}, [][]string{{"onset (s)", "duration (s)", "text", "channels"}}
 	for _, s := range d.Segments[:min(len(d.Segments), listed)] {

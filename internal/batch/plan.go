@@ -108,7 +108,8 @@ func (b *Batch) plan() (err error) {
 		if stat, err := os.Stat(path); err == nil {
 			it.size = stat.Size()
 		}
-		it.path, b.items = path, append(b.items, it)
+		it.path = path
+		b.items = append(b.items, it)
 	}
 	return nil
 }

@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -60,7 +61,7 @@ type timelineRow struct {
 	Bins  string `json:"bins"`
 }
 
-// timeline has a row for each channel with events, or for those with most.
+// timeline has a row for each channel with events, or for those with most. Many that are alike share one.
 func timeline(info recording.Info, events []correct.Event) []timelineRow {
 	bins, counts := map[string][]byte{}, map[string]int{}
 	bin := func(t time.Duration) int {
@@ -83,11 +84,25 @@ func timeline(info recording.Info, events []correct.Event) []timelineRow {
 			}
 		}
 	}
-	busiest := slices.SortedStableFunc(slices.Values(info.Labels()), func(a, b string) int { return cmp.Compare(counts[b], counts[a]) })
-	rows := []timelineRow{}
+	var patterns []string
+	sharing := map[string][]string{}
 	for _, label := range info.Labels() {
-		if bins[label] != nil && slices.Contains(busiest[:min(len(busiest), timelineRows)], label) {
-			rows, bins[label] = append(rows, timelineRow{shorten(label, longestLabel), string(bins[label])}), nil
+		if pattern := string(bins[label]); pattern != "" {
+			if sharing[pattern] == nil {
+				patterns = append(patterns, pattern)
+			}
+			sharing[pattern] = append(sharing[pattern], label)
+		}
+	}
+	busiest := slices.SortedStableFunc(slices.Values(patterns), func(a, b string) int { return cmp.Compare(counts[sharing[b][0]], counts[sharing[a][0]]) })
+	rows := []timelineRow{}
+	for _, pattern := range patterns {
+		labels := sharing[pattern]
+		if len(labels) > 2 {
+			labels = []string{fmt.Sprintf("%s and %d more", labels[0], len(labels)-1)}
+		}
+		for k := 0; k < len(labels) && slices.Contains(busiest[:min(len(busiest), timelineRows)], pattern); k++ {
+			rows = append(rows, timelineRow{shorten(labels[k], longestLabel), pattern})
 		}
 	}
 	return rows
