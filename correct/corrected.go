@@ -59,24 +59,30 @@ func (c *corrected) read(ranges []recording.Range, apply func(r recording.Range,
 // within the digital range unless they were outside it before. It counts the
 // samples that it changed, and those that it had to saturate.
 func subtract(c recording.Calibration, stored, taken []float64) (changed, saturated int) {
-	gain, _ := c.Scale()
-	perUnit, low, high, digital := 1/gain, float64(c.DigitalMin), float64(c.DigitalMax), c.Digital()
-	for n, amount := range taken {
-		if amount == 0 {
-			continue
-		}
-		old := stored[n]
-		v := old - amount
-		if digital {
-			if v = old - math.RoundToEven(amount*perUnit); v < low && v < old {
-				v, saturated = min(low, old), saturated+1
-			} else if v > high && v > old {
-				v, saturated = max(high, old), saturated+1
+	stored = stored[:len(taken)]
+	if !c.Digital() {
+		for n, amount := range taken {
+			if v := stored[n] - amount; v < stored[n] || v > stored[n] {
+				stored[n], changed = v, changed+1
 			}
 		}
-		if v < old || v > old {
-			stored[n], changed = v, changed+1
+		return changed, 0
+	}
+	// Adding this and taking it away again rounds to a whole number, without a branch.
+	const rounder = 3 << 51
+	gain, _ := c.Scale()
+	perUnit, low, high := 1/gain, float64(c.DigitalMin), float64(c.DigitalMax)
+	for n, amount := range taken {
+		old := stored[n]
+		v := old - (float64(float64(amount*perUnit)+rounder) - rounder)
+		if v < low && v < old {
+			v, saturated = min(low, old), saturated+1
+		} else if v > high && v > old {
+			v, saturated = max(high, old), saturated+1
 		}
+		stored[n] = v
+		differs := math.Float64bits(v - old)
+		changed += int((differs | -differs) >> 63)
 	}
 	return changed, saturated
 }

@@ -51,8 +51,8 @@ func (d *decimator) read(w *worker, channels []int, b block) (*ocular.Block, []c
 	finders, pieces := make([]flatFinder, len(channels)), make([]recording.Range, len(channels))
 	w.scratch.Reset()
 	for k, c := range channels {
-		out.Traces, finders[k] = append(out.Traces, w.arena.Take(length)), newFlatFinder(b.segment, d.rate)
-		pieces[k] = recording.Range{Channel: c, Samples: w.scratch.Take(min(length, perPiece)*d.factor + 2*half)}
+		out.Traces, finders[k] = append(out.Traces, w.arena.Room(length)), newFlatFinder(b.segment, d.rate)
+		pieces[k] = recording.Range{Channel: c, Samples: w.scratch.Room(min(length, perPiece)*d.factor + 2*half)}
 	}
 	for at := 0; at < length; at += perPiece {
 		count, centre := min(perPiece, length-at), first+at*d.factor

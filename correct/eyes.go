@@ -19,7 +19,7 @@ import (
 const (
 	eyeBlock   = 150
 	eyeBlend   = 1
-	eyeContext = 15
+	eyeContext = 12
 	// eyeCutoff is the lowest cutoff, in hertz; it is raised where the signal drifts.
 	eyeCutoff = 0.04
 )
@@ -218,11 +218,11 @@ func (s *eyeStage) eventsIn(b block, events []found) (within []ocular.Event, spa
 func (s *eyeStage) patches(b block, spans []recording.Span, targets []int, components []ocular.Component) (patches []patch, err error) {
 	first := s.first(b)
 	for _, c := range components {
-		for _, joint := range []struct{ at, direction int }{{b.core.Start, 1}, {b.core.End, -1}} {
-			for k := 0; k < len(c.Waveform) && joint.at != b.segment.Start && joint.at != b.segment.End; k++ {
-				if inside := float64((first+k*s.factor-joint.at)*joint.direction) / (0.8 * eyeBlend * s.rate); inside < 1 {
-					c.Waveform[k] *= max(0, 0.5+0.5*inside)
-				}
+		// The fade is over a little before the spans end, since interpolation reaches further.
+		reach := (eyeContext + eyeBlend) * (int(s.rate)/s.factor + 1)
+		for k := range c.Waveform {
+			if k < reach || k >= len(c.Waveform)-reach {
+				c.Waveform[k] *= b.share(first+k*s.factor, 0.8*eyeBlend*s.rate)
 			}
 		}
 		p := patch{factor: s.factor}

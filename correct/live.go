@@ -38,8 +38,9 @@ func (f *flatFinder) add(samples []float64, start int) {
 		if f.run.Len() >= paddingSamples {
 			f.close()
 		}
-		for n+1 < len(samples) && samples[n+1] != samples[n] {
-			n++
+		// A run that matters has three equal pairs, so it is enough to look at every third.
+		for n+3 < len(samples) && samples[n+3] != samples[n+2] {
+			n += 3
 		}
 		f.run, f.value = recording.Span{Start: start + n, End: start + n + 1}, samples[n]
 	}

@@ -101,7 +101,7 @@ func (t *paperTask) process(ctx context.Context, joined int) error {
 			continue
 		}
 		// For white noise, differences have √2 times its size; their median is not moved by transients.
-		changes := floats.SubTo(t.arena.Take(len(y)-1), y[1:], y[:len(y)-1])
+		changes := floats.SubTo(t.arena.Room(len(y)-1), y[1:], y[:len(y)-1])
 		sigma := cmp.Or(t.Sigma, dsp.Spread(changes, nil)/math.Sqrt2, dsp.RMS(changes)/math.Sqrt2)
 		if sigma == 0 {
 			continue
@@ -128,13 +128,7 @@ func (t *paperTask) process(ctx context.Context, joined int) error {
 func (t *paperTask) keep(x []float64, first int, negligible float64, joined int) error {
 	var spans []recording.Span
 	for n := range x {
-		share := 1.0
-		if t.core.Start != t.segment.Start {
-			share = min(share, 0.5+float64(first+n-t.core.Start)/float64(2*t.blend))
-		}
-		if t.core.End != t.segment.End {
-			share = min(share, 0.5+float64(t.core.End-first-n)/float64(2*t.blend))
-		}
+		share := t.block.share(first+n, float64(t.blend))
 		if math.Abs(x[n]) <= negligible || share <= 0 {
 			x[n] = 0
 			continue

@@ -186,13 +186,13 @@ func (t *popTask) fieldDoubt(at int, instant bool) (string, error) {
 	own, rate := t.labels[t.Channel], t.info.Channels[t.Channel].Rate
 	_, inVolts := t.microvolts(t.Channel)
 	span := t.segment.Intersect(recording.Span{Start: at - int(0.7*rate), End: at + int(0.3*rate)})
-	ranges := []recording.Range{{Channel: t.Channel, Start: span.Start, Samples: t.scratch.Take(span.Len())}}
+	ranges := []recording.Range{{Channel: t.Channel, Start: span.Start, Samples: t.scratch.Room(span.Len())}}
 	for _, c := range t.neighbours {
 		// In a bipolar chain, one electrode is in two channels.
 		other := t.labels[c]
 		if _, ok := t.microvolts(c); ok == inVolts && c != t.Channel && other.Electrode != own.Electrode && other.Reference != own.Electrode && other.Electrode != own.Reference &&
 			(other.Reference != own.Reference || !t.isElectrode(own.Reference)) {
-			ranges = append(ranges, recording.Range{Channel: c, Start: span.Start, Samples: t.scratch.Take(span.Len())})
+			ranges = append(ranges, recording.Range{Channel: c, Start: span.Start, Samples: t.scratch.Room(span.Len())})
 		}
 	}
 	if err := recording.ReadPhysical(t.src, ranges...); err != nil {

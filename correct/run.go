@@ -7,13 +7,8 @@ import (
 	"fmt"
 	"runtime"
 	"slices"
-	"sync"
-	"sync/atomic"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/eegmend/eegmend/correct/internal/dsp"
-	"github.com/eegmend/eegmend/etea"
 	"github.com/eegmend/eegmend/montage"
 	"github.com/eegmend/eegmend/recording"
 )
@@ -23,6 +18,8 @@ type run struct {
 	options Options
 	info    recording.Info
 	labels  []montage.Label
+	// volts holds the size of each channel's unit, or 0.
+	volts []float64
 	// src has lost what the stages before this one removed.
 	src       recording.Source
 	removal   *removal
@@ -52,6 +49,8 @@ func Run(ctx context.Context, src recording.Source, options Options) (*Result, e
 	r := &run{options: options, info: info, labels: montage.Describe(info.Channels), src: src, warnings: warnings,
 		removal: newRemoval(options.TempDir, len(info.Channels)), timelines: map[float64]recording.Timeline{}}
 	for c, channel := range info.Channels {
+		volts, _ := channel.Volts()
+		r.volts = append(r.volts, volts)
 		if _, ok := r.timelines[channel.Rate]; !ok {
 			r.timelines[channel.Rate] = info.Timeline(c)
 		}
@@ -111,7 +110,7 @@ func (r *run) givenOn(channel int, preset Preset) []found {
 func (r *run) warnOfUnits(assignments []Assignment) {
 	var unknown []int
 	for _, a := range assignments {
-		if _, ok := r.info.Channels[a.Channel].Volts(); !ok && a.Preset != Paper && !slices.Contains(unknown, a.Channel) {
+		if r.volts[a.Channel] == 0 && a.Preset != Paper && !slices.Contains(unknown, a.Channel) {
 			unknown = append(unknown, a.Channel)
 		}
 	}
@@ -145,10 +144,7 @@ func (r *run) byRate(channels []int) [][]int {
 
 // microvolts returns the factor that takes a channel to microvolts, or 1 and false if its unit is unknown.
 func (r *run) microvolts(channel int) (float64, bool) {
-	if volts, ok := r.info.Channels[channel].Volts(); ok {
-		return volts / 1e-6, true
-	}
-	return 1, false
+	return cmp.Or(r.volts[channel]/1e-6, 1), r.volts[channel] != 0
 }
 
 // groupBy splits items by a key, keeping their order.
@@ -162,62 +158,6 @@ func groupBy[T any, K comparable](items []T, key func(T) K) (groups [][]T) {
 		groups[index[k]] = append(groups[index[k]], item)
 	}
 	return groups
-}
-
-// block is a unit of work: core is what it answers for, and span adds context, all within one segment.
-type block struct {
-	segment, span, core recording.Span
-}
-
-// blocks cuts each segment of a channel into equal cores of at most length samples.
-func (r *run) blocks(channel, length, before, after int) (blocks []block) {
-	for _, segment := range r.timeline(channel).Spans {
-		count := (segment.Len() + length - 1) / length
-		for k := range count {
-			core := recording.Span{Start: segment.Start + segment.Len()*k/count, End: segment.Start + segment.Len()*(k+1)/count}
-			blocks = append(blocks, block{segment, segment.Intersect(recording.Span{Start: core.Start - before, End: core.End + after}), core})
-		}
-	}
-	return blocks
-}
-
-// worker is the memory that one goroutine reuses from task to task.
-type worker struct {
-	arena, scratch dsp.Arena
-	solver         etea.Solver
-}
-
-// workingMemory bounds the number of workers on machines with many cores.
-const workingMemory = 320 << 20
-
-// parallel runs tasks that each need about the given number of samples in memory, and counts them as a part of the current step.
-func (r *run) parallel(ctx context.Context, tasks, samples int, part float64, do func(ctx context.Context, w *worker, task int) error) error {
-	group, ctx := errgroup.WithContext(ctx)
-	var next atomic.Int64
-	var progress sync.Mutex
-	for range min(r.options.Jobs, tasks, max(1, workingMemory/(8*max(samples, 1)))) {
-		group.Go(func() error {
-			w := new(worker)
-			for task := int(next.Add(1)) - 1; task < tasks; task = int(next.Add(1)) - 1 {
-				w.arena.Reset()
-				w.scratch.Reset()
-				if err := ctx.Err(); err != nil {
-					return err
-				}
-				if err := do(ctx, w, task); err != nil {
-					return err
-				}
-				if r.options.Progress != nil {
-					progress.Lock()
-					r.done += part * r.share / float64(tasks)
-					r.options.Progress(min(r.done, 1))
-					progress.Unlock()
-				}
-			}
-			return nil
-		})
-	}
-	return group.Wait()
 }
 
 // harvest is what one task has to add to the run. Tasks are gathered in order, which makes the result independent of timing.

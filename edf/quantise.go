@@ -30,6 +30,16 @@ type quantiser struct {
 func (q *quantiser) copies() bool { return q.gain == 1 && q.offset == 0 && !q.triggerBits && !q.lossy }
 
 func (q *quantiser) apply(samples []float64) {
+	// Digital values that fit need no work, and are by far the usual case.
+	if low, high := q.low, q.high; q.copies() {
+		n := 0
+		for n < len(samples) && samples[n] >= low && samples[n] <= high {
+			n++
+		}
+		if n > 0 {
+			q.last, samples = samples[n-1], samples[n:]
+		}
+	}
 	for n, v := range samples {
 		if !math.IsNaN(v - v) {
 			if q.triggerBits {

@@ -58,6 +58,7 @@ type cascade struct {
 	r0, r1  float64 // poles of R⁻¹; r0 is 0 at order 1
 	forward section // g g when d = 1; g, to be applied twice, when d = 2
 	adjoint section
+	single  section // g
 	twice   bool
 	states  int
 }
@@ -67,7 +68,7 @@ func newCascade(m Model) cascade {
 	if m.Order == 2 {
 		c.r0 = m.R
 	}
-	if !c.twice {
+	if c.single = c.forward; !c.twice {
 		c.forward = c.forward.squared()
 	}
 	c.adjoint = c.forward.transposed()
@@ -111,31 +112,38 @@ func (c *cascade) residual(e, x, y, v []float64, level float64, s state) float64
 	return sum
 }
 
-func (c *cascade) residualRun(e, x, y, v []float64, level float64, s *state) float64 {
-	var sum float64
-	f := &c.forward
+// The passes are bound by the latency of their recursions, so d = 1, where
+// no state feeds back on an earlier one, is written out on its own.
+func (c *cascade) residualRun(e, x, y, v []float64, level float64, s *state) (sum float64) {
 	e, x, v = e[:len(y)], x[:len(y)], v[:len(y)]
-	u, w, s0, s1 := s[0], s[1], s[2], s[3]
-	for n, in := range y {
-		u = c.r0*u + v[n]
-		w = c.r1*w + u
-		x[n] = w
-		var out float64
-		out, s0, s1 = f.step(in-level-w, s0, s1)
-		e[n] = out
-		sum += out * out
-	}
-	s[0], s[1], s[2], s[3] = u, w, s0, s1
+	r0, r1, u, w, s0, s1 := c.r0, c.r1, s[0], s[1], s[2], s[3]
 	if !c.twice {
+		keep, take, gain := c.single.a00, c.single.b0, c.single.d
+		for n, in := range y {
+			u = r0*u + v[n]
+			w = r1*w + u
+			x[n] = w
+			in -= level + w
+			half := gain * (in - s0)
+			out := gain * (half - s1)
+			s0, s1 = keep*s0+take*in, keep*s1+take*half
+			e[n] = out
+			sum += out * out
+		}
+		s[0], s[1], s[2], s[3] = u, w, s0, s1
 		return sum
 	}
-	sum, s0, s1 = 0, s[4], s[5]
-	for n, in := range e {
-		in, s0, s1 = f.step(in, s0, s1)
+	f, s2, s3 := &c.forward, s[4], s[5]
+	for n, in := range y {
+		u = r0*u + v[n]
+		w = r1*w + u
+		x[n] = w
+		in, s0, s1 = f.step(in-level-w, s0, s1)
+		in, s2, s3 = f.step(in, s2, s3)
 		e[n] = in
 		sum += in * in
 	}
-	s[4], s[5] = s0, s1
+	*s = state{u, w, s0, s1, s2, s3}
 	return sum
 }
 
@@ -152,21 +160,28 @@ func (c *cascade) correlate(e []float64) state {
 }
 
 func (c *cascade) correlateRun(e []float64, s *state) {
-	f := &c.adjoint
-	if c.twice {
-		s0, s1 := s[4], s[5]
+	r0, r1, u, w, s0, s1 := c.r0, c.r1, s[0], s[1], s[2], s[3]
+	if !c.twice {
+		keep, take, gain := c.single.a00, c.single.b0, c.single.d
 		for n := len(e) - 1; n >= 0; n-- {
-			e[n], s0, s1 = f.step(e[n], s0, s1)
+			in := gain * e[n]
+			half := gain * (in + take*s1)
+			w = r1*w + (half + take*s0)
+			s0, s1 = keep*s0-half, keep*s1-in
+			u = r0*u + w
+			e[n] = u + u
 		}
-		s[4], s[5] = s0, s1
+		s[0], s[1], s[2], s[3] = u, w, s0, s1
+		return
 	}
-	u, w, s0, s1 := s[0], s[1], s[2], s[3]
+	f, s2, s3 := &c.adjoint, s[4], s[5]
 	for n := len(e) - 1; n >= 0; n-- {
 		var out float64
-		out, s0, s1 = f.step(e[n], s0, s1)
-		w = c.r1*w + out
-		u = c.r0*u + w
+		out, s2, s3 = f.step(e[n], s2, s3)
+		out, s0, s1 = f.step(out, s0, s1)
+		w = r1*w + out
+		u = r0*u + w
 		e[n] = u + u
 	}
-	s[0], s[1], s[2], s[3] = u, w, s0, s1
+	*s = state{u, w, s0, s1, s2, s3}
 }

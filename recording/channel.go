@@ -33,14 +33,14 @@ func (c Channel) Volts() (float64, bool) {
 	if c.Uncalibrated {
 		return 0, false
 	}
-	unit := strings.TrimSpace(c.Unit)
-	unit = strings.NewReplacer("µ", "u", "μ", "u", "micro", "u", "milli", "m", "nano", "n", "volts", "v", "volt", "v").
-		Replace(strings.ToLower(unit))
-	volts, ok := voltUnits[unit]
+	volts, ok := voltUnits[unitSpellings.Replace(strings.ToLower(strings.TrimSpace(c.Unit)))]
 	return volts, ok
 }
 
-var voltUnits = map[string]float64{"v": 1, "mv": 1e-3, "uv": 1e-6, "nv": 1e-9}
+var (
+	unitSpellings = strings.NewReplacer("µ", "u", "μ", "u", "micro", "u", "milli", "m", "nano", "n", "volts", "v", "volt", "v")
+	voltUnits     = map[string]float64{"v": 1, "mv": 1e-3, "uv": 1e-6, "nv": 1e-9}
+)
 
 // Type is the kind of signal that a channel carries.
 type Type string

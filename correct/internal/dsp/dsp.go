@@ -9,47 +9,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// Arena hands out slices that are all reused after Reset, so that work on a block does not allocate.
-type Arena struct {
-	slabs      [][]float64
-	slab, used int
-}
-
-// Reset frees every slice.
-func (a *Arena) Reset() { a.slab, a.used = 0, 0 }
-
-// Take returns n zeros.
-func (a *Arena) Take(n int) []float64 {
-	const slabSize = 1 << 17
-	for ; a.slab < len(a.slabs) && a.used+n > len(a.slabs[a.slab]); a.slab++ {
-		a.used = 0
-	}
-	if a.slab == len(a.slabs) {
-		a.slabs = append(a.slabs, make([]float64, max(n, slabSize)))
-	}
-	s := a.slabs[a.slab][a.used:][:n:n]
-	a.used += n
-	clear(s)
-	return s
-}
-
-// Filter sets dst[k] to the kernel's weighted sum around x[first+k×stride].
-// The kernel's length is odd, and x is continued by its end values.
-func Filter(dst, x, kernel []float64, first, stride int) {
-	half := len(kernel) / 2
-	for k := range dst {
-		at := first + k*stride - half
-		if at >= 0 && at+len(kernel) <= len(x) {
-			dst[k] = floats.Dot(kernel, x[at:at+len(kernel)])
-			continue
-		}
-		dst[k] = 0
-		for j, weight := range kernel {
-			dst[k] += weight * x[max(0, min(at+j, len(x)-1))]
-		}
-	}
-}
-
 // LowPass returns a kernel with unit gain that falls from pass to stop, both in cycles per sample.
 func LowPass(pass, stop float64) []float64 {
 	half := int(math.Ceil(1.65 / (stop - pass))) // for Hamming's window
@@ -76,12 +35,12 @@ func Gaussian(sigma float64, half int) []float64 {
 
 // Smooth returns x blurred by about a Gaussian of sigma samples.
 func (a *Arena) Smooth(x []float64, sigma float64) []float64 {
-	dst := a.Take(len(x))
+	dst := a.Room(len(x))
 	if sigma < 4 {
 		Filter(dst, x, Gaussian(sigma, int(3*sigma+1)), 0, 1)
 		return dst
 	}
-	half, spare := int(math.Round(sigma-0.5)), a.Take(len(x))
+	half, spare := int(math.Round(sigma-0.5)), a.Room(len(x))
 	runningMean(dst, x, half)
 	runningMean(spare, dst, half)
 	runningMean(dst, spare, half)
@@ -99,11 +58,17 @@ func (a *Arena) Band(x []float64, fine, coarse float64) []float64 {
 func runningMean(dst, x []float64, half int) {
 	count := min(half, len(x))
 	sum, scale := floats.Sum(x[:count]), 1/float64(2*half+1)
-	for n := range dst {
+	for n := 0; n < len(dst); n++ {
 		if n > half && n+half < len(x) {
-			sum += x[n+half] - x[n-half-1]
-			dst[n] = sum * scale
-			continue
+			entering := x[n+half:]
+			leaving, inner := x[:len(entering)], dst[n:][:len(entering)]
+			for k, v := range entering {
+				sum += v - leaving[k]
+				inner[k] = sum * scale
+			}
+			if n += len(entering); n == len(dst) {
+				return
+			}
 		}
 		if n+half < len(x) {
 			sum, count = sum+x[n+half], count+1

@@ -67,7 +67,7 @@ func (f *fitter) isolate(x []float64, noise float64) []float64 {
 	const chance = 6
 	level, isolated := f.levelBetween(x), f.Take(len(x))
 	f.bend(level, chance*noise/f.Rate)
-	for n, slow := range f.Model.LowPass(f.Take(len(x))[:0], level) {
+	for n, slow := range f.Model.LowPass(f.Room(len(x))[:0], level) {
 		// The level at an event's ends counts as far as it is beyond the brain's own waves.
 		if beyond := level[n] - slow; f.inEvent(n) {
 			isolated[n] = x[n] - slow - math.Copysign(max(0, math.Abs(beyond)-chance*noise), beyond)
@@ -79,7 +79,7 @@ func (f *fitter) isolate(x []float64, noise float64) []float64 {
 // centre takes out the mean of a wandering gaze, which ETEA's high-pass cannot see.
 func (f *fitter) centre(waveform []float64) {
 	if f.roving {
-		mean := f.Smooth(floats.MulTo(f.Take(len(waveform)), waveform, f.wandering), 15*f.Rate)
+		mean := f.Smooth(floats.MulTo(f.Room(len(waveform)), waveform, f.wandering), 15*f.Rate)
 		floats.Sub(waveform, mean)
 	}
 }

@@ -89,7 +89,7 @@ type blinkSearch struct {
 func (v *view) blinks(l limits) (found []Candidate) {
 	x, slow := v.Smooth(v.vertical, 0.016*v.Rate), v.Smooth(v.vertical, 0.15*v.Rate)
 	s := blinkSearch{view: v, limits: l, x: x, slow: slow, spikes: v.spikes(),
-		background: newBackground(floats.SubTo(v.Take(len(x)), x, slow), v.Rate, v.deadAt)}
+		background: newBackground(floats.SubTo(v.Room(len(x)), x, slow), v.Rate, v.deadAt)}
 	for _, s.sign = range []float64{1, -1} {
 		s.peaks = v.peaks(x, 0.5*max(l.blinkMicrovolts, l.weakBlink*s.background.overall))
 		found = append(found, s.candidates()...)

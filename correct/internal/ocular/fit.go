@@ -190,8 +190,35 @@ func (f *fitter) excise(ctx context.Context, x, weights []float64, caution float
 	if err := f.solver.Reset(f.Model); err != nil {
 		return nil, err
 	}
-	solved, err := f.solver.Solve(ctx, x, etea.Settings{Lambda: caution * lambda, Weights: weights, Penalty: f.Penalty, Tolerance: 0.1})
-	return append(f.Take(len(x))[:0], solved.Transient...), err
+	// Between events there is nothing to fit, so only enough of that is kept for a transient to end in.
+	kept, y, w := f.nearEvents(weights), f.Room(len(x))[:0], f.Room(len(x))[:0]
+	for _, span := range kept {
+		y, w = append(y, x[span[0]:span[1]]...), append(w, weights[span[0]:span[1]]...)
+	}
+	solved, err := f.solver.Solve(ctx, y, etea.Settings{Lambda: caution * lambda, Weights: w, Penalty: f.Penalty, Tolerance: 0.2})
+	waveform, rest := f.Take(len(x)), solved.Transient
+	for _, span := range kept {
+		rest = rest[copy(waveform[span[0]:span[1]], rest):]
+	}
+	return waveform, err
+}
+
+// nearEvents returns the stretches of finite weights, with a margin. A wandering gaze needs all of the baseline.
+func (f *fitter) nearEvents(weights []float64) (spans [][2]int) {
+	if f.roving {
+		return [][2]int{{0, len(weights)}}
+	}
+	margin := f.samples(0.3)
+	for n, w := range weights {
+		switch last := len(spans) - 1; {
+		case math.IsInf(w, 1):
+		case last >= 0 && n-margin <= spans[last][1]:
+			spans[last][1] = min(n+1+margin, len(weights))
+		default:
+			spans = append(spans, [2]int{max(0, n-margin), min(n+1+margin, len(weights))})
+		}
+	}
+	return spans
 }
 
 // project returns the size of each source in each target, by regression within the events.

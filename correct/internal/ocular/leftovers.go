@@ -25,7 +25,7 @@ func (f *fitter) fitLeftovers(ctx context.Context) error {
 		if math.Abs(shared[0].Gains[j]) < leastGain || peaks == nil {
 			continue
 		}
-		rest := append(f.Take(f.length())[:0], f.Traces[target]...)
+		rest := f.Copy(f.Traces[target])
 		for _, c := range shared {
 			floats.AddScaled(rest, -c.Gains[j], c.Waveform)
 		}
@@ -87,7 +87,7 @@ func (f *fitter) addCommonPart(waveform, band []float64, noise float64, peaks []
 	for _, start := range starts {
 		floats.AddScaled(mean, 1/float64(len(starts)), band[start:start+length])
 	}
-	for n, power := range f.Smooth(floats.MulTo(f.Take(length), mean, mean), 0.05*f.Rate) {
+	for n, power := range f.Smooth(floats.MulTo(f.Room(length), mean, mean), 0.05*f.Rate) {
 		fade := min(1, float64(min(n, length-1-n))/(0.08*f.Rate))
 		mean[n] *= fade * max(0, 1-chance*noise*noise/float64(len(starts))/(power+math.SmallestNonzeroFloat64))
 	}

@@ -22,7 +22,7 @@ func (v *view) movements(l limits) []Candidate {
 		return found
 	}
 	const sideways = 1.5 // the temples move in opposite ways, so their difference is the larger
-	return append(found, v.steps(floats.SubTo(v.Take(len(left)), left, right), sideways*l.stepMicrovolts, sideways*l.weakStep, l,
+	return append(found, v.steps(floats.SubTo(v.Room(len(left)), left, right), sideways*l.stepMicrovolts, sideways*l.weakStep, l,
 		func(x []float64, from, to int) string {
 			// Where the eyes also move up or down, one temple may stay still; but then the poles move.
 			share := gain(left, x, from, to) - 0.5*gain(v.vertical, x, from, to)
@@ -41,7 +41,7 @@ func (v *view) steps(trace []float64, leastMicrovolts, leastRatio float64, l lim
 		largest         = 600 // µV
 	)
 	x := v.Smooth(trace, 0.04*v.Rate)
-	noise := newBackground(floats.SubTo(v.Take(len(x)), x, v.Smooth(trace, 0.25*v.Rate)), v.Rate, v.deadAt)
+	noise := newBackground(floats.SubTo(v.Room(len(x)), x, v.Smooth(trace, 0.25*v.Rate)), v.Rate, v.deadAt)
 	edge, plateau := v.samples(0.12), v.samples(0.28)
 	slope := func(n int) float64 { return math.Abs(x[n+1] - x[n-1]) }
 	floor := max(leastMicrovolts, leastRatio*noise.overall)

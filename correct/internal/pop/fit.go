@@ -110,7 +110,7 @@ func (f *fitter) learnBackground(floor float64) {
 	if later := dsp.Window(f.Samples, f.first+f.at+f.samples(0.5), f.first+f.at+f.samples(3)); len(background) < f.samples(1) && len(later) > len(background) {
 		background = later
 	}
-	centred := append(f.Take(len(background))[:0], background...)
+	centred := f.Copy(background)
 	if len(centred) > 0 {
 		floats.AddConst(-stat.Mean(centred, nil), centred)
 	}
@@ -120,7 +120,7 @@ func (f *fitter) learnBackground(floor float64) {
 		centred[n], centred[len(centred)-1-n] = weight*centred[n], weight*centred[len(centred)-1-n]
 	}
 	f.filter = whitener(centred, order, floor)
-	level := append(f.Take(len(f.y))[:0], f.y...)
+	level := f.Copy(f.y)
 	floats.AddConst(-f.level(f.first+f.at, -0.05), level)
 	f.whitened = f.whiten(level, f.filter)
 }
@@ -170,10 +170,12 @@ func (f *fitter) onsets(ctx context.Context, solver *etea.Solver) ([]onset, erro
 // ring turns v into x = v/R in place.
 func (f *fitter) ring(v []float64) {
 	for range f.Model.Order {
-		for n := 1; n < len(v); n++ {
-			if v[n] += f.Model.R * v[n-1]; math.Abs(v[n]) < 1e-100 {
-				v[n] = 0 // subnormal numbers are slow
-			}
+		// A constant that is lost in rounding keeps the tail from the subnormal numbers, which are slow.
+		const floor = 1e-100
+		r, x := f.Model.R, 0.0
+		for n := range v {
+			x = r*x + (v[n] + floor)
+			v[n] = x
 		}
 	}
 }
@@ -230,9 +232,12 @@ func (f *fitter) solve(r *regression, onsets []onset) (sizes, variances []float6
 // searchDecay narrows in on the time constant that leaves least, on ever finer grids.
 func (f *fitter) searchDecay(onsets []onset) {
 	r, best, least := f.newRegression(len(onsets)), f.decay(), math.Inf(1)
-	for step := 0.8; step > 0.002; step /= 3 {
-		centre := best
-		for k := -2.0; k <= 2; k++ {
+	for step := 0.8; step > 0.002; step /= 2 {
+		centre, tries := best, []float64{-1, 1}
+		if math.IsInf(least, 1) {
+			tries = []float64{-2, -1, 0, 1, 2}
+		}
+		for _, k := range tries {
 			decay := max(quickestDecay, min(centre*math.Exp(k*step), slowestDecay))
 			f.Model.R = f.factor(decay)
 			if _, _, left := f.solve(r, onsets); left < least {

@@ -19,6 +19,9 @@ const (
 	doubtShape    = "not an exponential decay"
 )
 
+// What takes more seconds than this to rise is a wave, and not even worth a doubt.
+const slowestRise = 0.03
+
 // judge tells a pop from a spike by its fitted shape x, which only decays after the sample driven.
 // It returns the size of the background.
 func (f *fitter) judge(p *Pop, x []float64, driven int) float64 {
@@ -26,8 +29,6 @@ func (f *fitter) judge(p *Pop, x []float64, driven int) float64 {
 		leastRatio, leastClarity = 2.5, 9
 		// A spike rises in 10 ms or more, and falls about as fast.
 		instantRise = 0.0065
-		// What rises more slowly than this is a wave, and not even worth a doubt.
-		slowestRise = 0.03
 	)
 	top := floats.Norm(x, math.Inf(1))
 	noise, misfit := f.misfit(p.Start-f.first, x)
@@ -65,7 +66,7 @@ func (f *fitter) judge(p *Pop, x []float64, driven int) float64 {
 // misfit returns the size of the background, and how far the corrected signal
 // strays from its earlier level where a spike would have its slow wave.
 func (f *fitter) misfit(start int, x []float64) (noise, worst float64) {
-	rest := append(f.Take(len(f.y))[:0], f.y...)
+	rest := f.Copy(f.y)
 	overlap := min(len(x), len(rest)-start)
 	floats.Sub(rest[start:][:overlap], x[:overlap])
 	band := f.Band(rest, 0.007*f.Rate, 0.25*f.Rate)

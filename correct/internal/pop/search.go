@@ -78,7 +78,7 @@ func (t *Trace) whiten(x, filter []float64) []float64 {
 
 // Search returns the jumps that stand out from the background and last for more than a moment.
 func (t *Trace) Search() (jumps []Jump) {
-	const searchRate, order, leastRatio = 512, 12, 5
+	const searchRate, order, leastRatio = 512, 12, 6
 	factor := int(math.Ceil(t.Rate / searchRate))
 	coarse := &Trace{Samples: t.Take(len(t.Samples) / factor), Rate: t.Rate / float64(factor), Arena: t.Arena}
 	for n := range coarse.Samples {
@@ -142,7 +142,11 @@ func (t *Trace) Shift(n int) float64 { return t.level(n, 0.004) - t.level(n, -0.
 func (t *Trace) confirm(at int, estimate float64) (Jump, bool) {
 	size := t.Shift(at)
 	lasts := size*estimate > 0 && math.Abs(size) > 0.3*math.Abs(estimate)
-	return Jump{at, size}, lasts && (!t.Microvolts || math.Abs(size) > 0.5*leastMicrovolts/t.Sensitivity)
+	// A blink's edge is steep too, but goes on for much longer.
+	span := t.samples(0.004)
+	edge := t.Samples[min(at+span/2, len(t.Samples)-1)] - t.Samples[max(0, at+span/2-span)]
+	quick := math.Abs(t.level(at, 0.025)-t.level(at, -0.025-mainsPeriod)) < math.Abs(edge)*slowestRise*t.Rate/float64(span)
+	return Jump{at, size}, quick && lasts && (!t.Microvolts || math.Abs(size) > 0.5*leastMicrovolts/t.Sensitivity)
 }
 
 // Largest returns the greatest jump from one sample up to another.

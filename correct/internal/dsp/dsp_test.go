@@ -1,0 +1,47 @@
+package dsp
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+	"pgregory.net/rapid"
+
+	"github.com/eegmend/eegmend/internal/testenv"
+)
+
+func draw(t *rapid.T, n int) []float64 {
+	return rapid.SliceOfN(rapid.Float64Range(-100, 100), n, n).Draw(t, "values")
+}
+
+func TestTheFastKernelGivesThePortableOnesBits(t *testing.T) {
+	testenv.Property(t, func(t *rapid.T) {
+		outputs, taps, stride := lanes*rapid.IntRange(1, 5).Draw(t, "outputs"), lanes*rapid.IntRange(1, 9).Draw(t, "taps"), rapid.IntRange(1, 7).Draw(t, "stride")
+		// NaN on either side shows a read out of bounds, and a zero after the outputs a write.
+		guarded := func(n int) []float64 {
+			return slices.Concat([]float64{math.NaN()}, draw(t, n), []float64{math.NaN()})[1 : n+1]
+		}
+		x, kernel, got, want := guarded((outputs-1)*stride+taps), guarded(taps), make([]float64, outputs+1), make([]float64, outputs+1)
+		filterInside(got[:outputs], x, kernel, stride)
+		if filterPortable(want[:outputs], x, kernel, stride); !slices.Equal(got, want) {
+			t.Fatal(got, want)
+		}
+	})
+}
+
+func TestFiltersMatchTheirDefinitions(t *testing.T) {
+	testenv.Property(t, func(t *rapid.T) {
+		x, half, stride := draw(t, rapid.IntRange(1, 200).Draw(t, "length")), rapid.IntRange(0, 40).Draw(t, "half"), rapid.IntRange(1, 5).Draw(t, "stride")
+		kernel, filtered, means := draw(t, 2*half+1), make([]float64, len(x)/stride), make([]float64, len(x))
+		continued := slices.Concat(slices.Repeat(x[:1], half), x, slices.Repeat(x[len(x)-1:], half))
+		Filter(filtered, x, kernel, 0, stride)
+		runningMean(means, x, half)
+		for k, got := range filtered {
+			if n := k * stride; math.Abs(got-floats.Dot(kernel, continued[n:][:len(kernel)])) > 1e-8 || math.Abs(means[n]-stat.Mean(Window(x, n-half, n+half+1), nil)) > 1e-9 {
+				t.Fatalf("sample %d is wrong", n)
+			}
+		}
+	})
+}

@@ -1,0 +1,50 @@
+#include "textflag.h"
+
+// func filterAVX2(dst, x, kernel []float64, stride int)
+TEXT ·filterAVX2(SB), NOSPLIT, $0-80
+	MOVQ dst_base+0(FP), DI
+	MOVQ dst_len+8(FP), CX
+	MOVQ x_base+24(FP), SI
+	MOVQ kernel_base+48(FP), BX
+	MOVQ kernel_len+56(FP), DX
+	MOVQ stride+72(FP), R8
+	SHLQ $3, R8               // the stride in bytes
+	LEAQ (R8)(R8*2), R9       // and three times that
+
+outputs:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	MOVQ   SI, R10
+	XORQ   AX, AX
+
+taps:
+	VMOVUPD (BX)(AX*8), Y4
+	VMULPD  (R10), Y4, Y5
+	VMULPD  (R10)(R8*1), Y4, Y6
+	VMULPD  (R10)(R8*2), Y4, Y7
+	VMULPD  (R10)(R9*1), Y4, Y8
+	VADDPD  Y5, Y0, Y0
+	VADDPD  Y6, Y1, Y1
+	VADDPD  Y7, Y2, Y2
+	VADDPD  Y8, Y3, Y3
+	ADDQ    $32, R10
+	ADDQ    $4, AX
+	CMPQ    AX, DX
+	JLT     taps
+
+	// Sum each output's four lanes, which leaves the four outputs side by side.
+	VHADDPD    Y1, Y0, Y0
+	VHADDPD    Y3, Y2, Y2
+	VPERM2F128 $0x20, Y2, Y0, Y1
+	VPERM2F128 $0x31, Y2, Y0, Y3
+	VADDPD     Y3, Y1, Y1
+	VMOVUPD    Y1, (DI)
+	ADDQ       $32, DI
+	LEAQ       (SI)(R8*4), SI
+	SUBQ       $4, CX
+	JGT        outputs
+
+	VZEROUPPER
+	RET
