@@ -55,9 +55,12 @@ func (r *run) parallel(ctx context.Context, tasks, samples int, part float64, do
 	group, ctx := errgroup.WithContext(ctx)
 	var next atomic.Int64
 	var progress sync.Mutex
-	for range min(r.options.Jobs, tasks, max(1, workingMemory/(8*max(samples, 1)))) {
+	for k := range min(r.options.Jobs, tasks, max(1, workingMemory/(8*max(samples, 1)))) {
+		if k == len(r.workers) {
+			r.workers = append(r.workers, new(worker))
+		}
+		w := r.workers[k]
 		group.Go(func() error {
-			w := new(worker)
 			for task := int(next.Add(1)) - 1; task < tasks; task = int(next.Add(1)) - 1 {
 				w.arena.Reset()
 				w.scratch.Reset()

@@ -25,35 +25,42 @@ type patch struct {
 // removal is all that is taken from a recording, in its physical units.
 type removal struct {
 	store *store
-	// patches is in the order of their starts once snapshot has run; none is longer than longest.
+	// patches is in the order of their starts; none is longer than longest.
 	patches []patch
 	longest int
 	// spared holds each channel's flat stretches, which stay as they are.
 	spared [][]recording.Span
+
+	newPatches [][]patch
+	newSpared  []channelSpan
 }
 
 func newRemoval(dir string, channels int) *removal {
 	return &removal{store: &store{dir: dir, limit: storeMemory}, spared: make([][]recording.Span, channels)}
 }
 
+// add keeps a stage's results aside, since the stage must go on reading the signal without them.
 func (r *removal) add(patches []patch, spared []channelSpan) {
-	r.patches = append(r.patches, patches...)
-	for _, s := range spared {
-		r.spared[s.channel] = append(r.spared[s.channel], s.Span)
-	}
+	r.newPatches, r.newSpared = append(r.newPatches, patches), append(r.newSpared, spared...)
 }
 
-// snapshot returns what has been added so far, ready for reading.
-func (r *removal) snapshot() *removal {
-	s := &removal{store: r.store, patches: slices.Clone(r.patches)}
-	slices.SortStableFunc(s.patches, func(a, b patch) int { return cmp.Compare(a.span.Start, b.span.Start) })
-	for _, p := range s.patches {
-		s.longest = max(s.longest, p.span.Len())
+// arrange puts what has been added into effect.
+func (r *removal) arrange() {
+	if r.newPatches == nil {
+		return
 	}
-	for _, spans := range r.spared {
-		s.spared = append(s.spared, recording.Union(slices.Clone(spans)))
+	r.patches = slices.Concat(append([][]patch{r.patches}, r.newPatches...)...)
+	slices.SortStableFunc(r.patches, func(a, b patch) int { return cmp.Compare(a.span.Start, b.span.Start) })
+	for _, p := range r.patches {
+		r.longest = max(r.longest, p.span.Len())
 	}
-	return s
+	for _, s := range r.newSpared {
+		r.spared[s.channel] = append(r.spared[s.channel], s.Span)
+	}
+	for c, spans := range r.spared {
+		r.spared[c] = recording.Union(spans)
+	}
+	r.newPatches, r.newSpared = nil, nil
 }
 
 // near returns the patches that may reach into a span.
@@ -129,21 +136,23 @@ func (r *removal) draw(c *canvas, p patch, part recording.Span) error {
 	if p.factor == 1 {
 		return r.store.get(c.fine, p.waveform, part.Start-p.first, &c.bytes)
 	}
-	last := p.waveform.length - 1
-	from, to := max(0, min((part.Start-p.first)/p.factor-1, last)), min((part.End-1-p.first)/p.factor+2, last)
-	c.coarse = grown(c.coarse, to-from+1)
-	if err := r.store.get(c.coarse, p.waveform, from, &c.bytes); err != nil {
+	// The coarse samples get one more before and two more after, which repeat the ends where the waveform stops.
+	k, phase, last := (part.Start-p.first)/p.factor, (part.Start-p.first)%p.factor, p.waveform.length-1
+	from, to := max(0, min(k-1, last)), min((part.End-1-p.first)/p.factor+2, last)
+	c.coarse = grown(c.coarse, max((part.End-1-p.first)/p.factor-k+4, to-from+2))
+	lead := max(0, from-(k-1))
+	if err := r.store.get(c.coarse[lead:][:to-from+1], p.waveform, from, &c.bytes); err != nil {
 		return err
 	}
-	at := func(k int) float64 { return c.coarse[max(from, min(k, to))-from] }
-	step := 1 / float64(p.factor)
-	k, phase := (part.Start-p.first)/p.factor, (part.Start-p.first)%p.factor
-	for n := 0; n < len(c.fine); k, phase = k+1, 0 {
-		y0, y1, y2, y3 := at(k-1), at(k), at(k+1), at(k+2)
-		linear, square, cube := (y2-y0)/2, y0-2.5*y1+2*y2-y3/2, (y3-y0)/2+1.5*(y1-y2)
-		for ; phase < p.factor && n < len(c.fine); phase, n = phase+1, n+1 {
-			t := float64(phase) * step
-			c.fine[n] = y1 + t*(linear+t*(square+t*cube))
+	c.coarse[0] = c.coarse[lead]
+	for n := lead + to - from + 1; n < len(c.coarse); n++ {
+		c.coarse[n] = c.coarse[n-1]
+	}
+	for offset := range min(p.factor, len(c.fine)) {
+		t, y := float64((phase+offset)%p.factor)/float64(p.factor), c.coarse[(phase+offset)/p.factor:]
+		w0, w1, w2, w3 := t*(t*(1-t/2)-0.5), 1+t*t*(1.5*t-2.5), t*(0.5+t*(2-1.5*t)), t*t*(t-1)/2
+		for n := offset; n < len(c.fine) && len(y) >= 4; n, y = n+p.factor, y[1:] {
+			c.fine[n] = (w0*y[0] + w1*y[1]) + (w2*y[2] + w3*y[3])
 		}
 	}
 	return nil

@@ -53,11 +53,12 @@ func (r *Result) Artifact() recording.Source {
 func (r *Result) Close() error { return r.corrected.removal.store.Close() }
 
 func (r *run) finish(ctx context.Context, src recording.Source) (*Result, error) {
-	c := &corrected{Source: src, info: r.info.Clone(), removal: r.removal.snapshot()}
+	c := &corrected{Source: src, info: r.info.Clone(), removal: r.removal}
 	slices.SortStableFunc(r.summaries, func(a, b Summary) int { return cmp.Compare(a.Channel, b.Channel) })
 	if err := r.tally(ctx, c); err != nil {
 		return nil, err
 	}
+	r.workers = nil
 	result := &Result{corrected: c}
 	var eeg []int
 	for channel, l := range r.labels {
@@ -69,6 +70,10 @@ func (r *run) finish(ctx context.Context, src recording.Source) (*Result, error)
 	counts := map[Assignment]int{}
 	for _, f := range r.withoutExplained() {
 		e := r.describe(f)
+		// Most events have the channels of the one before, and a day has tens of thousands.
+		if last := len(result.Events) - 1; last >= 0 && slices.Equal(e.Channels, result.Events[last].Channels) {
+			e.Channels = result.Events[last].Channels
+		}
 		if f.doubt == "" {
 			var err error
 			if e.Amplitude, e.Unit, err = r.amplitude(c.removal, f); err != nil {

@@ -24,6 +24,7 @@ type run struct {
 	src       recording.Source
 	removal   *removal
 	timelines map[float64]recording.Timeline
+	workers   []*worker
 	given     []found
 	events    []found
 	summaries []Summary
@@ -77,7 +78,8 @@ func (r *run) correct(ctx context.Context, src recording.Source, assignments []A
 				return nil, err
 			}
 		}
-		r.src = &corrected{Source: src, info: r.info, removal: r.removal.snapshot()}
+		r.removal.arrange()
+		r.src = &corrected{Source: src, info: r.info, removal: r.removal}
 	}
 	r.share = tallyShare
 	return r.finish(ctx, src)

@@ -11,7 +11,7 @@ import (
 )
 
 // storeMemory is how many bytes of waveforms are kept in memory before the rest go to a file.
-const storeMemory = 24 << 20
+const storeMemory = 8 << 20
 
 // store keeps waveforms as float32, which is far finer than any fit.
 type store struct {

@@ -218,3 +218,17 @@ func TestUntrustworthyHeadersAreRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestTheFastDecoderMatchesThePortableOne(t *testing.T) {
+	var src []byte
+	for v := range 1 << 16 {
+		src = append(src, byte(v), byte(v>>8))
+	}
+	for _, length := range []int{0, 1, 7, 8, 9, 31, 1 << 16} {
+		got, want := make([]float64, length+1), make([]float64, length+1)
+		decode16(got[:length], src[len(src)-2*length:])
+		if decode16Portable(want[:length], src[len(src)-2*length:]); !slices.Equal(got, want) {
+			t.Errorf("they differ for %d samples", length)
+		}
+	}
+}

@@ -11,10 +11,10 @@ func (w width) decode(dst []float64, src []byte) {
 		}
 		return
 	}
-	for ; len(dst) >= 4 && len(src) >= 8; dst, src = dst[4:], src[8:] {
-		four := binary.LittleEndian.Uint64(src)
-		dst[0], dst[1], dst[2], dst[3] = float64(int16(four)), float64(int16(four>>16)), float64(int16(four>>32)), float64(int16(four>>48))
-	}
+	decode16(dst, src[:2*len(dst)])
+}
+
+func decode16Portable(dst []float64, src []byte) {
 	for n := range dst {
 		dst[n] = float64(int16(binary.LittleEndian.Uint16(src[2*n:])))
 	}

@@ -1,6 +1,8 @@
 package etea
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -38,12 +40,13 @@ func (m Model) LowPass(dst, y []float64) []float64 {
 }
 
 func (f *section) filter(signal []float64, s0, s1 float64) {
-	s := state{s0, s1}
-	for n, in := range signal {
-		signal[n], s[0], s[1] = f.step(in, s[0], s[1])
-		if n%flushEvery == 0 {
-			s.flush()
+	for run := range slices.Chunk(signal, flushEvery) {
+		for n, in := range run {
+			run[n], s0, s1 = f.step(in, s0, s1)
 		}
+		s := state{s0, s1}
+		s.flush()
+		s0, s1 = s[0], s[1]
 	}
 }
 

@@ -52,7 +52,7 @@ func (t *spanTable) compute(samples int) {
 	second := *t.at(samples / 2)
 	first := t.at(samples - samples/2)
 	whole := span{energy: second.energy}
-	first.pullBack(&whole.energy, t.states)
+	first.pullBack(&whole.energy)
 	for i := range t.states {
 		for j := range t.states {
 			for k := range t.states {
@@ -67,18 +67,14 @@ func (t *spanTable) compute(samples int) {
 
 // pullBack turns the quadratic cost m of the state after the span into that
 // of the state before it: m = move'·m·move + energy.
-func (p *span) pullBack(m *matrix, states int) {
-	if states == 4 {
-		p.pullBack4(m)
-		return
-	}
+func (p *span) pullBack(m *matrix) {
 	var product matrix
 	for i := range m {
-		product[i] = p.transposedMove(&m[i], states)
+		product[i] = p.transposedMove(&m[i])
 	}
 	for j := range m {
 		column := state{product[0][j], product[1][j], product[2][j], product[3][j], product[4][j], product[5][j]}
-		row := p.transposedMove(&column, states)
+		row := p.transposedMove(&column)
 		for i := j; i < maxStates; i++ {
 			m[i][j] = row[i] + p.energy[i][j]
 			m[j][i] = m[i][j]
@@ -86,44 +82,9 @@ func (p *span) pullBack(m *matrix, states int) {
 	}
 }
 
-// pullBack4 is pullBack written out for d = 1, where move is lower
-// triangular. Dense signals spend most of their time here.
-func (p *span) pullBack4(m *matrix) {
-	a, w := &p.move, &p.energy
-	t00 := m[0][0]*a[0][0] + m[0][1]*a[1][0] + m[0][2]*a[2][0] + m[0][3]*a[3][0]
-	t10 := m[1][0]*a[0][0] + m[1][1]*a[1][0] + m[1][2]*a[2][0] + m[1][3]*a[3][0]
-	t20 := m[2][0]*a[0][0] + m[2][1]*a[1][0] + m[2][2]*a[2][0] + m[2][3]*a[3][0]
-	t30 := m[3][0]*a[0][0] + m[3][1]*a[1][0] + m[3][2]*a[2][0] + m[3][3]*a[3][0]
-	t11 := m[1][1]*a[1][1] + m[1][2]*a[2][1] + m[1][3]*a[3][1]
-	t21 := m[2][1]*a[1][1] + m[2][2]*a[2][1] + m[2][3]*a[3][1]
-	t31 := m[3][1]*a[1][1] + m[3][2]*a[2][1] + m[3][3]*a[3][1]
-	t22 := m[2][2]*a[2][2] + m[2][3]*a[3][2]
-	t32 := m[3][2]*a[2][2] + m[3][3]*a[3][2]
-	t33 := m[3][3] * a[3][3]
-	m[0][0] = w[0][0] + a[0][0]*t00 + a[1][0]*t10 + a[2][0]*t20 + a[3][0]*t30
-	m[1][0] = w[1][0] + a[1][1]*t10 + a[2][1]*t20 + a[3][1]*t30
-	m[2][0] = w[2][0] + a[2][2]*t20 + a[3][2]*t30
-	m[3][0] = w[3][0] + a[3][3]*t30
-	m[1][1] = w[1][1] + a[1][1]*t11 + a[2][1]*t21 + a[3][1]*t31
-	m[2][1] = w[2][1] + a[2][2]*t21 + a[3][2]*t31
-	m[3][1] = w[3][1] + a[3][3]*t31
-	m[2][2] = w[2][2] + a[2][2]*t22 + a[3][2]*t32
-	m[3][2] = w[3][2] + a[3][3]*t32
-	m[3][3] = w[3][3] + a[3][3]*t33
-	m[0][1], m[0][2], m[0][3] = m[1][0], m[2][0], m[3][0]
-	m[1][2], m[1][3], m[2][3] = m[2][1], m[3][1], m[3][2]
-}
-
 // transposedMove returns move'·s.
-func (p *span) transposedMove(s *state, states int) (out state) {
+func (p *span) transposedMove(s *state) (out state) {
 	a := &p.move
-	if states == 4 {
-		out[0] = a[0][0]*s[0] + a[1][0]*s[1] + a[2][0]*s[2] + a[3][0]*s[3]
-		out[1] = a[1][1]*s[1] + a[2][1]*s[2] + a[3][1]*s[3]
-		out[2] = a[2][2]*s[2] + a[3][2]*s[3]
-		out[3] = a[3][3] * s[3]
-		return out
-	}
 	for j := range out {
 		out[j] = a[0][j]*s[0] + a[1][j]*s[1] + a[2][j]*s[2] + a[3][j]*s[3] + a[4][j]*s[4] + a[5][j]*s[5]
 	}
@@ -131,15 +92,8 @@ func (p *span) transposedMove(s *state, states int) (out state) {
 }
 
 // apply replaces s by move·s.
-func (p *span) apply(s *state, states int) {
+func (p *span) apply(s *state) {
 	a := &p.move
-	if states == 4 {
-		s[3] = a[3][0]*s[0] + a[3][1]*s[1] + a[3][2]*s[2] + a[3][3]*s[3]
-		s[2] = a[2][0]*s[0] + a[2][1]*s[1] + a[2][2]*s[2]
-		s[1] = a[1][0]*s[0] + a[1][1]*s[1]
-		s[0] *= a[0][0]
-		return
-	}
 	before := *s
 	for i := range s {
 		s[i] = dot(&a[i], &before)

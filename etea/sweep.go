@@ -25,6 +25,9 @@ const startRidge = 1e-11
 // eliminates one knot at a time and a forward pass substitutes, so the work
 // depends on the number of knots and hardly on the samples between them.
 func (t *spanTable) sweep(knots []knot, samples int, startPull state) (startStep state) {
+	if t.states == 4 {
+		return t.sweep4(knots, samples, startPull)
+	}
 	var cost matrix // what follows a state s costs s'·cost·s - 2·linear'·s
 	var linear state
 	n, position := t.states, samples
@@ -54,7 +57,7 @@ func (t *spanTable) sweep(knots []knot, samples int, startPull state) (startStep
 	for k := range knots {
 		kn := &knots[k]
 		for gap := kn.at - position; gap > 0; gap -= longestSpan {
-			t.at(min(gap, longestSpan)).apply(&s, n)
+			t.at(min(gap, longestSpan)).apply(&s)
 		}
 		position = kn.at
 		kn.step -= dot(&kn.feedback, &s)
@@ -67,8 +70,8 @@ func (t *spanTable) sweep(knots []knot, samples int, startPull state) (startStep
 func (t *spanTable) retreat(cost *matrix, linear *state, gap int) {
 	for ; gap > 0; gap -= longestSpan {
 		p := t.at(min(gap, longestSpan))
-		p.pullBack(cost, t.states)
-		*linear = p.transposedMove(linear, t.states)
+		p.pullBack(cost)
+		*linear = p.transposedMove(linear)
 	}
 }
 
@@ -86,13 +89,8 @@ func eliminate(cost *matrix, linear, column, feedback *state, pivot, pull float6
 		feedback[i] = gain
 		linear[i] -= column[i] * step
 		row := &cost[i]
-		row[0] -= gain * column[0]
-		row[1] -= gain * column[1]
-		row[2] -= gain * column[2]
-		row[3] -= gain * column[3]
-		if n > 4 {
-			row[4] -= gain * column[4]
-			row[5] -= gain * column[5]
+		for j := range row {
+			row[j] -= gain * column[j]
 		}
 	}
 	return step

@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"syscall"
@@ -18,7 +19,13 @@ import (
 	"github.com/eegmend/eegmend/internal/version"
 )
 
-func main() { os.Exit(run(os.Args, os.Stdout, os.Stderr)) }
+func main() {
+	// The heap is mostly samples, which cost the collector nothing to look at, so it may as well run often.
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(35)
+	}
+	os.Exit(run(os.Args, os.Stdout, os.Stderr))
+}
 
 // usageError is a mistake on the command line, as opposed to in a file.
 type usageError struct{ error }

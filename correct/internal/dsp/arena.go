@@ -9,6 +9,12 @@ type Arena struct {
 // Reset frees every slice.
 func (a *Arena) Reset() { a.slab, a.used = 0, 0 }
 
+// Scope returns a function that frees every slice handed out since. Memory that is reused at once stays in cache.
+func (a *Arena) Scope() (free func()) {
+	slab, used := a.slab, a.used
+	return func() { a.slab, a.used = slab, used }
+}
+
 // Take returns n zeros.
 func (a *Arena) Take(n int) []float64 {
 	s := a.Room(n)

@@ -40,6 +40,7 @@ func (a *Arena) Smooth(x []float64, sigma float64) []float64 {
 		Filter(dst, x, Gaussian(sigma, int(3*sigma+1)), 0, 1)
 		return dst
 	}
+	defer a.Scope()()
 	half, spare := int(math.Round(sigma-0.5)), a.Room(len(x))
 	runningMean(dst, x, half)
 	runningMean(spare, dst, half)
@@ -50,6 +51,7 @@ func (a *Arena) Smooth(x []float64, sigma float64) []float64 {
 // Band returns x blurred by fine less x blurred by coarse, both in samples.
 func (a *Arena) Band(x []float64, fine, coarse float64) []float64 {
 	band := a.Smooth(x, fine)
+	defer a.Scope()()
 	floats.Sub(band, a.Smooth(x, coarse))
 	return band
 }

@@ -10,21 +10,35 @@ import (
 
 // levelBetween returns a trace's level outside the events, and straight lines across them.
 func (f *fitter) levelBetween(x []float64) []float64 {
-	const seconds, leastShare = 0.25, 0.3
-	outside, masked := f.Take(len(x)), f.Take(len(x))
+	masked := f.Take(len(x))
 	for n, v := range x {
 		if !f.inEvent(n) {
-			outside[n], masked[n] = 1, v
+			masked[n] = v
 		}
 	}
-	level := f.Smooth(masked, seconds*f.Rate)
-	for n, share := range f.Smooth(outside, seconds*f.Rate) {
-		if level[n] /= share; outside[n] == 0 || share < leastShare {
-			level[n] = math.NaN()
-		}
-	}
+	level := f.Smooth(masked, levelSeconds*f.Rate)
+	floats.Mul(level, f.levelScale)
 	dsp.Bridge(level)
 	return level
+}
+
+const levelSeconds = 0.25
+
+// markBetween works out what makes up for the events in a mean around each sample: NaN where too little is left.
+func (f *fitter) markBetween() {
+	const leastShare = 0.3
+	outside := f.Take(f.length())
+	for n := range outside {
+		if !f.inEvent(n) {
+			outside[n] = 1
+		}
+	}
+	f.levelScale = f.Smooth(outside, levelSeconds*f.Rate)
+	for n, share := range f.levelScale {
+		if f.levelScale[n] = 1 / share; outside[n] == 0 || share < leastShare {
+			f.levelScale[n] = math.NaN()
+		}
+	}
 }
 
 // followDrift raises the cutoff until the baseline between the events is followed.
@@ -34,6 +48,7 @@ func (f *fitter) followDrift(source []float64) {
 	if f.roving {
 		tolerated = 12 // what little lies between the events is mostly gaze too
 	}
+	defer f.Scope()()
 	level := f.levelBetween(source)
 	for limit, rest := tolerated*f.noise(source), f.Take(len(source)); f.Model.Cutoff*f.Rate*2 < highest; f.Model.Cutoff *= 2 {
 		if dsp.Spread(floats.SubTo(rest, level, f.Model.LowPass(rest[:0], level)), func(n int) bool { return !f.inEvent(n) }) <= limit {
@@ -79,6 +94,7 @@ func (f *fitter) isolate(x []float64, noise float64) []float64 {
 // centre takes out the mean of a wandering gaze, which ETEA's high-pass cannot see.
 func (f *fitter) centre(waveform []float64) {
 	if f.roving {
+		defer f.Scope()()
 		mean := f.Smooth(floats.MulTo(f.Room(len(waveform)), waveform, f.wandering), 15*f.Rate)
 		floats.Sub(waveform, mean)
 	}

@@ -87,6 +87,7 @@ type blinkSearch struct {
 }
 
 func (v *view) blinks(l limits) (found []Candidate) {
+	defer v.Scope()()
 	x, slow := v.Smooth(v.vertical, 0.016*v.Rate), v.Smooth(v.vertical, 0.15*v.Rate)
 	s := blinkSearch{view: v, limits: l, x: x, slow: slow, spikes: v.spikes(),
 		background: newBackground(floats.SubTo(v.Room(len(x)), x, slow), v.Rate, v.deadAt)}

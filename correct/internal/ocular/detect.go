@@ -110,8 +110,13 @@ func within(candidates []Candidate, from, to float64) []Candidate {
 
 func byPeak(a, b Candidate) int { return cmp.Compare(a.Peak, b.Peak) }
 
-func pick(candidates []Candidate, keep func(Candidate) bool) []Candidate {
-	return slices.DeleteFunc(slices.Clone(candidates), func(c Candidate) bool { return !keep(c) })
+func pick(candidates []Candidate, keep func(Candidate) bool) (kept []Candidate) {
+	for _, c := range candidates {
+		if keep(c) {
+			kept = append(kept, c)
+		}
+	}
+	return kept
 }
 
 // Decide returns the events among a recording's candidates, doubtful ones included, in the order of their peaks.

@@ -56,6 +56,7 @@ type fitter struct {
 	roving    bool
 	// active marks the samples in which the artifact is large, and sharp those in which it is also quick.
 	active, sharp []bool
+	levelScale    []float64
 	result        Solution
 }
 
@@ -63,6 +64,7 @@ type fitter struct {
 func Fit(ctx context.Context, solver *etea.Solver, b *Block, p Problem, events []Event) (Solution, error) {
 	f := &fitter{Block: b, Problem: p, solver: solver, events: events, result: Solution{Troubles: make([]Trouble, p.Evidence)}}
 	f.markEvents()
+	f.markBetween()
 	sources := f.newSeparation().sources()
 	if sources == nil {
 		return f.result, nil
@@ -168,19 +170,24 @@ func (f *fitter) inEvent(n int) bool { return !math.IsInf(f.weights[n], 1) }
 
 // noise returns the size of the brain's slow waves in a trace, which is what the fit could mistake for the eyes.
 func (f *fitter) noise(x []float64) float64 {
+	defer f.Scope()()
 	band := f.Band(x, 0.05*f.Rate, 0.22*f.Rate)
 	quiet := dsp.Spread(band, func(n int) bool { return !f.active[n] && !f.dead(0, n) })
 	return cmp.Or(quiet, dsp.Spread(band, nil)/2)
 }
 
+// After this many rounds, the solver moves the fit by less than the background does.
+const mostRounds = 9
+
 // excise runs ETEA on one trace.
 func (f *fitter) excise(ctx context.Context, x, weights []float64, caution float64) ([]float64, error) {
-	sigma := cmp.Or(f.Sigma, f.noise(x))
+	sigma, waveform := cmp.Or(f.Sigma, f.noise(x)), f.Take(len(x))
+	defer f.Scope()()
 	if !f.roving && slices.ContainsFunc(f.weights, func(w float64) bool { return math.IsInf(w, 1) }) {
 		x = f.isolate(x, sigma)
 	}
 	if sigma == 0 {
-		return f.Take(len(x)), nil
+		return waveform, nil
 	}
 	// The paper's rule is for white noise. The brain's is not, so its effect does not fall with the rate.
 	lambda := cmp.Or(f.Lambda, f.Model.Lambda(sigma)*math.Sqrt(f.Rate/64))
@@ -195,8 +202,8 @@ func (f *fitter) excise(ctx context.Context, x, weights []float64, caution float
 	for _, span := range kept {
 		y, w = append(y, x[span[0]:span[1]]...), append(w, weights[span[0]:span[1]]...)
 	}
-	solved, err := f.solver.Solve(ctx, y, etea.Settings{Lambda: caution * lambda, Weights: w, Penalty: f.Penalty, Tolerance: 0.2})
-	waveform, rest := f.Take(len(x)), solved.Transient
+	solved, err := f.solver.Solve(ctx, y, etea.Settings{Lambda: caution * lambda, Weights: w, Penalty: f.Penalty, Tolerance: 0.1, MaxIterations: mostRounds})
+	rest := solved.Transient
 	for _, span := range kept {
 		rest = rest[copy(waveform[span[0]:span[1]], rest):]
 	}
@@ -208,7 +215,7 @@ func (f *fitter) nearEvents(weights []float64) (spans [][2]int) {
 	if f.roving {
 		return [][2]int{{0, len(weights)}}
 	}
-	margin := f.samples(0.3)
+	margin := f.samples(0.6)
 	for n, w := range weights {
 		switch last := len(spans) - 1; {
 		case math.IsInf(w, 1):
@@ -223,6 +230,7 @@ func (f *fitter) nearEvents(weights []float64) (spans [][2]int) {
 
 // project returns the size of each source in each target, by regression within the events.
 func (f *fitter) project(sources [][]float64) [][]float64 {
+	defer f.Scope()()
 	// Filtering the sources twice weighs the fit as if every target had been high-passed too.
 	highPass := func(x []float64) []float64 {
 		slow := f.Smooth(x, f.Rate)
@@ -256,3 +264,4 @@ func (f *fitter) project(sources [][]float64) [][]float64 {
 	}
 	return gains
 }
+

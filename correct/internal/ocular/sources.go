@@ -90,6 +90,7 @@ func (s *separation) covariance(inside bool) *mat.SymDense {
 	if points == nil {
 		return nil
 	}
+	defer s.Scope()()
 	picked := make([][]float64, len(s.bands))
 	c := mat.NewSymDense(len(s.bands), nil)
 	for i, band := range s.bands {

@@ -40,6 +40,7 @@ func (v *view) steps(trace []float64, leastMicrovolts, leastRatio float64, l lim
 		leastSquareness = 0.5
 		largest         = 600 // µV
 	)
+	defer v.Scope()()
 	x := v.Smooth(trace, 0.04*v.Rate)
 	noise := newBackground(floats.SubTo(v.Room(len(x)), x, v.Smooth(trace, 0.25*v.Rate)), v.Rate, v.deadAt)
 	edge, plateau := v.samples(0.12), v.samples(0.28)

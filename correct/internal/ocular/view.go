@@ -128,6 +128,9 @@ func (v *view) deadNear(n int, seconds float64) bool {
 
 // live returns the furthest sample from n, in a direction and within some seconds, up to which the poles have a signal.
 func (v *view) live(n, direction int, seconds float64) int {
+	if !slices.ContainsFunc(v.leads, func(l Lead) bool { return v.Dead[l.Trace] != nil }) {
+		return max(0, min(n+direction*v.samples(seconds), v.length()-1))
+	}
 	for range v.samples(seconds) {
 		if next := n + direction; next < 0 || next >= v.length() || v.deadAt(next) {
 			break
