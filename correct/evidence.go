@@ -79,7 +79,7 @@ func (r *run) chooseEvidence(targets []int) evidence {
 	}
 	near = near[:min(len(near), mostEvidence/2)]
 	others := slices.DeleteFunc(slices.Clone(usable), func(c int) bool { return slices.Contains(near, c) })
-	e.channels, e.near = append(near, spread(others, mostEvidence-len(near))...), len(near)
+	e.channels, e.near = slices.Concat(near, spread(others, mostEvidence-len(near))), len(near)
 	return e
 }
 

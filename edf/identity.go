@@ -40,7 +40,7 @@ func conformingPatient(text string) string {
 	if len(parts) < 4 || len(parts[1]) != 1 {
 		return strings.Join(append([]string{"X X X X"}, withoutUnknown(parts)...), " ")
 	}
-	if sex := strings.ToUpper(parts[1]); strings.Contains("FMX", sex) {
+	if sex := strings.ToUpper(parts[1]); sex == "F" || sex == "M" || sex == unknown {
 		parts[1] = sex
 	} else {
 		parts = append(parts, parts[1])

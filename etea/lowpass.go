@@ -31,7 +31,7 @@ func (m Model) LowPass(dst, y []float64) []float64 {
 		modes = append(modes, mode)
 	}
 
-	floats.Reverse(high)
+	slices.Reverse(high)
 	g.filter(high, 0, 0)
 	for n, v := range y {
 		dst = append(dst, v-high[len(y)-1-n])

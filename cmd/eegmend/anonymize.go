@@ -23,7 +23,7 @@ func anonymizeCommand(ui *console) *cli.Command {
 			"Example:\n  eegmend anonymize demo.edf -o anonymous.edf --shift-days -200 --drop-annotation-text",
 		Flags: append(outputFlags(ui, "write to `OUT` (default: IN_anonymized), or into an existing folder"),
 			text(general, "shift-days", "move the start by `DAYS` instead, which keeps the time of day"),
-			toggle(general, "drop-annotation-text", "replace the text of each annotation with X; times are kept")),
+			toggle("drop-annotation-text", "replace the text of each annotation with X; times are kept")),
 		Action: func(c *cli.Context) error {
 			days, err := strconv.Atoi(c.String("shift-days"))
 			if c.IsSet("shift-days") && (err != nil || days == 0) {

@@ -24,11 +24,11 @@ func batchCommand(ui *console) *cli.Command {
 			"  eegmend batch recordings -o arrays --convert --format npy --shard 1/4",
 		Flags: slices.Concat(outputFlags(ui, "write into `FOLDER`"), []cli.Flag{
 			text(general, "list", "also take the paths in `FILE`, one on each line"),
-			toggle(general, "convert", "only convert; correct nothing"),
+			toggle("convert", "only convert; correct nothing"),
 			text(general, "format", "write `FORMAT`: edf, bdf, h5 or npy (default: each file's own)"),
-			toggle(general, "report", "write a report for each recording"),
+			toggle("report", "write a report for each recording"),
 			text(general, "shard", "do only part `I/N` of the work, with I from 1 to N (or from 0 to N-1)"),
-			toggle(general, "merge", "only write the summary of what all shards have done"),
+			toggle("merge", "only write the summary of what all shards have done"),
 			channelsFlag("correct, or with --convert keep,"), suspectedFlag(),
 		}, readingFlags(), writingFlags(), methodFlags()),
 		Action: func(c *cli.Context) error {
@@ -75,7 +75,7 @@ func readBatch(f *flagReader) (batch.Batch, error) {
 			f.fail(usagef("--shard is %q; use I/N, such as 2/4, with I at most N", f.String("shard")))
 		}
 	}
-	for _, flag := range append(methodFlags(), suspectedFlag(), toggle(general, "report", "")) {
+	for _, flag := range append(methodFlags(), suspectedFlag(), toggle("report", "")) {
 		if name := flag.Names()[0]; f.Bool("convert") && f.IsSet(name) {
 			f.fail(usagef("--%s is for correcting, and does not go with --convert", name))
 		}

@@ -28,7 +28,7 @@ func checkCommand(ui *console) *cli.Command {
 		UsageText: "eegmend check FILE... [--json]",
 		Description: "An error breaks the specification, and makes the exit status 1. A note is allowed, but trips some readers.\n" +
 			"Files in other formats are only read through.\n\nExample:\n  eegmend check demo.edf",
-		Flags: []cli.Flag{toggle(general, "json", "print a list with an entry for each file, as JSON"), quietFlag(ui)},
+		Flags: []cli.Flag{toggle("json", "print a list with an entry for each file, as JSON"), quietFlag(ui)},
 		Action: func(c *cli.Context) error {
 			if c.NArg() == 0 {
 				return usagef("name the files to check")
@@ -37,7 +37,7 @@ func checkCommand(ui *console) *cli.Command {
 			failed := 0
 			for _, path := range c.Args().Slice() {
 				findings, err := check(c.Context, path)
-				if c.Context.Err() != nil {
+				if c.Err() != nil {
 					return err
 				}
 				v := verdict{File: path, Findings: append([]edf.Finding{}, findings...),

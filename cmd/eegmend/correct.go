@@ -13,7 +13,7 @@ import (
 )
 
 func suspectedFlag() cli.Flag {
-	return toggle(general, "suspected", "also list the events that were left alone in the table")
+	return toggle("suspected", "also list the events that were left alone in the table")
 }
 
 func correctCommand(ui *console) *cli.Command {
@@ -32,7 +32,7 @@ func correctCommand(ui *console) *cli.Command {
 			text(general, "from-events", "detect nothing, and correct exactly the events in `FILE.tsv`"),
 			text(general, "artifact", "write what was removed to `FILE`"),
 			text(general, "report", "write a page that shows the changes to `FILE.html`"),
-			toggle(general, "dry-run", "write no recording; a table or report is still written if asked for"),
+			toggle("dry-run", "write no recording; a table or report is still written if asked for"),
 		}, readingFlags(), writingFlags(), methodFlags()),
 		Action: func(c *cli.Context) error {
 			f := &flagReader{Context: c}

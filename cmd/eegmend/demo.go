@@ -24,7 +24,7 @@ func demoCommand(ui *console) *cli.Command {
 		UsageText: "eegmend demo [FOLDER]",
 		Description: "The recording is a minute of 19 channels with ten blinks and an electrode pop.\n" +
 			"FOLDER defaults to eegmend-demo.\n\nExample:\n  eegmend demo",
-		Flags: []cli.Flag{toggle(general, "force", "replace files that are not from an earlier demo"), quietFlag(ui)},
+		Flags: []cli.Flag{toggle("force", "replace files that are not from an earlier demo"), quietFlag(ui)},
 		Action: func(c *cli.Context) error {
 			if c.NArg() > 1 {
 				return usagef("demo takes one folder, but was given %d", c.NArg())

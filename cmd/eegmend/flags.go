@@ -35,8 +35,8 @@ func list(category, name, usage string) cli.Flag {
 	return &cli.GenericFlag{Category: category, Name: name, Usage: usage, Value: new(repeated)}
 }
 
-func toggle(category, name, usage string, aliases ...string) cli.Flag {
-	return &cli.BoolFlag{Category: category, Name: name, Usage: usage, Aliases: aliases, DisableDefaultText: true}
+func toggle(name, usage string) cli.Flag {
+	return &cli.BoolFlag{Name: name, Usage: usage, DisableDefaultText: true}
 }
 
 // The categories of flags, which help shows in this order.
@@ -51,7 +51,7 @@ func quietFlag(ui *console) cli.Flag {
 }
 
 func outputFlags(ui *console, usage string) []cli.Flag {
-	return []cli.Flag{text(general, "output", usage, "o"), toggle(general, "force", "replace existing outputs; an input is never replaced"), quietFlag(ui),
+	return []cli.Flag{text(general, "output", usage, "o"), toggle("force", "replace existing outputs; an input is never replaced"), quietFlag(ui),
 		text(general, "jobs", "use at most `N` cores (default: all)", "j")}
 }
 

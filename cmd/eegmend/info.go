@@ -20,8 +20,8 @@ func infoCommand(ui *console) *cli.Command {
 		Usage:       "describe a recording",
 		UsageText:   "eegmend info FILE [--json] [--stats] [FLAGS]",
 		Description: "Shows each channel with the electrode, reference and type that its label stands for.\n\nExample:\n  eegmend info demo.edf --stats",
-		Flags: append([]cli.Flag{toggle(general, "json", "print all of it as JSON"),
-			toggle(general, "stats", "read the samples, and add each channel's mean, minimum and maximum"), quietFlag(ui)}, readingFlags()...),
+		Flags: append([]cli.Flag{toggle("json", "print all of it as JSON"),
+			toggle("stats", "read the samples, and add each channel's mean, minimum and maximum"), quietFlag(ui)}, readingFlags()...),
 		Action: func(c *cli.Context) (err error) {
 			f := &flagReader{Context: c}
 			path, input := f.oneFile(), f.input()

@@ -44,7 +44,7 @@ func rewriteEach(c *cli.Context, ui *console, tag string, rewrite rewriter) erro
 		if err == nil {
 			err = rewriteOne(ui, in, path, rewrite)
 		}
-		if failures, written[path] = append(failures, err), true; c.Context.Err() != nil {
+		if failures, written[path] = append(failures, err), true; c.Err() != nil {
 			break
 		}
 	}

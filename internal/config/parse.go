@@ -63,7 +63,7 @@ func Parse(name, text string) (Config, error) {
 	if p.Error() != nil {
 		return Config{}, fmt.Errorf("%s: %w", name, p.Error())
 	}
-	return p.Config, p.Options.Validate()
+	return p.Config, p.Validate()
 }
 
 func (p *parser) place(r unstable.Range) string {

@@ -21,7 +21,7 @@ func quote(text string) string {
 	var quoted strings.Builder
 	for _, r := range text {
 		if r < ' ' || r == 0x7f || r == '"' || r == '\\' || r == 0xa0 {
-			quoted.WriteString(fmt.Sprintf(`\u%04x`, r))
+			fmt.Fprintf(&quoted, `\u%04x`, r)
 		} else {
 			quoted.WriteRune(r)
 		}

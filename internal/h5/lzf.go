@@ -8,10 +8,10 @@ import (
 
 // filterClass is H5Z_class2_t.
 type filterClass struct {
-	version, id                int32
-	encodes, decodes           uint32
-	name                       *byte
-	canApply, setLocal, filter uintptr
+	version, id      int32
+	encodes, decodes uint32
+	name             *byte
+	_, _, filter     uintptr
 }
 
 // The library keeps a pointer to the name.

@@ -191,7 +191,7 @@ func (r *reader) channelsFor(e correct.Event) []int {
 			others = append(others, c)
 		}
 	}
-	all := append(concerned, others...)
+	all := slices.Concat(concerned, others)
 	return all[:min(len(all), tracesInView)]
 }
 

@@ -35,12 +35,15 @@ func Blink(microvolts, width, undershoot float64) Wave {
 	return Wave{BlinkPeak*width + tail, func(t float64) float64 {
 		t -= BlinkPeak * width
 		if t < 0 {
-			return microvolts * math.Exp(-math.Ln2*math.Pow(t/(0.4*width), 2))
+			return microvolts * bell(t/(0.4*width))
 		}
 		lag := t / (2 * width)
-		return microvolts * (math.Exp(-math.Ln2*math.Pow(t/(0.6*width), 2)) - undershoot*math.Tanh(2*lag*lag)*math.Exp(-1.5*t)*(1-t/tail)*1.6)
+		return microvolts * (bell(t/(0.6*width)) - undershoot*math.Tanh(2*lag*lag)*math.Exp(-1.5*t)*(1-t/tail)*1.6)
 	}}
 }
+
+// bell is 1 at 0, and a half at 1.
+func bell(x float64) float64 { return math.Exp2(-x * x) }
 
 // Pop jumps at once, and decays with a time constant in seconds.
 func Pop(microvolts, decay float64) Wave {

@@ -12,7 +12,6 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	utf "golang.org/x/text/encoding/unicode"
 )
@@ -41,7 +40,7 @@ func Read(path string, limit int64) (string, error) {
 
 // Decode reads UTF-8 or UTF-16, with or without a byte order mark, and else Windows-1252.
 func Decode(data []byte) (string, error) {
-	var from encoding.Encoding = utf.UTF8BOM
+	from := utf.UTF8BOM
 	switch {
 	case bytes.HasPrefix(data, []byte("\xff\xfe")), len(data) > 1 && data[0] != 0 && data[1] == 0:
 		from = utf.UTF16(utf.LittleEndian, utf.UseBOM)

@@ -173,7 +173,7 @@ func Decide(candidates []Candidate, sign float64) []Event {
 	})
 	steps, doubtfulSteps := decideSteps(moves, blinks, brainLike)
 	movements := roving(steps, blinks, pick(brainLike, func(c Candidate) bool { return len(within(steps, c.Peak-1.5, c.Peak+1.5)) == 0 }))
-	doubtful = append(doubtfulSteps, pick(doubtful, func(c Candidate) bool { return len(within(steps, c.Peak-0.5, c.Peak+0.5)) == 0 })...)
+	doubtful = slices.Concat(doubtfulSteps, pick(doubtful, func(c Candidate) bool { return len(within(steps, c.Peak-0.5, c.Peak+0.5)) == 0 }))
 	var events []Event
 	for _, c := range slices.Concat(blinks, movements, suspects(doubtful)) {
 		events = append(events, c.Event)

@@ -264,4 +264,3 @@ func (f *fitter) project(sources [][]float64) [][]float64 {
 	}
 	return gains
 }
-

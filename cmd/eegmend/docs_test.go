@@ -1,0 +1,79 @@
+package main
+
+import (
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/eegmend/eegmend/internal/h5"
+	"github.com/eegmend/eegmend/internal/testenv"
+)
+
+var fenced = regexp.MustCompile("(?ms)^```(sh|python|toml|montage)\n(.*?)^```")
+
+// startingFolder holds the files that the manual's examples take for granted.
+func startingFolder(t *testing.T) {
+	t.Chdir(t.TempDir())
+	eegmend(t, "demo", ".")
+	for _, name := range []string{"night.edf", "recordings/a.edf", "recordings/more/b.edf"} {
+		testenv.Check(t, write(name, demo()))
+	}
+}
+
+func shell(t *testing.T, script string) {
+	t.Helper()
+	if out, err := exec.Command(testenv.Tool(t, "bash"), "-euc", script).CombinedOutput(); err != nil {
+		t.Fatalf("%v\n%s\n%s", err, script, out)
+	}
+}
+
+// Each page's blocks run in order. Those in "console" blocks build or test eegmend itself, or need a cluster; .ci/run has them.
+func TestTheManualsExamplesRun(t *testing.T) {
+	t.Setenv("PYTHONPATH", testenv.Root(t, "docs/examples"))
+	for _, page := range append(testenv.Must(filepath.Glob(testenv.Root(t, "docs/*.md"))), testenv.Root(t, "README.md")) {
+		blocks := fenced.FindAllStringSubmatch(string(testenv.Must(os.ReadFile(page))), -1)
+		if blocks == nil {
+			continue
+		}
+		t.Run(filepath.Base(page), func(t *testing.T) {
+			startingFolder(t)
+			for _, block := range blocks {
+				if err := h5.Load(); err != nil && strings.Contains(block[2], ".h5") {
+					testenv.Skip(t, err.Error())
+				}
+				switch block[1] {
+				case "sh":
+					shell(t, block[2])
+				case "python":
+					testenv.Run(t, testenv.Python(t, "mne", "h5py"), "-B", "-c", block[2])
+				default:
+					testenv.Check(t, os.WriteFile(map[string]string{"toml": "settings.toml", "montage": "own.txt"}[block[1]], []byte(block[2]), 0o600))
+				}
+			}
+		})
+	}
+}
+
+func TestEveryCommandHasExamplesThatRunAndFlagsThatAreDocumented(t *testing.T) {
+	reference := string(testenv.Must(os.ReadFile(testenv.Root(t, "docs/commands.md"))))
+	for _, command := range newApp(newConsole(io.Discard, io.Discard)).Commands {
+		t.Run(command.Name, func(t *testing.T) {
+			startingFolder(t)
+			testenv.Check(t, os.Rename("demo_corrected.edf", map[bool]string{true: "demo_corrected.edf", false: "aside.edf"}[command.Name == "plot"]))
+			_, examples, ok := strings.Cut(command.Description, "\n\nExample")
+			if !ok {
+				t.Fatal("it has no example")
+			}
+			shell(t, examples[strings.Index(examples, "\n"):])
+			for _, flag := range command.Flags {
+				if name := flag.Names()[0]; !strings.Contains(reference, "`--"+name) {
+					t.Errorf("docs/commands.md does not mention --%s", name)
+				}
+			}
+		})
+	}
+}
