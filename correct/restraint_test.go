@@ -35,6 +35,12 @@ func drawSpike(random *rand.Rand) (synth.Wave, synth.Field) {
 	return wave, synth.Around(focus, between(random, 0.4, 0.9))
 }
 
+// drawSharpWave lasts 70 to 200 ms, and is negative, as nearly all are.
+func drawSharpWave(random *rand.Rand) (synth.Wave, synth.Field) {
+	_, field := drawSpike(random)
+	return spike(-between(random, 80, 400), between(random, 0.07, 0.2), between(random, -0.5, 0.5), between(random, 0.2, 0.4)), field
+}
+
 // rhythm sweeps from one frequency to another, and fades in and out.
 func rhythm(seconds, fromHertz, toHertz float64, cycle func(phase, period float64) float64) synth.Wave {
 	return synth.Wave{Seconds: seconds, At: func(t float64) float64 {
@@ -116,6 +122,7 @@ func TestBrainWavesAreLeftAlone(t *testing.T) {
 		draw               func(*rand.Rand, int) (synth.Wave, synth.Field)
 	}{
 		{"spikes", 3.5, 0.97, 0.97, once(drawSpike)},
+		{"sharp waves", 3.5, 0.97, 0.97, once(drawSharpWave)},
 		{"seizures", 25, 1, 1, drawSeizure},
 		{"K-complexes", 9, 0.97, 0.85, once(drawKComplex)},
 		{"delta", 9, 0.95, 0.8, once(drawDelta)},

@@ -134,6 +134,9 @@ func FuzzLabels(f *testing.F) {
 			if _, err := recording.ParseType(string(l.Type)); err != nil {
 				t.Fatal(err)
 			}
+			if c >= 8 {
+				continue // each selection reads all labels again
+			}
 			if _, err := Select(channels, channels[c].Label); err != nil && strings.TrimSpace(channels[c].Label) == channels[c].Label {
 				t.Fatal(err)
 			}

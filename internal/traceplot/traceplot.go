@@ -176,6 +176,12 @@ func (f Figure) compose(fronts, backs []trace) *plot.Plot {
 	if p.X.Label.Text = "seconds"; f.Microvolts != 0 {
 		p.X.Label.Text += fmt.Sprintf("   (%g µV between traces, positive up)", f.Microvolts)
 	}
+	var times plot.ConstantTicks
+	step := roundUp((f.End - f.Start).Seconds() / 16)
+	for k := math.Ceil(f.Start.Seconds() / step); k*step < f.End.Seconds(); k++ {
+		times = append(times, plot.Tick{Value: k * step, Label: fmt.Sprintf("%.8g", k*step)})
+	}
+	p.X.Tick.Marker, p.Legend.XOffs = times, -vg.Points(6)
 	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max, p.Y.Tick.Marker = f.Start.Seconds(), f.End.Seconds(), bottom, top, ticks
 	return p
 }

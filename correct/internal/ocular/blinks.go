@@ -117,9 +117,9 @@ func (s *blinkSearch) candidates() (found []Candidate) {
 		}
 		c := Candidate{Sign: s.sign, Sure: p.rise >= max(s.blinkMicrovolts, s.sureBlink*noise), width: p.width, halfway: s.time(p.halfway),
 			undershoot: (p.fall - p.rise) / p.rise, fieldKnown: s.Central != nil || s.Frontal != nil}
-		c.Event = Event{Peak: s.time(p.at), Score: p.rise / least, Doubt: s.doubt(k, inTail),
+		c.Event = Event{Peak: s.time(p.at), Score: p.rise / least, Doubt: s.doubt(k, baseline.level, inTail),
 			Start: s.time(s.live(p.at, -1, blinkLead)), End: s.time(s.live(p.at, 1, s.tailLength(p, baseline, noise)) + 1)}
-		if c.Doubt == "" && c.Score >= 1 {
+		if (c.Doubt == "" || c.Doubt == doubtNarrow || c.Doubt == doubtLopsided || c.Doubt == doubtWideField) && c.Score >= 1 {
 			last = p
 		}
 		found = append(found, c)
@@ -197,7 +197,7 @@ func (s *blinkSearch) tailLength(p peak, baseline line, noise float64) float64 {
 	return max(shortestBlink, float64(last-p.at)/s.Rate+settled)
 }
 
-func (s *blinkSearch) doubt(k int, inTail bool) string {
+func (s *blinkSearch) doubt(k int, baseline float64, inTail bool) string {
 	const (
 		narrowest, quickestRise = 0.064, 0.038
 		slowestRise             = 0.2
@@ -213,14 +213,32 @@ func (s *blinkSearch) doubt(k int, inTail bool) string {
 		return doubtSpike
 	case s.inRhythm(k, 0.7):
 		return doubtRhythmic
-	case field != "":
+	case field == doubtOneSided || field == doubtField:
 		return field
+	case s.isSharpWave(k, baseline):
+		return doubtNarrow
 	case p.riseTime > slowestRise || !inTail && s.stillRising(p) || s.inRhythm(k, min(3*p.width, 1.5)):
 		return doubtSlow
 	case !inTail && s.followsTrough(p):
 		return doubtBiphasic
+	default:
+		return field
 	}
-	return ""
+}
+
+// isSharpWave reports whether a peak has the width, or the steep rise, of an epileptic sharp wave. A blink
+// looks so only in a burst, or through a high-pass, and that leaves a long undershoot.
+func (s *blinkSearch) isSharpWave(k int, baseline float64) bool {
+	const widest, quickest = 0.105, 0.042
+	p := s.peaks[k]
+	if p.width > widest && steepestChange(s.vertical[p.before:p.at+1]) < p.rise/(quickest*s.Rate) {
+		return false
+	}
+	inBurst := slices.ContainsFunc(s.neighbours(k, 0.35, 0.35), func(other peak) bool {
+		return other.at != p.at && other.rise > 0.6*p.rise && math.Abs(other.width-p.width) < 0.3*p.width
+	})
+	later := dsp.Window(s.x, p.at+s.samples(0.5), p.at+s.samples(0.8))
+	return !inBurst && (len(later) == 0 || baseline-stat.Mean(later, nil) < 0.1*p.rise)
 }
 
 // followsTrough reports whether a peak is the second half of a K-complex or of

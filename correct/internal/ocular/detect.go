@@ -78,6 +78,8 @@ func Polarity(candidates []Candidate) (sign float64, unsure bool) {
 	fieldKnown, inBursts, last := false, 0, math.Inf(-1)
 	for _, c := range candidates {
 		switch {
+		case c.Sign < 0 && c.Sure && (c.Doubt == doubtNarrow || c.Doubt == doubtSharp):
+			widths = append(widths, c.width) // the widest of many sharp waves are sharp waves too
 		case c.Movement || !c.Sure || c.Doubt != "":
 		case c.Sign > 0:
 			positive += c.Score
@@ -94,9 +96,8 @@ func Polarity(candidates []Candidate) (sign float64, unsure bool) {
 		return 1, false
 	}
 	width := dsp.Quantile(widths, 0.5)
-	// Without a field, they must be too wide for sharp waves or come in bursts, and have no second phase.
-	shaped := (width >= 0.1 || inBursts >= fewest) && width <= 0.16 && dsp.Quantile(undershoots, 0.5) < 0.3
-	if width >= 0.085 && width <= 0.25 && (fieldKnown || shaped) {
+	// They must be too wide for sharp waves or come in bursts; and without a field, unlike K-complexes, have no second phase.
+	if (width >= 0.105 || width >= 0.085 && inBursts >= fewest) && width <= 0.25 && (fieldKnown || width <= 0.16 && dsp.Quantile(undershoots, 0.5) < 0.3) {
 		return -1, false
 	}
 	return 1, true
@@ -124,13 +125,15 @@ func Decide(candidates []Candidate, sign float64) []Event {
 	slices.SortStableFunc(candidates, byPeak)
 	peaks := pick(candidates, func(c Candidate) bool { return !c.Movement && c.Sign == sign })
 	sure := pick(peaks, func(c Candidate) bool { return c.Sure && c.Doubt == "" })
-	sleepLike := func(c Candidate) bool { return c.Doubt == doubtSlow || c.Doubt == doubtBiphasic }
-	sleepy := pick(peaks, sleepLike)
+	dispellable := func(c Candidate) bool {
+		return slices.Contains([]string{doubtSlow, doubtBiphasic, doubtNarrow, doubtWideField, doubtLopsided}, c.Doubt)
+	}
+	unsure := pick(peaks, dispellable)
 	for k := range peaks {
 		c := &peaks[k]
 		company := len(within(sure, c.Peak-companyReach, c.Peak+companyReach))
-		// Someone who blinks is awake, and has no K-complexes.
-		if sleepLike(*c) && company >= max(2, len(within(sleepy, c.Peak-companyReach, c.Peak+companyReach))/3+1) {
+		// Someone who blinks is awake and has no K-complexes, and odd blinks are likelier among plain ones.
+		if dispellable(*c) && company >= max(2, len(within(unsure, c.Peak-companyReach, c.Peak+companyReach))/3+1) {
 			c.Doubt = ""
 		}
 		if c.Doubt == "" && (c.Score < 1 || !c.Sure && company < 3) {
@@ -156,7 +159,8 @@ func Decide(candidates []Candidate, sign float64) []Event {
 		case c.Movement || len(within(blinks, c.Peak-movementTail, c.Peak+0.2)) > 0:
 		case len(within(blinks, c.Peak, c.Peak+1.2)) > 0:
 			// A downward glance often ends in a blink, too soon for its plateau to show.
-			if c.Movement, c.Sure, c.Peak = true, false, c.halfway; c.Doubt == "" {
+			if c.Movement, c.Sure, c.Peak = true, false, c.halfway; c.Doubt == "" || c.Doubt == doubtLopsided {
+				c.Doubt = ""
 				moves = append(moves, c)
 			}
 		case c.Sure:

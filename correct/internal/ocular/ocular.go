@@ -72,14 +72,17 @@ type Event struct {
 
 // The reasons for doubt.
 const (
-	doubtWeak     = "too small to be sure"
-	doubtSharp    = "as sharp as a spike"
-	doubtSpike    = "follows a spike"
-	doubtRhythmic = "part of a rhythm"
-	doubtSlow     = "as slow as a delta wave"
-	doubtBiphasic = "follows a wave of the other sign"
-	doubtOneSided = "on one side only"
-	doubtField    = "too large away from the eyes"
-	doubtHuge     = "too large for the eyes"
-	doubtInverted = "has the wrong sign"
+	doubtWeak      = "too small to be sure"
+	doubtSharp     = "as sharp as a spike"
+	doubtSpike     = "follows a spike"
+	doubtRhythmic  = "part of a rhythm"
+	doubtSlow      = "as slow as a delta wave"
+	doubtBiphasic  = "follows a wave of the other sign"
+	doubtOneSided  = "on one side only"
+	doubtField     = "too large away from the eyes"
+	doubtWideField = "rather large away from the eyes"
+	doubtLopsided  = "larger on one side"
+	doubtNarrow    = "as narrow as a sharp wave"
+	doubtHuge      = "too large for the eyes"
+	doubtInverted  = "has the wrong sign"
 )

@@ -43,6 +43,7 @@ func (v *view) steps(trace []float64, leastMicrovolts, leastRatio float64, l lim
 	defer v.Scope()()
 	x := v.Smooth(trace, 0.04*v.Rate)
 	noise := newBackground(floats.SubTo(v.Room(len(x)), x, v.Smooth(trace, 0.25*v.Rate)), v.Rate, v.deadAt)
+	jitter := 1.5 * dsp.Spread(floats.SubTo(v.Room(len(trace)-1), trace[1:], trace[:len(trace)-1]), nil)
 	edge, plateau := v.samples(0.12), v.samples(0.28)
 	slope := func(n int) float64 { return math.Abs(x[n+1] - x[n-1]) }
 	floor := max(leastMicrovolts, leastRatio*noise.overall)
@@ -78,8 +79,11 @@ func (v *view) steps(trace []float64, leastMicrovolts, leastRatio float64, l lim
 		if c.Doubt = fieldDoubt(x, n-2*edge, n+2*edge); l.microvolts && contrast > largest {
 			c.Doubt = doubtHuge
 		}
+		if c.Doubt == doubtLopsided {
+			c.Doubt = "" // so is every diagonal glance
+		}
 		// An electrode pop jumps within a sample or two; the eyes need tens of milliseconds.
-		if around := dsp.Window(trace, n-edge, n+edge); steepestChange(around) > (floats.Max(around)-floats.Min(around))/(0.025*v.Rate) {
+		if around := dsp.Window(trace, n-edge, n+edge); steepestChange(around)-jitter > (floats.Max(around)-floats.Min(around))/(0.025*v.Rate) {
 			c.Doubt = doubtSharp
 		}
 		found = append(found, c)

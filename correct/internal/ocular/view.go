@@ -148,9 +148,11 @@ func gain(trace, waveform []float64, from, to int) float64 {
 
 // fieldDoubt checks that the vertical trace, times sign, is alike on both sides and falls off behind the eyes.
 func (v *view) fieldDoubt(waveform []float64, from, to int, sign float64) string {
-	const mostAsymmetry, mostFrontal, mostCentral = 0.55, 0.8, 0.55
-	if len(v.sides) == 2 && !v.unplaced && math.Abs(gain(v.sides[0], waveform, from, to)-gain(v.sides[1], waveform, from, to)) > 2*mostAsymmetry {
-		return doubtOneSided
+	// Within the margin, and short of one-sided, the doubt is one that other blinks can dispel.
+	const lopsided, oneSided, mostFrontal, mostCentral, margin = 0.38, 0.57, 0.8, 0.55, 1.25
+	asymmetry := 0.0
+	if len(v.sides) == 2 && !v.unplaced {
+		asymmetry = math.Abs(gain(v.sides[0], waveform, from, to)-gain(v.sides[1], waveform, from, to)) / 2
 	}
 	median := func(row []Lead) float64 {
 		var gains []float64
@@ -159,8 +161,15 @@ func (v *view) fieldDoubt(waveform []float64, from, to int, sign float64) string
 		}
 		return dsp.Quantile(gains, 0.5)
 	}
-	if median(v.Frontal) > mostFrontal || median(v.Central) > mostCentral {
+	switch excess := max(median(v.Frontal)/mostFrontal, median(v.Central)/mostCentral); {
+	case asymmetry > oneSided:
+		return doubtOneSided
+	case excess > margin:
 		return doubtField
+	case excess > 1:
+		return doubtWideField
+	case asymmetry > lopsided:
+		return doubtLopsided
 	}
 	return ""
 }
