@@ -60,6 +60,8 @@ func (r *run) chooseEvidence(targets []int) evidence {
 		return e
 	}
 	near := slices.Clone(e.watched)
+	reference, placed := r.labels[near[0]].ReferencePosition()
+	e.layout.CentralReference = placed && reference.Distance(montage.Position{}) < 0.3
 	for _, c := range usable {
 		p, placed := r.labels[c].Position()
 		switch inner := math.Abs(p.Right) < 0.6; {

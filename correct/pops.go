@@ -113,7 +113,7 @@ func (t *popTask) detect(ctx context.Context, trace *pop.Trace, first int) error
 			p.Doubt = pop.DoubtRhythmic
 		}
 		if p.Doubt == "" {
-			if p.Doubt, err = t.fieldDoubt(first+jump.At, p.Instant); err != nil {
+			if p.Doubt, err = t.fieldDoubt(first + jump.At); err != nil {
 				return err
 			}
 		}
@@ -180,9 +180,8 @@ func (t *popTask) keep(p pop.Pop, first int, f found) error {
 	return err
 }
 
-// fieldDoubt looks for the same jump on other electrodes. A pop has no field,
-// unless it is the reference that pops, and then all channels jump alike.
-func (t *popTask) fieldDoubt(at int, instant bool) (string, error) {
+// fieldDoubt looks for the same jump on other electrodes, since a pop has no field.
+func (t *popTask) fieldDoubt(at int) (string, error) {
 	own, rate := t.labels[t.Channel], t.info.Channels[t.Channel].Rate
 	_, inVolts := t.microvolts(t.Channel)
 	span := t.segment.Intersect(recording.Span{Start: at - int(0.7*rate), End: at + int(0.3*rate)})
@@ -198,22 +197,16 @@ func (t *popTask) fieldDoubt(at int, instant bool) (string, error) {
 	if err := recording.ReadPhysical(t.src, ranges...); err != nil {
 		return "", err
 	}
-	shared, alike := 0, 0
+	traces := make([]*pop.Trace, len(ranges))
 	for k, r := range ranges {
 		scale, _ := t.microvolts(r.Channel)
-		if floats.Scale(scale, r.Samples); k == 0 {
-			continue
-		}
-		if share := (&pop.Trace{Samples: r.Samples, Rate: rate}).Share(&pop.Trace{Samples: ranges[0].Samples, Rate: rate}, at-span.Start); share != 0 {
-			if shared++; math.Abs(share-1) < pop.LeastShare {
-				alike++
-			}
-		}
+		floats.Scale(scale, r.Samples)
+		traces[k] = &pop.Trace{Samples: r.Samples, Rate: rate}
 	}
-	if shared == 0 || instant && len(ranges) > 4 && alike >= (len(ranges)-1)*4/5 {
-		return "", nil
+	if traces[0].HasField(at-span.Start, traces[1:]) {
+		return pop.DoubtField, nil
 	}
-	return pop.DoubtField, nil
+	return "", nil
 }
 
 // isElectrode reports whether a reference is one link of a chain, and not shared by most channels.

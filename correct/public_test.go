@@ -125,3 +125,11 @@ func TestThePaperPresetFindsTheKnownMinimisers(t *testing.T) {
 		}
 	}
 }
+
+func TestRealSleepIsHardlyTouched(t *testing.T) {
+	// Fifteen minutes against Cz, with many K-complexes that are largest at Fpz. Two peaks of 50 uV are taken for blinks.
+	result, _ := mend(t, openPublic(t, testenv.Data(t, "corpus/edf/somnoscreen_psg_15min.edf")), Options{})
+	if events := correctedOf(result, ""); len(events) > 2 {
+		t.Errorf("%+v", events)
+	}
+}

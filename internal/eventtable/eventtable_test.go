@@ -30,7 +30,7 @@ func TestTablesAsSpreadsheetsSaveThem(t *testing.T) {
 	for _, text := range []string{
 		"onset\tduration\ttrial_type\tchannel\r\n1.5\t2\tcorrected_blink\t\"Fp1,Fp2\"\r\n\t\t\t\r\n",
 		"\ufeffOnset,Duration,Trial Type,Channel,my note\n1.5,2,Blink,\"Fp1, Fp2\",\"looks, fine\"\n",
-		"channel;trial_type;onset;duration;peak\nFp1,Fp2;blink;1,5;2,0;n/a",
+		"sep=;\nTable 1\nchannel;trial_type;onset;duration;peak\nFp1,Fp2;blink;1,5;2,0;n/a",
 		"\n\"onset\"\t\"duration\"\t\"trial_type\"\t\"channel\"\r 1.5E+00 \t2\tblink\tFp1,Fp2\t\t\r",
 	} {
 		if events, _, err := parse(testenv.Must(textfile.Decode([]byte(text)))); fmt.Sprint(events) != "[{blink 1.5s 2s 0s [Fp1 Fp2] 0  0 }]" {

@@ -26,10 +26,23 @@ func (r Row) Get(names ...string) string {
 	return ""
 }
 
+func columnName(text string) string {
+	return strings.ReplaceAll(strings.ToLower(strings.TrimSpace(text)), " ", "_")
+}
+
 // Table reads rows under a header, whose names it puts in lower case. Tabs,
 // semicolons or commas may part the cells. Blank rows are skipped.
 func Table(text string, required ...string) (rows []Row, err error) {
+	// Spreadsheets may put a title above the header. It is blanked, so that line numbers stay right.
 	first, _, _ := strings.Cut(strings.TrimLeft(text, " \n"), "\n")
+	skipped := 0
+	for line := range strings.Lines(text) {
+		if name := columnName(line); !slices.ContainsFunc(required, func(column string) bool { return !strings.Contains(name, column) }) {
+			first, text = line, strings.Repeat("\n", strings.Count(text[:skipped], "\n"))+text[skipped:]
+			break
+		}
+		skipped += len(line)
+	}
 	reader := csv.NewReader(strings.NewReader(text))
 	reader.FieldsPerRecord, reader.LazyQuotes = -1, true
 	for _, separator := range ";\t" {
@@ -54,7 +67,7 @@ func Table(text string, required ...string) (rows []Row, err error) {
 			return nil, fmt.Errorf("line %d: a quotation mark is not closed", line)
 		case columns == nil:
 			for _, name := range cells {
-				columns = append(columns, strings.ReplaceAll(strings.ToLower(strings.TrimSpace(name)), " ", "_"))
+				columns = append(columns, columnName(name))
 			}
 		case strings.TrimSpace(strings.Join(cells[min(len(columns), len(cells)):], "")) != "":
 			return nil, fmt.Errorf("line %d has %d cells, but the header names only %d; put quotes around a cell that holds a %q", line, len(cells), len(columns), reader.Comma)

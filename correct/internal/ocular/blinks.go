@@ -116,7 +116,7 @@ func (s *blinkSearch) candidates() (found []Candidate) {
 			continue
 		}
 		c := Candidate{Sign: s.sign, Sure: p.rise >= max(s.blinkMicrovolts, s.sureBlink*noise), width: p.width, halfway: s.time(p.halfway),
-			undershoot: (p.fall - p.rise) / p.rise, fieldKnown: s.Central != nil || s.Frontal != nil}
+			undershoot: (p.fall - p.rise) / p.rise, fieldKnown: (s.Central != nil || s.Frontal != nil) && !s.CentralReference}
 		c.Event = Event{Peak: s.time(p.at), Score: p.rise / least, Doubt: s.doubt(k, baseline.level, inTail),
 			Start: s.time(s.live(p.at, -1, blinkLead)), End: s.time(s.live(p.at, 1, s.tailLength(p, baseline, noise)) + 1)}
 		if (c.Doubt == "" || c.Doubt == doubtNarrow || c.Doubt == doubtLopsided || c.Doubt == doubtWideField) && c.Score >= 1 {

@@ -58,6 +58,8 @@ type Layout struct {
 	// Frontal and Central are the rows behind the poles. The field of the eyes has
 	// fallen off there, whereas that of frontal brain waves is at its greatest.
 	Frontal, Central []Lead
+	// CentralReference means that all are measured against the central row, which hides what reaches that far.
+	CentralReference bool
 }
 
 // Event is a blink or an eye movement.

@@ -161,7 +161,11 @@ func (v *view) fieldDoubt(waveform []float64, from, to int, sign float64) string
 		}
 		return dsp.Quantile(gains, 0.5)
 	}
-	switch excess := max(median(v.Frontal)/mostFrontal, median(v.Central)/mostCentral); {
+	frontal := median(v.Frontal)
+	if v.CentralReference {
+		frontal *= 1.6
+	}
+	switch excess := max(frontal/mostFrontal, median(v.Central)/mostCentral); {
 	case asymmetry > oneSided:
 		return doubtOneSided
 	case excess > margin:

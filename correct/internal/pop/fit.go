@@ -32,8 +32,8 @@ type Pop struct {
 	Score float64
 	// Doubt says why it is not to be corrected.
 	Doubt string
-	// Instant means that it rises faster than a brain wave can.
-	Instant bool
+	// instant means that it rises faster than a brain wave can.
+	instant bool
 }
 
 // The range of time constants that is searched, in seconds.
@@ -67,7 +67,7 @@ func (t *Trace) Fit(ctx context.Context, solver *etea.Solver, jump Jump, end int
 	f.y = dsp.Window(t.Samples, first, min(end, jump.At+t.samples(max(0.6, min(6*decay, 3)))))
 	p.Model.R = cmp.Or(p.Model.R, f.factor(decay))
 	fitted, err := f.fit(ctx, solver, p, 1e-3)
-	if err != nil || fitted.Instant || fitted.Score < 1 {
+	if err != nil || fitted.instant || fitted.Score < 1 {
 		return fitted, err
 	}
 	// A pop that the amplifier has rounded is less ideal, and strong whitening would fit its flaws.

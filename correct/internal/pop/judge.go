@@ -46,7 +46,7 @@ func (f *fitter) judge(p *Pop, x []float64, driven int) float64 {
 	}
 	height := max(top, math.Abs(f.Shift(f.first+f.at)))
 	rise, kept, decay := height/steepest*float64(span)/f.Rate, math.Abs(x[driven])/top, f.decay()
-	p.Instant = rise <= instantRise || steepest > 0.8*height-0.5*noise && steepest > 0.6*height
+	p.instant = rise <= instantRise || steepest > 0.8*height-0.5*noise && steepest > 0.6*height
 	if !(rise <= slowestRise) {
 		p.Score = 0
 	}
@@ -55,7 +55,7 @@ func (f *fitter) judge(p *Pop, x []float64, driven int) float64 {
 		p.Doubt = doubtWeak
 	case decay > 0.9*slowestDecay:
 		p.Doubt = doubtStep
-	case p.Instant && (decay < max(0.02, 2.5*rise) || kept < 0.3), !p.Instant && (decay < max(0.08, 6*rise) || kept < 0.65):
+	case p.instant && (decay < max(0.02, 2.5*rise) || kept < 0.3), !p.instant && (decay < max(0.08, 6*rise) || kept < 0.65):
 		p.Doubt = doubtSpike
 	case misfit > 4*noise+0.12*top:
 		p.Doubt = doubtShape

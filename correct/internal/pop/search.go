@@ -143,9 +143,7 @@ func (t *Trace) confirm(at int, estimate float64) (Jump, bool) {
 	size := t.Shift(at)
 	lasts := size*estimate > 0 && math.Abs(size) > 0.3*math.Abs(estimate)
 	// A blink's edge is steep too, but goes on for much longer.
-	span := t.samples(0.004)
-	edge := t.Samples[min(at+span/2, len(t.Samples)-1)] - t.Samples[max(0, at+span/2-span)]
-	quick := math.Abs(t.level(at, 0.025)-t.level(at, -0.025-mainsPeriod)) < math.Abs(edge)*slowestRise*t.Rate/float64(span)
+	quick := math.Abs(t.level(at, 0.025)-t.level(at, -0.025-mainsPeriod)) < math.Abs(t.edge(at))*slowestRise*t.Rate/float64(t.samples(edgeSeconds))
 	return Jump{at, size}, quick && lasts && (!t.Microvolts || math.Abs(size) > 0.5*leastMicrovolts/t.Sensitivity)
 }
 
@@ -158,29 +156,43 @@ func (t *Trace) Largest(from, to int) Jump {
 	return Jump{up, t.Shift(up)}
 }
 
-// Share returns the part of another channel's jump that this trace has at the
-// same sample, or 0 if the trace does nothing there that it does not do elsewhere.
-func (t *Trace) Share(other *Trace, n int) float64 {
-	span := t.samples(0.004)
-	edge := func(t *Trace, n int) float64 {
-		return t.Samples[min(n+span/2, len(t.Samples)-1)] - t.Samples[max(0, n+span/2-span)]
-	}
-	for _, change := range []func(*Trace, int) float64{edge, (*Trace).Shift} {
-		var usual []float64
-		for k := 0; k < len(t.Samples); k += t.samples(0.007) {
-			usual = append(usual, change(t, k))
-		}
-		if own := change(t, n); math.Abs(own) > 3.2*dsp.Spread(usual, nil) {
-			if share := own / change(other, n); math.Abs(share) > LeastShare {
-				return share
-			}
-		}
-	}
-	return 0
+// edge returns the change over the 4 ms around a sample.
+func (t *Trace) edge(n int) float64 {
+	span := t.samples(edgeSeconds)
+	return t.Samples[min(n+span/2, len(t.Samples)-1)] - t.Samples[max(0, n+span/2-span)]
 }
 
-// LeastShare is the part of a jump that counts as its field.
-const LeastShare = 0.25
+const edgeSeconds = 0.004
+
+// HasField reports whether the trace's jump at a sample shows in others of the
+// same stretch: clearly in one of them, or in so many that it cannot be chance.
+func (t *Trace) HasField(n int, others []*Trace) bool {
+	const clearShare, clearRatio, commonShare = 0.25, 3.2, 0.5
+	for _, change := range []func(*Trace, int) float64{(*Trace).edge, (*Trace).Shift} {
+		common := 0
+		for _, other := range others {
+			own := change(other, n)
+			share := own / change(t, n)
+			if share > commonShare {
+				common++
+			}
+			if !(math.Abs(share) > clearShare) {
+				continue
+			}
+			var usual []float64
+			for k := 0; k < len(other.Samples); k += t.samples(0.007) {
+				usual = append(usual, change(other, k))
+			}
+			if math.Abs(own) > clearRatio*dsp.Spread(usual, nil) {
+				return true
+			}
+		}
+		if 2*common > len(others) && common > 1 {
+			return true
+		}
+	}
+	return false
+}
 
 // InRhythm reports whether jump k is one of a quick series, as the spikes of a seizure are.
 func (t *Trace) InRhythm(jumps []Jump, k int) bool {
