@@ -153,7 +153,7 @@ func (s *blinkSearch) isRipple(k int) bool {
 // isWake reports whether a peak is only the way back from a blink's undershoot, or the end of its plateau.
 func (s *blinkSearch) isWake(p, blink peak, baseline float64) bool {
 	return p.fall < 0.6*p.rise && s.x[p.at]-baseline < 0.6*p.rise ||
-		p.at-blink.at < s.samples(2) && p.width > max(0.25, 1.25*blink.width) && p.rise < 0.6*blink.rise
+		p.at-blink.at < s.samples(2.3) && p.width > max(0.25, 1.25*blink.width) && p.rise < 0.6*blink.rise
 }
 
 // line is a level at one sample, and its change with each sample.
