@@ -63,12 +63,15 @@ func TestEveryCommandHasExamplesThatRunAndFlagsThatAreDocumented(t *testing.T) {
 	for _, command := range newApp(newConsole(io.Discard, io.Discard)).Commands {
 		t.Run(command.Name, func(t *testing.T) {
 			startingFolder(t)
-			testenv.Check(t, os.Rename("demo_corrected.edf", map[bool]string{true: "demo_corrected.edf", false: "aside.edf"}[command.Name == "plot"]))
-			_, examples, ok := strings.Cut(command.Description, "\n\nExample")
+			if command.Name != "plot" { // plot's example reads this file, and others write it
+				testenv.Check(t, os.Remove("demo_corrected.edf"))
+			}
+			_, section, _ := strings.Cut(command.Description, "\n\nExample")
+			_, examples, ok := strings.Cut(section, "\n")
 			if !ok {
 				t.Fatal("it has no example")
 			}
-			shell(t, examples[strings.Index(examples, "\n"):])
+			shell(t, examples)
 			for _, flag := range command.Flags {
 				if name := flag.Names()[0]; !strings.Contains(reference, "`--"+name) {
 					t.Errorf("docs/commands.md does not mention --%s", name)

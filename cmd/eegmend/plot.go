@@ -22,7 +22,7 @@ func plotCommand(ui *console) *cli.Command {
 		Name:      "plot",
 		Usage:     "draw stacked traces, with their annotations, to PNG or SVG",
 		UsageText: "eegmend plot FILE -o PICTURE [FLAGS]",
-		Description: "Example:\n" +
+		Description: "With --over, the second file shows only where it differs from the first.\n\nExample:\n" +
 			"  eegmend plot demo_corrected.edf --over demo.edf --channels 'F*' --start 1 --duration 15 -o blinks.png",
 		Flags: slices.Concat(outputFlags(ui, "write to `PICTURE`, a .png or .svg"), []cli.Flag{
 			text(general, "over", "draw a second `FILE`, such as the original, behind the first"),
