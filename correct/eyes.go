@@ -7,8 +7,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/eegmend/eegmend/correct/internal/dsp"
 	"github.com/eegmend/eegmend/correct/internal/ocular"
 	"github.com/eegmend/eegmend/recording"
@@ -234,7 +232,7 @@ func (s *eyeStage) patches(b block, spans []recording.Span, targets []int, compo
 		for _, p.span = range spans {
 			from := max(0, (p.span.Start-first)/s.factor-1)
 			waveform := dsp.Window(c.Waveform, from, (p.span.End-first)/s.factor+3)
-			if p.first = first + from*s.factor; floats.Norm(waveform, math.Inf(1)) == 0 {
+			if p.first = first + from*s.factor; dsp.Peak(waveform) == 0 {
 				continue
 			}
 			if p.waveform, err = s.removal.store.put(waveform); err != nil {

@@ -154,7 +154,7 @@ func (t *paperTask) keep(x []float64, first int, negligible float64, joined int)
 		if err != nil {
 			return err
 		}
-		size := floats.Norm(part, math.Inf(1))
+		size := dsp.Peak(part)
 		peak := span.Start + slices.IndexFunc(part, func(v float64) bool { return math.Abs(v) == size })
 		t.harvest.patches = append(t.harvest.patches, patch{span: span, first: span.Start, factor: 1, waveform: waveform, channels: channels, gains: gains})
 		t.harvest.events = append(t.harvest.events, found{kind: Transient, span: span, peak: peak, channels: channels, score: size})

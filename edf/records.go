@@ -1,9 +1,12 @@
 package edf
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"slices"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/eegmend/eegmend/recording"
 )
@@ -18,10 +21,33 @@ type chunk struct {
 	samples []float64
 }
 
-func (w *writer) writeRecords(ctx context.Context, out io.Writer) error {
+// writeBehind writes each buffer while the next is being filled.
+type writeBehind struct {
+	out     io.Writer
+	writing errgroup.Group
+	held    []byte
+}
+
+// swap starts to write data, and returns the other buffer.
+func (b *writeBehind) swap(data []byte) ([]byte, error) {
+	if err := b.writing.Wait(); err != nil {
+		return nil, err
+	}
+	b.writing.Go(func() error {
+		_, err := b.out.Write(data)
+		return err
+	})
+	free := b.held[:cap(b.held)]
+	b.held = data
+	return free, nil
+}
+
+func (w *writer) writeRecords(ctx context.Context, out io.Writer) (err error) {
 	size, total := w.recordBytes(), w.grid.records()
 	perChunk := min(total, max(1, chunkBytes/size))
 	ch := chunk{data: make([]byte, perChunk*size), samples: make([]float64, perChunk*w.layout.bytes(w.width)/int(w.width))}
+	behind := &writeBehind{out: out, held: make([]byte, len(ch.data))}
+	defer func() { err = cmp.Or(err, behind.writing.Wait()) }()
 	// pending holds each channel's samples that must be encoded, not copied.
 	pending, copying, offset := make([][]recording.Span, len(w.info.Channels)), w.canCopy(), 0
 	for c, n := range w.layout.samples {
@@ -46,7 +72,7 @@ func (w *writer) writeRecords(ctx context.Context, out io.Writer) error {
 		for k := 0; k < ch.records.Len() && !w.options.plain; k++ {
 			w.annotations.fill(ch.data[k*size+offset:(k+1)*size], first+k)
 		}
-		if _, err := out.Write(ch.data[:ch.records.Len()*size]); err != nil {
+		if ch.data, err = behind.swap(ch.data[:ch.records.Len()*size]); err != nil {
 			return err
 		}
 		if w.options.Progress != nil {

@@ -7,13 +7,14 @@ import (
 )
 
 // LowPass appends y - Hy to dst. Given the corrected signal y - x, that is
-// the paper's low-pass component f. The model must be valid.
+// the paper's low-pass component f. The model must be valid, and dst must not overlap y.
 func (m Model) LowPass(dst, y []float64) []float64 {
 	if len(y) == 0 {
 		return dst
 	}
 	g := butterworth(m.FilterOrder, m.Cutoff)
-	high := make([]float64, len(y))
+	dst = append(dst, y...)
+	high := dst[len(dst)-len(y):]
 	for n, v := range y {
 		high[n] = v - y[0]
 	}
@@ -33,16 +34,22 @@ func (m Model) LowPass(dst, y []float64) []float64 {
 
 	slices.Reverse(high)
 	g.filter(high, 0, 0)
-	for n, v := range y {
-		dst = append(dst, v-high[len(y)-1-n])
-	}
+	slices.Reverse(high)
+	floats.SubTo(high, y, high)
 	return dst
 }
 
 func (f *section) filter(signal []float64, s0, s1 float64) {
 	for run := range slices.Chunk(signal, flushEvery) {
-		for n, in := range run {
-			run[n], s0, s1 = f.step(in, s0, s1)
+		if f.c1 == 0 { // of first order, where the second state is unused
+			keep, take, gain := f.a00, f.b0, f.d
+			for n, in := range run {
+				run[n], s0 = gain*(in-s0), keep*s0+take*in
+			}
+		} else {
+			for n, in := range run {
+				run[n], s0, s1 = f.step(in, s0, s1)
+			}
 		}
 		s := state{s0, s1}
 		s.flush()

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/eegmend/eegmend/recording"
 )
@@ -19,7 +20,7 @@ const (
 	mostRatio = 10000
 )
 
-var table = func() []float64 {
+var sincTable = sync.OnceValue(func() []float64 {
 	t := make([]float64, crossings*tableStep+2)
 	t[0] = 1
 	for k := 1; k <= crossings*tableStep; k++ {
@@ -27,7 +28,7 @@ var table = func() []float64 {
 		t[k] = math.Sin(x) / x * (0.42 + 0.5*math.Cos(x/crossings) + 0.08*math.Cos(2*x/crossings))
 	}
 	return t
-}()
+})
 
 type resampled struct {
 	base recording.Source
@@ -117,6 +118,7 @@ func (r *resampled) fill(dst []float64, channel int, segment recording.Span, fir
 
 // interpolate returns x at nearest+offset. Beyond its ends, and beyond a NaN, x keeps its last value.
 func interpolate(x []float64, nearest int, offset, scale float64, reach int) float64 {
+	table := sincTable()
 	var sum, weights float64
 	for _, direction := range []int{-1, 1} {
 		held, open := x[nearest], true

@@ -64,11 +64,15 @@ func runningMean(dst, x []float64, half int) {
 		if n > half && n+half < len(x) {
 			entering := x[n+half:]
 			leaving, inner := x[:len(entering)], dst[n:][:len(entering)]
-			for k, v := range entering {
-				sum += v - leaving[k]
-				inner[k] = sum * scale
+			// Taking two samples at once halves the chain of additions, whose latency bounds this loop.
+			k := 0
+			for ; k+1 < len(entering); k += 2 {
+				first, second := entering[k]-leaving[k], entering[k+1]-leaving[k+1]
+				inner[k] = (sum + first) * scale
+				sum += first + second
+				inner[k+1] = sum * scale
 			}
-			if n += len(entering); n == len(dst) {
+			if n += k; n == len(dst) {
 				return
 			}
 		}
@@ -82,13 +86,41 @@ func runningMean(dst, x []float64, half int) {
 	}
 }
 
-// Quantile returns the value below which the given share of values lie, or 0 if there are none. It sorts them.
+// Quantile returns the value below which the given share of values lie, or 0 if there are none. It reorders them.
 func Quantile(values []float64, share float64) float64 {
 	if len(values) == 0 {
 		return 0
 	}
+	// Quickselect narrows the values down to a few, which is much faster than sorting them all.
+	rank := int(share*float64(len(values)-1) + 0.5)
+	for len(values) > 8 {
+		a, b, c := values[0], values[len(values)/2], values[len(values)-1]
+		below := partition(values, max(min(a, b), min(max(a, b), c)))
+		if below == 0 {
+			break // ties, or NaN
+		}
+		if rank < below {
+			values = values[:below]
+		} else {
+			values, rank = values[below:], rank-below
+		}
+	}
 	slices.Sort(values)
-	return values[int(share*float64(len(values)-1)+0.5)]
+	return values[rank]
+}
+
+// partition moves the values below pivot to the front, and counts them. It swaps
+// every value, since a branch on noise is mispredicted half the time.
+func partition(values []float64, pivot float64) (below int) {
+	for n, v := range values {
+		values[n], values[below] = values[below], v
+		step := 0
+		if v < pivot {
+			step = 1
+		}
+		below += step
+	}
+	return below
 }
 
 // Spread returns the standard deviation of x about zero in a way that ignores
@@ -108,6 +140,16 @@ func Spread(x []float64, use func(n int) bool) float64 {
 
 // RMS returns the root mean square, or 0 if there are no samples.
 func RMS(x []float64) float64 { return math.Sqrt(floats.Dot(x, x) / float64(max(len(x), 1))) }
+
+// Peak returns the largest size of any sample, or 0 if there are none.
+func Peak(x []float64) (peak float64) {
+	for _, v := range x {
+		if v = math.Abs(v); v > peak {
+			peak = v
+		}
+	}
+	return peak
+}
 
 // Window returns x[from:to], cut to what exists.
 func Window(x []float64, from, to int) []float64 {

@@ -31,6 +31,19 @@ func TestTheFastKernelGivesThePortableOnesBits(t *testing.T) {
 	})
 }
 
+func TestQuantileAgreesWithSorting(t *testing.T) {
+	testenv.Property(t, func(t *rapid.T) {
+		x, grain := draw(t, rapid.IntRange(1, 300).Draw(t, "length")), rapid.SampledFrom([]float64{1e-9, 10, 1000}).Draw(t, "grain")
+		for n, v := range x {
+			x[n] = math.Round(v / grain)
+		}
+		sorted, rank := slices.Sorted(slices.Values(x)), rapid.IntRange(0, len(x)-1).Draw(t, "rank")
+		if got := Quantile(x, float64(rank)/float64(max(1, len(x)-1))); got != sorted[rank] {
+			t.Fatalf("got %g, want %g", got, sorted[rank])
+		}
+	})
+}
+
 func TestFiltersMatchTheirDefinitions(t *testing.T) {
 	testenv.Property(t, func(t *rapid.T) {
 		x, half, stride := draw(t, rapid.IntRange(1, 200).Draw(t, "length")), rapid.IntRange(0, 40).Draw(t, "half"), rapid.IntRange(1, 5).Draw(t, "stride")

@@ -52,7 +52,7 @@ func (f *fitter) fitOutliers(ctx context.Context, rest, band []float64, noise fl
 	weights, window, found := f.Take(len(rest)), f.Take(len(rest)), false
 	floats.AddConst(math.Inf(1), weights)
 	for _, at := range peaks {
-		if noise == 0 || floats.Norm(dsp.Window(band, at-f.samples(peakCore), at+f.samples(peakCore)+1), math.Inf(1)) < leastRatio*noise {
+		if noise == 0 || dsp.Peak(dsp.Window(band, at-f.samples(peakCore), at+f.samples(peakCore)+1)) < leastRatio*noise {
 			continue
 		}
 		for n := max(0, at-f.samples(blinkLead)); n < min(len(rest), at+f.samples(blinkCore)); n++ {

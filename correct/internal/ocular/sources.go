@@ -83,7 +83,7 @@ func (s *separation) covariance(inside bool) *mat.SymDense {
 	pole := s.bands[0]
 	limit := stray * dsp.Spread(pole, func(n int) bool { return !s.active[n*s.stride] })
 	for n := range pole {
-		if inside && s.sharp[n*s.stride] || !inside && !s.active[n*s.stride] && floats.Norm(dsp.Window(pole, n-reach, n+reach+1), math.Inf(1)) <= limit {
+		if inside && s.sharp[n*s.stride] || !inside && !s.active[n*s.stride] && dsp.Peak(dsp.Window(pole, n-reach, n+reach+1)) <= limit {
 			points = append(points, n)
 		}
 	}

@@ -283,7 +283,7 @@ func (f *fitter) finish(onsets []onset, sizes []float64) Pop {
 	p := Pop{Start: f.first + start, Problem: f.Problem}
 	noise := f.judge(&p, x, last-start)
 	// The tail is cut where it is lost in the background.
-	negligible := max(0.03*noise, 1e-3*floats.Norm(x, math.Inf(1)))
+	negligible := max(0.03*noise, 1e-3*dsp.Peak(x))
 	for len(x) > last-start+1 && math.Abs(x[len(x)-1]) < negligible {
 		x = x[:len(x)-1]
 	}

@@ -30,7 +30,7 @@ func (f *fitter) judge(p *Pop, x []float64, driven int) float64 {
 		// A spike rises in 10 ms or more, and falls about as fast.
 		instantRise = 0.0065
 	)
-	top := floats.Norm(x, math.Inf(1))
+	top := dsp.Peak(x)
 	noise, misfit := f.misfit(p.Start-f.first, x)
 	least := leastRatio * noise
 	if f.Microvolts {

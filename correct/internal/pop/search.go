@@ -106,7 +106,7 @@ func (t *Trace) Search() (jumps []Jump) {
 	apart := coarse.samples(0.04)
 	for n := apart; n < len(y)-apart; n++ {
 		size := math.Abs(sudden[n])
-		if size <= suddenLimit && math.Abs(gradual[n]) <= gradualLimit || size < floats.Norm(sudden[n-apart:n+apart], math.Inf(1)) {
+		if size <= suddenLimit && math.Abs(gradual[n]) <= gradualLimit || size < dsp.Peak(sudden[n-apart:n+apart]) {
 			continue
 		}
 		if jump, ok := t.confirm(t.steepest((n-1)*factor, (n+1)*factor, sudden[n]), sudden[n]); ok {
