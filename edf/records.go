@@ -21,33 +21,11 @@ type chunk struct {
 	samples []float64
 }
 
-// writeBehind writes each buffer while the next is being filled.
-type writeBehind struct {
-	out     io.Writer
-	writing errgroup.Group
-	held    []byte
-}
-
-// swap starts to write data, and returns the other buffer.
-func (b *writeBehind) swap(data []byte) ([]byte, error) {
-	if err := b.writing.Wait(); err != nil {
-		return nil, err
-	}
-	b.writing.Go(func() error {
-		_, err := b.out.Write(data)
-		return err
-	})
-	free := b.held[:cap(b.held)]
-	b.held = data
-	return free, nil
-}
-
-func (w *writer) writeRecords(ctx context.Context, out io.Writer) (err error) {
+// writeRecords encodes each chunk while the one before is written, and the one after is copied from the original.
+func (w *writer) writeRecords(ctx context.Context, out io.Writer) error {
 	size, total := w.recordBytes(), w.grid.records()
 	perChunk := min(total, max(1, chunkBytes/size))
 	ch := chunk{data: make([]byte, perChunk*size), samples: make([]float64, perChunk*w.layout.bytes(w.width)/int(w.width))}
-	behind := &writeBehind{out: out, held: make([]byte, len(ch.data))}
-	defer func() { err = cmp.Or(err, behind.writing.Wait()) }()
 	// pending holds each channel's samples that must be encoded, not copied.
 	pending, copying, offset := make([][]recording.Span, len(w.info.Channels)), w.canCopy(), 0
 	for c, n := range w.layout.samples {
@@ -56,28 +34,31 @@ func (w *writer) writeRecords(ctx context.Context, out io.Writer) (err error) {
 			pending[c] = recording.Changes(w.src, c)
 		}
 	}
-	for first := 0; first < total; first += perChunk {
+	other, finished := make([]byte, len(ch.data)), 0
+	// It starts with an empty chunk and ends with one, in which only the neighbours have work.
+	for finished > 0 || ch.records.Start < total {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		ch.records = recording.Span{Start: first, End: min(first+perChunk, total)}
-		if copying {
-			if err := w.copyRecords(&ch); err != nil {
+		next := recording.Span{Start: ch.records.End, End: min(ch.records.End+perChunk, total)}
+		var neighbours errgroup.Group
+		neighbours.Go(func() error {
+			if _, err := out.Write(other[:finished*size]); err != nil || !copying {
 				return err
 			}
-		}
-		if err := w.encodeRecords(&ch, pending); err != nil {
-			return err
-		}
+			return w.copyRecords(other, next, ch.offsets)
+		})
+		err := w.encodeRecords(&ch, pending)
 		for k := 0; k < ch.records.Len() && !w.options.plain; k++ {
-			w.annotations.fill(ch.data[k*size+offset:(k+1)*size], first+k)
+			w.annotations.fill(ch.data[k*size+offset:(k+1)*size], ch.records.Start+k)
 		}
-		if ch.data, err = behind.swap(ch.data[:ch.records.Len()*size]); err != nil {
+		if err := cmp.Or(err, neighbours.Wait()); err != nil {
 			return err
 		}
 		if w.options.Progress != nil {
-			w.options.Progress(float64(ch.records.End) / float64(total))
+			w.options.Progress(float64(ch.records.Start) / float64(total))
 		}
+		ch.data, other, finished, ch.records = other, ch.data, ch.records.Len(), next
 	}
 	return nil
 }
@@ -89,13 +70,13 @@ func (w *writer) canCopy() bool {
 		slices.EqualFunc(f.ordinary, w.layout.samples, func(s signal, samples int) bool { return s.samples == samples })
 }
 
-func (w *writer) copyRecords(ch *chunk) error {
+func (w *writer) copyRecords(into []byte, records recording.Span, offsets []int) error {
 	size := w.recordBytes()
-	return w.original.readRecords(ch.records, recording.Span{End: w.original.recordBytes}, func(record int, data []byte) error {
-		dst := ch.data[(record-ch.records.Start)*size:]
+	return w.original.readRecords(records, recording.Span{End: w.original.recordBytes}, func(record int, data []byte) error {
+		dst := into[(record-records.Start)*size:]
 		for c := range w.original.ordinary {
 			s := &w.original.ordinary[c]
-			copy(dst[ch.offsets[c]:], data[s.offset:s.offset+s.bytes])
+			copy(dst[offsets[c]:], data[s.offset:s.offset+s.bytes])
 		}
 		return nil
 	})

@@ -142,7 +142,7 @@ func (b *bench) solver() {
 func (b *bench) speed() {
 	const runs, peers = 5, "internal/benchmark/peers.py"
 	hour := b.tile("hour.edf", 3600, 19, 256)
-	ica := b.median(1, b.path("out.fif"), *python, peers, "ica", hour, b.path("out_raw.fif"))
+	ica := b.median(runs, b.path("out.fif"), *python, peers, "ica", hour, b.path("out_raw.fif"))
 	ica.seconds = b.number(ica.output) // without the time to start Python
 	saved := b.median(runs, b.path("out.npy"), *python, peers, "convert", hour, b.path("out.npy"))
 	fmt.Println("\nOne hour of 19 channels at 256 Hz")
