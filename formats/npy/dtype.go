@@ -113,8 +113,15 @@ func (d dtype) put(dst []byte, v float64) {
 	case d.size == 4:
 		bits = uint64(math.Float32bits(float32(v)))
 	}
-	for k := range d.size {
-		dst[d.byteAt(k)] = byte(bits >> (8 * k))
+	switch {
+	case d.size == 8 && !d.bigEndian:
+		binary.LittleEndian.PutUint64(dst, bits)
+	case d.size == 4 && !d.bigEndian:
+		binary.LittleEndian.PutUint32(dst, uint32(bits))
+	default:
+		for k := range d.size {
+			dst[d.byteAt(k)] = byte(bits >> (8 * k))
+		}
 	}
 }
 

@@ -157,7 +157,7 @@ func (f *File) writePatched(ctx context.Context, w io.Writer, src recording.Sour
 	}
 	_, samples := f.extent()
 	passes := slices.Collect(slices.Chunk(f.info.All(), map[bool]int{true: len(f.info.Channels), false: 1}[f.interleaved()]))
-	var values []float64
+	var values, before []float64
 	for pass, channels := range passes {
 		changes := make([][]recording.Span, len(channels))
 		for k, c := range channels {
@@ -179,9 +179,11 @@ func (f *File) writePatched(ctx context.Context, w io.Writer, src recording.Sour
 			}
 			for _, r := range ranges {
 				data := f.at(p, r.Channel, r.Start)
+				before = slices.Grow(before[:0], len(r.Samples))[:len(r.Samples)]
+				f.dtype.decode(before, data, p.stride)
 				for n, v := range r.Samples {
 					// What did not change keeps its very bits, as a NaN or a huge integer would not through float64.
-					if old := f.dtype.get(data[n*p.stride:]); v < old || v > old {
+					if v < before[n] || v > before[n] {
 						f.dtype.put(data[n*p.stride:], v)
 					}
 				}
