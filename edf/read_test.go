@@ -232,3 +232,14 @@ func TestTheFastDecoderMatchesThePortableOne(t *testing.T) {
 		}
 	}
 }
+
+func TestSamplesBeyondFourGigabytesAreRead(t *testing.T) {
+	const count = 50000 // of records, and of Fp1's samples in each
+	head := plainFile().with(recordCountField, 0, fmt.Sprint(count)).with(sampleCountField, 0, fmt.Sprint(count)).header()
+	hollow := sourcetest.Hollow{Head: head, Tail: []byte{7, 0, 8, 0, 9, 0}, Size: int64(len(head)) + count*2*(count+2)}
+	last := recording.Range{Start: count*count - 2, Samples: make([]float64, 2)}
+	testenv.Check(t, testenv.Must(NewFile(hollow, hollow.Size)).Read(last))
+	if !slices.Equal(last.Samples, []float64{0, 7}) {
+		t.Error(last.Samples)
+	}
+}

@@ -111,3 +111,19 @@ func Conform(t testing.TB, src recording.Source) {
 		}
 	}
 }
+
+// Hollow is a huge file that takes no room: Head, then zeros, and Tail as the last of its Size bytes.
+type Hollow struct {
+	Head, Tail []byte
+	Size       int64
+}
+
+// ReadAt fills p, which must lie within the file.
+func (h Hollow) ReadAt(p []byte, offset int64) (int, error) {
+	clear(p)
+	copy(p, h.Head[min(offset, int64(len(h.Head))):])
+	if start := h.Size - int64(len(h.Tail)) - offset; start < int64(len(p)) {
+		copy(p[max(0, start):], h.Tail[max(0, -start):])
+	}
+	return len(p), nil
+}

@@ -31,6 +31,17 @@ func TestHeadersMayBeSpelledAsPythonAllows(t *testing.T) {
 	}
 }
 
+func TestSamplesBeyondFourGigabytesAreRead(t *testing.T) {
+	const samples = 1 << 31
+	head, file := encodeHeader("<i2", 2, samples), new(File)
+	hollow := sourcetest.Hollow{Head: head, Tail: []byte{7, 0}, Size: int64(len(head)) + 4*samples}
+	testenv.Check(t, file.open(io.NewSectionReader(hollow, 0, hollow.Size), "absent.json", recording.Hints{Rate: 30000}))
+	last := recording.Range{Channel: 1, Start: samples - 2, Samples: make([]float64, 2)}
+	if testenv.Check(t, file.Read(last)); last.Samples[0] != 0 || last.Samples[1] != 7 {
+		t.Error(last.Samples)
+	}
+}
+
 // Whatever opens must be readable from end to end.
 func FuzzArray(f *testing.F) {
 	array := append(encodeHeader("<i2", 1, 40), make([]byte, 80)...)
