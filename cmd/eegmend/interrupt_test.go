@@ -65,7 +65,7 @@ func TestAFullDiskLeavesNothing(t *testing.T) {
 			t.Chdir(t.TempDir())
 			testenv.Check(t, write("demo.edf", demo()))
 			// A limit on the size of files fails a write as a full disk does.
-			message, err := exec.Command("sh", "-c", "ulimit -f 200; eegmend correct demo.edf --events e.tsv -o "+name).CombinedOutput()
+			message, err := exec.Command(testenv.Tool(t, "sh"), "-c", "ulimit -f 200; eegmend correct demo.edf --events e.tsv -o "+name).CombinedOutput()
 			if files := tree(t, "."); err == nil || len(files) != 1 || !strings.HasPrefix(string(message), "eegmend: demo.edf: cannot write "+name) {
 				t.Errorf("%v, with the files %v:\n%s", err, slices.Sorted(maps.Keys(files)), message)
 			}

@@ -3,8 +3,10 @@ package main
 import (
 	"bytes"
 	"context"
+	"errors"
 	"io/fs"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -28,9 +30,12 @@ func TestScripts(t *testing.T) {
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			// exit N ARGS... runs eegmend, and wants that status.
 			"exit": func(ts *testscript.TestScript, _ bool, args []string) {
-				_ = ts.Exec("sh", append([]string{"-c", `eegmend "$@"; echo "status $?" >status`, "sh"}, args[1:]...)...)
-				if got := strings.TrimSpace(ts.ReadFile("status")); got != "status "+args[0] {
-					ts.Fatalf("%s, want %s", got, args[0])
+				status, err := 0, ts.Exec("eegmend", args[1:]...)
+				if exit, ok := errors.AsType[*exec.ExitError](err); ok {
+					status, err = exit.ExitCode(), nil
+				}
+				if ts.Check(err); strconv.Itoa(status) != args[0] {
+					ts.Fatalf("status %d, want %s", status, args[0])
 				}
 			},
 			// patch FILE OFFSET TEXT overwrites bytes.
