@@ -38,12 +38,21 @@ func (f *flatFinder) add(samples []float64, start int) {
 		if f.run.Len() >= paddingSamples {
 			f.close()
 		}
-		// A run that matters has three equal pairs, so it is enough to look at every third.
-		for n+3 < len(samples) && samples[n+3] != samples[n+2] {
-			n += 3
+		if start+n > f.segment.Start {
+			n = skipShortRuns(samples, n, f.least)
 		}
+		n = skipShortRuns(samples, n, paddingSamples)
 		f.run, f.value = recording.Span{Start: start + n, End: start + n + 1}, samples[n]
 	}
+}
+
+// skipShortRuns moves on from n to the start of a later run, without passing one of the
+// given length. Such a run has length-1 equal pairs, so it is enough to look that often.
+func skipShortRuns(samples []float64, n, length int) int {
+	for next := n + length - 1; next < len(samples) && samples[next] != samples[next-1]; next += length - 1 {
+		n = next
+	}
+	return n
 }
 
 // close ends the latest run, and returns the flat stretches so far.

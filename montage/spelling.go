@@ -44,6 +44,7 @@ var (
 	letters        = regexp.MustCompile(`[A-Z]+`)
 	typePrefix     = regexp.MustCompile(`(?i)^(EEG|ECOG|SEEG|POL)([ _:.-]+|$|\(|\d)`)
 	duplicateCount = regexp.MustCompile(`^(.*[A-Za-z].*)-\d$`)
+	separators     = strings.NewReplacer("_", "", " ", "")
 	primes         = strings.NewReplacer("’", "'", "′", "'", "`", "'", "–", "-", "−", "-")
 )
 
@@ -65,7 +66,7 @@ func spell(label string) (s spelling) {
 		s.name, s.reference = trim(label[:at]), trim(label[at+1:])
 		// MNE tells duplicate labels apart as T8-P8-0 and T8-P8-1.
 		s.reference = duplicateCount.ReplaceAllString(s.reference, "$1")
-	} else if first, second, ok := splitPair(strings.NewReplacer("_", "", " ", "").Replace(label)); ok {
+	} else if first, second, ok := splitPair(separators.Replace(label)); ok {
 		s.name, s.reference = first, second
 	}
 	if match := typePrefix.FindString(s.reference); match != "" && strings.HasSuffix(match, " ") {

@@ -33,59 +33,6 @@ func Gaussian(sigma float64, half int) []float64 {
 	return kernel
 }
 
-// Smooth returns x blurred by about a Gaussian of sigma samples.
-func (a *Arena) Smooth(x []float64, sigma float64) []float64 {
-	dst := a.Room(len(x))
-	if sigma < 4 {
-		Filter(dst, x, Gaussian(sigma, int(3*sigma+1)), 0, 1)
-		return dst
-	}
-	defer a.Scope()()
-	half, spare := int(math.Round(sigma-0.5)), a.Room(len(x))
-	runningMean(dst, x, half)
-	runningMean(spare, dst, half)
-	runningMean(dst, spare, half)
-	return dst
-}
-
-// Band returns x blurred by fine less x blurred by coarse, both in samples.
-func (a *Arena) Band(x []float64, fine, coarse float64) []float64 {
-	band := a.Smooth(x, fine)
-	defer a.Scope()()
-	floats.Sub(band, a.Smooth(x, coarse))
-	return band
-}
-
-// runningMean averages over the samples within half of each, of those that exist.
-func runningMean(dst, x []float64, half int) {
-	count := min(half, len(x))
-	sum, scale := floats.Sum(x[:count]), 1/float64(2*half+1)
-	for n := 0; n < len(dst); n++ {
-		if n > half && n+half < len(x) {
-			entering := x[n+half:]
-			leaving, inner := x[:len(entering)], dst[n:][:len(entering)]
-			// Taking two samples at once halves the chain of additions, whose latency bounds this loop.
-			k := 0
-			for ; k+1 < len(entering); k += 2 {
-				first, second := entering[k]-leaving[k], entering[k+1]-leaving[k+1]
-				inner[k] = (sum + first) * scale
-				sum += first + second
-				inner[k+1] = sum * scale
-			}
-			if n += k; n == len(dst) {
-				return
-			}
-		}
-		if n+half < len(x) {
-			sum, count = sum+x[n+half], count+1
-		}
-		if n > half {
-			sum, count = sum-x[n-half-1], count-1
-		}
-		dst[n] = sum / float64(count)
-	}
-}
-
 // Quantile returns the value below which the given share of values lie, or 0 if there are none. It reorders them.
 func Quantile(values []float64, share float64) float64 {
 	if len(values) == 0 {

@@ -16,17 +16,30 @@ func draw(t *rapid.T, n int) []float64 {
 	return rapid.SliceOfN(rapid.Float64Range(-100, 100), n, n).Draw(t, "values")
 }
 
-func TestTheFastKernelGivesThePortableOnesBits(t *testing.T) {
+// guarded draws values with NaN on either side, which shows a read out of bounds.
+func guarded(t *rapid.T, n int) []float64 {
+	return slices.Concat([]float64{math.NaN()}, draw(t, n), []float64{math.NaN()})[1 : n+1]
+}
+
+func TestTheFastFilterGivesThePortableOnesBits(t *testing.T) {
 	testenv.Property(t, func(t *rapid.T) {
 		outputs, taps, stride := lanes*rapid.IntRange(1, 5).Draw(t, "outputs"), lanes*rapid.IntRange(1, 9).Draw(t, "taps"), rapid.IntRange(1, 7).Draw(t, "stride")
-		// NaN on either side shows a read out of bounds, and a zero after the outputs a write.
-		guarded := func(n int) []float64 {
-			return slices.Concat([]float64{math.NaN()}, draw(t, n), []float64{math.NaN()})[1 : n+1]
-		}
-		x, kernel, got, want := guarded((outputs-1)*stride+taps), guarded(taps), make([]float64, outputs+1), make([]float64, outputs+1)
+		// A zero after the outputs shows a write out of bounds.
+		x, kernel, got, want := guarded(t, (outputs-1)*stride+taps), guarded(t, taps), make([]float64, outputs+1), make([]float64, outputs+1)
 		filterInside(got[:outputs], x, kernel, stride)
 		if filterPortable(want[:outputs], x, kernel, stride); !slices.Equal(got, want) {
 			t.Fatal(got, want)
+		}
+	})
+}
+
+func TestTheFastSlideGivesThePortableOnesBits(t *testing.T) {
+	testenv.Property(t, func(t *rapid.T) {
+		n := lanes * rapid.IntRange(1, 9).Draw(t, "outputs")
+		entering, leaving, start, got, want := guarded(t, n), guarded(t, n), draw(t, 2), make([]float64, n+1), make([]float64, n+1)
+		gotSum, wantSum := slide(got[:n], entering, leaving, start[0], start[1]), slidePortable(want[:n], entering, leaving, start[0], start[1])
+		if gotSum != wantSum || !slices.Equal(got, want) {
+			t.Fatal(gotSum, wantSum, got, want)
 		}
 	})
 }

@@ -48,3 +48,37 @@ taps:
 
 	VZEROUPPER
 	RET
+
+// func slideAVX2(dst, entering, leaving []float64, sum, scale float64) float64
+TEXT ·slideAVX2(SB), NOSPLIT, $0-96
+	MOVQ         dst_base+0(FP), DI
+	MOVQ         dst_len+8(FP), CX
+	MOVQ         entering_base+24(FP), SI
+	MOVQ         leaving_base+48(FP), BX
+	VBROADCASTSD sum+72(FP), Y0
+	VBROADCASTSD scale+80(FP), Y1
+	XORQ         AX, AX
+
+steps:
+	VMOVUPD (SI)(AX*8), Y2
+	VSUBPD  (BX)(AX*8), Y2, Y2
+
+	// Running sums within each pair of lanes, and then the low pair's total onto the high pair.
+	VPSLLDQ    $8, Y2, Y3
+	VADDPD     Y3, Y2, Y2
+	VPERMILPD  $0xf, Y2, Y3
+	VPERM2F128 $0x08, Y3, Y3, Y4
+	VADDPD     Y4, Y2, Y2
+
+	VADDPD  Y0, Y2, Y3
+	VMULPD  Y1, Y3, Y3
+	VMOVUPD Y3, (DI)(AX*8)
+	VPERMPD $0xff, Y2, Y2
+	VADDPD  Y2, Y0, Y0
+	ADDQ    $4, AX
+	CMPQ    AX, CX
+	JLT     steps
+
+	VMOVSD X0, ret+88(FP)
+	VZEROUPPER
+	RET

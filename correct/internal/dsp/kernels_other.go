@@ -1,0 +1,9 @@
+//go:build !amd64
+
+package dsp
+
+func filterInside(dst, x, kernel []float64, stride int) { filterPortable(dst, x, kernel, stride) }
+
+func slide(dst, entering, leaving []float64, sum, scale float64) float64 {
+	return slidePortable(dst, entering, leaving, sum, scale)
+}
