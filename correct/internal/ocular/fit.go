@@ -177,7 +177,7 @@ func (f *fitter) noise(x []float64) float64 {
 }
 
 // After this many rounds, the solver moves the fit by less than the background does.
-const mostRounds = 9
+const mostRounds = 8
 
 // excise runs ETEA on one trace.
 func (f *fitter) excise(ctx context.Context, x, weights []float64, caution float64) ([]float64, error) {
