@@ -2,9 +2,12 @@ package etea
 
 import (
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 )
+
+var freeResponses = sync.Pool{New: func() any { return new([2][]float64) }}
 
 // LowPass appends y - Hy to dst. Given the corrected signal y - x, that is
 // the paper's low-pass component f. The model must be valid, and dst must not overlap y.
@@ -21,15 +24,16 @@ func (m Model) LowPass(dst, y []float64) []float64 {
 	g.filter(high, 0, 0)
 
 	// Fitting the initial state is the same as removing g's free responses.
-	var modes [][]float64
+	modes := freeResponses.Get().(*[2][]float64)
+	defer freeResponses.Put(modes)
 	for i := range min(m.FilterOrder, len(y)) {
-		mode := make([]float64, len(y))
-		g.filter(mode, float64(1-i), float64(i))
-		for _, earlier := range modes {
-			removeComponent(mode, earlier)
+		modes[i] = resize(modes[i], len(y))
+		clear(modes[i])
+		g.filter(modes[i], float64(1-i), float64(i))
+		for _, earlier := range modes[:i] {
+			removeComponent(modes[i], earlier)
 		}
-		removeComponent(high, mode)
-		modes = append(modes, mode)
+		removeComponent(high, modes[i])
 	}
 
 	slices.Reverse(high)

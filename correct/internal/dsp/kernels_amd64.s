@@ -35,8 +35,12 @@ taps:
 	JLT     taps
 
 	// Sum each output's four lanes, which leaves the four outputs side by side.
-	VHADDPD    Y1, Y0, Y0
-	VHADDPD    Y3, Y2, Y2
+	VUNPCKLPD  Y1, Y0, Y4
+	VUNPCKHPD  Y1, Y0, Y0
+	VUNPCKLPD  Y3, Y2, Y5
+	VUNPCKHPD  Y3, Y2, Y2
+	VADDPD     Y4, Y0, Y0
+	VADDPD     Y5, Y2, Y2
 	VPERM2F128 $0x20, Y2, Y0, Y1
 	VPERM2F128 $0x31, Y2, Y0, Y3
 	VADDPD     Y3, Y1, Y1
