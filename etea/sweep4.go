@@ -3,6 +3,27 @@ package etea
 // sweep4 is sweep written out for d = 1, where there are four states and move is
 // lower triangular. Dense signals spend most of their time here.
 func (t *spanTable) sweep4(knots []knot, samples int, startPull state) (startStep state) {
+	cost, linear := t.backward4(knots, samples)
+	startStep = solveStart(&cost, &linear, &startPull, 4)
+
+	s0, s1, s2, s3 := startStep[0], startStep[1], startStep[2], startStep[3]
+	position := 0
+	for k := range knots {
+		kn := &knots[k]
+		for gap := kn.at - position; gap > 0; gap -= longestSpan {
+			a := &t.at(min(gap, longestSpan)).move
+			s3 = (a[3][0]*s0 + a[3][1]*s1) + (a[3][2]*s2 + a[3][3]*s3)
+			s0, s1, s2 = a[0][0]*s0, a[1][0]*s0+a[1][1]*s1, a[2][0]*s0+a[2][1]*s1+a[2][2]*s2
+		}
+		position = kn.at
+		kn.step -= (kn.feedback[0]*s0 + kn.feedback[1]*s1) + (kn.feedback[2]*s2 + kn.feedback[3]*s3)
+		s0, s1 = s0+kn.step, s1+kn.step
+	}
+	return startStep
+}
+
+// backward4Portable eliminates the knots from the last to the first, and returns the cost of the initial state.
+func (t *spanTable) backward4Portable(knots []knot, samples int) (cost matrix, linear state) {
 	var m00, m10, m11, m20, m21, m22, m30, m31, m32, m33, l0, l1, l2, l3 float64
 	position := samples
 	for k := len(knots) - 1; ; k-- {
@@ -47,20 +68,5 @@ func (t *spanTable) sweep4(knots []knot, samples int, startPull state) (startSte
 		l0, l1, l2, l3 = l0-c0*step, l1-c1*step, l2-c2*step, l3-c3*step
 		kn.step, kn.feedback[0], kn.feedback[1], kn.feedback[2], kn.feedback[3] = step, g0, g1, g2, g3
 	}
-	cost := matrix{{m00, m10, m20, m30}, {m10, m11, m21, m31}, {m20, m21, m22, m32}, {m30, m31, m32, m33}}
-	startStep = solveStart(&cost, &state{l0, l1, l2, l3}, &startPull, 4)
-
-	s0, s1, s2, s3 := startStep[0], startStep[1], startStep[2], startStep[3]
-	for k := range knots {
-		kn := &knots[k]
-		for gap := kn.at - position; gap > 0; gap -= longestSpan {
-			a := &t.at(min(gap, longestSpan)).move
-			s3 = (a[3][0]*s0 + a[3][1]*s1) + (a[3][2]*s2 + a[3][3]*s3)
-			s0, s1, s2 = a[0][0]*s0, a[1][0]*s0+a[1][1]*s1, a[2][0]*s0+a[2][1]*s1+a[2][2]*s2
-		}
-		position = kn.at
-		kn.step -= (kn.feedback[0]*s0 + kn.feedback[1]*s1) + (kn.feedback[2]*s2 + kn.feedback[3]*s3)
-		s0, s1 = s0+kn.step, s1+kn.step
-	}
-	return startStep
+	return matrix{{m00, m10, m20, m30}, {m10, m11, m21, m31}, {m20, m21, m22, m32}, {m30, m31, m32, m33}}, state{l0, l1, l2, l3}
 }
