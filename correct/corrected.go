@@ -20,18 +20,23 @@ func (c *corrected) Base() recording.Source               { return c.Source }
 func (c *corrected) Changed(channel int) []recording.Span { return c.removal.changed(channel) }
 
 func (c *corrected) Read(ranges ...recording.Range) error {
-	return c.read(ranges, func(r recording.Range, taken []float64) {
+	if err := c.Source.Read(ranges...); err != nil {
+		return err
+	}
+	return c.takeFrom(ranges)
+}
+
+// takeFrom corrects ranges that hold the original's stored values.
+func (c *corrected) takeFrom(ranges []recording.Range) error {
+	return c.eachTaken(ranges, func(r recording.Range, taken []float64) {
 		subtract(c.info.Channels[r.Channel].Calibration, r.Samples, taken)
 	})
 }
 
 var takenBuffers = sync.Pool{New: func() any { return new([]float64) }}
 
-// read fills the ranges with the original's stored values, and calls apply for those from which something is to be taken.
-func (c *corrected) read(ranges []recording.Range, apply func(r recording.Range, taken []float64)) error {
-	if err := c.Source.Read(ranges...); err != nil {
-		return err
-	}
+// eachTaken calls apply for the ranges from which something is to be taken.
+func (c *corrected) eachTaken(ranges []recording.Range, apply func(r recording.Range, taken []float64)) error {
 	var touched []recording.Range
 	total := 0
 	for _, r := range ranges {
@@ -100,15 +105,18 @@ func (a *artifact) Read(ranges ...recording.Range) error {
 	if err := a.info.CheckRanges(ranges); err != nil {
 		return err
 	}
-	before, after := slices.Clone(ranges), slices.Clone(ranges)
+	before := slices.Clone(ranges)
 	for k, r := range ranges {
 		before[k].Channel = a.channels[r.Channel]
-		after[k] = recording.Range{Channel: before[k].Channel, Start: r.Start, Samples: make([]float64, len(r.Samples))}
 	}
 	if err := a.corrected.Source.Read(before...); err != nil {
 		return err
 	}
-	if err := a.corrected.Read(after...); err != nil {
+	after := slices.Clone(before)
+	for k, r := range before {
+		after[k].Samples = slices.Clone(r.Samples)
+	}
+	if err := a.corrected.takeFrom(after); err != nil {
 		return err
 	}
 	for k, r := range before {

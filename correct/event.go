@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"sort"
 	"strings"
 	"time"
 
@@ -25,7 +24,15 @@ const (
 )
 
 func (k Kind) preset() Preset {
-	return map[Kind]Preset{Blink: Ocular, EyeMovement: Ocular, ElectrodePop: Pop, Transient: Paper}[k]
+	switch k {
+	case Blink, EyeMovement:
+		return Ocular
+	case ElectrodePop:
+		return Pop
+	case Transient:
+		return Paper
+	}
+	return ""
 }
 
 // Event is one artifact, on all the channels that it was removed from.
@@ -130,7 +137,7 @@ func (r *run) locate(e Event, channels []int) ([]found, error) {
 func (r *run) describe(f found) Event {
 	const grain = time.Microsecond
 	t, channel := r.timeline(f.channels[0]), r.info.Channels[f.channels[0]]
-	s := sort.Search(len(t.Spans), func(s int) bool { return t.Spans[s].End > f.span.Start })
+	s := t.Segment(f.span.Start)
 	onset := max(r.info.Segments[s].Onset, t.Time(f.span.Start)-recording.Seconds(0.25/channel.Rate)).Truncate(grain)
 	end := min(r.info.Segments[s].End(), t.Time(f.span.End-1)+recording.Seconds(1.25/channel.Rate)).Truncate(grain)
 	return Event{Kind: f.kind, Onset: onset, Duration: end - onset, Peak: t.Time(f.peak).Round(grain),

@@ -69,7 +69,7 @@ func (r *run) chooseEvidence(targets []int) evidence {
 			near = union(near, []int{c})
 		case !placed || slices.Contains(near, c):
 		case r.labels[c].Electrode == "F7" || r.labels[c].Electrode == "F8":
-			side := map[bool]int{true: 1}[p.Right > 0]
+			side := sideOf(p)
 			e.layout.Temples[side], near = append(e.layout.Temples[side], lead(c, 1)), append(near, c)
 		case exact && inner && slices.Contains([]string{"F3", "Fz", "F4"}, r.labels[c].Electrode):
 			e.layout.Frontal = append(e.layout.Frontal, lead(c, 1))
@@ -105,10 +105,18 @@ func (r *run) poles(usable []int) (poles [2][]ocular.Lead, exact bool) {
 		if otherPlaced && ownPlaced && own.Front-other.Front < 0.1 {
 			continue // across the forehead, a blink cancels
 		}
-		side := map[bool]int{true: 1}[own.Right > 0]
+		side := sideOf(own)
 		poles[side], exact = append(poles[side], ocular.Lead{Trace: c, Sign: sign}), own.Front > 0.7
 	}
 	return poles, exact
+}
+
+// sideOf returns 1 on the right, and 0 on the left or the midline.
+func sideOf(p montage.Position) int {
+	if p.Right > 0 {
+		return 1
+	}
+	return 0
 }
 
 // union returns a, and then what else b holds.

@@ -118,16 +118,14 @@ func (s *eyeStage) search(ctx context.Context, targets []int, part float64) ([]f
 		s.warn("negative_waves", targets, "negative waves that look like blinks were left alone; if the recording is stored upside down, set the polarity to negative")
 	}
 	var events []found
-	segments := s.timeline(targets[0]).Spans
+	timeline := s.timeline(targets[0])
 	for _, e := range ocular.Decide(all, sign) {
 		f := found{kind: Blink, peak: s.samples(e.Peak), channels: targets, score: e.Score, doubt: e.Doubt}
 		if e.Movement {
 			f.kind = EyeMovement
 		}
-		for f.peak >= segments[0].End {
-			segments = segments[1:]
-		}
-		if f.span = segments[0].Intersect(recording.Span{Start: s.samples(e.Start), End: s.samples(e.End)}); f.span.Len() > 0 {
+		segment := timeline.Spans[timeline.Segment(f.peak)]
+		if f.span = segment.Intersect(recording.Span{Start: s.samples(e.Start), End: s.samples(e.End)}); f.span.Len() > 0 {
 			events = append(events, f)
 		}
 	}

@@ -39,6 +39,9 @@ func (r *run) removeTransients(ctx context.Context, assignments []Assignment) er
 	rate := r.info.Channels[assignments[0].Channel].Rate
 	// Events closer than this are one: a transient crosses zero, and a block may end within it.
 	joined := int(0.05*rate) + 1
+	if r.options.Events != nil {
+		joined = 0
+	}
 	for _, a := range assignments {
 		margin := paperContext(a.model(rate, 1))
 		blocks := r.blocks(a.Channel, max(1<<16, min(4*margin, 1<<20)), margin, margin)
@@ -50,28 +53,21 @@ func (r *run) removeTransients(ctx context.Context, assignments []Assignment) er
 			return err
 		}
 		var events []found
-		segments := r.timeline(a.Channel).Spans
 		for k := range harvests {
 			events, harvests[k].events = append(events, harvests[k].events...), nil
 		}
 		slices.SortStableFunc(events, func(a, b found) int { return cmp.Compare(a.span.Start, b.span.Start) })
-		if r.options.Events != nil {
-			joined = 0
-		}
-		events = joinTransients(events, joined, segments)
+		events = joinTransients(events, joined, r.timeline(a.Channel))
 		r.gather([]Assignment{a}, append(harvests, harvest{events: events}))
 	}
 	return nil
 }
 
 // joinTransients merges events, in order, that are less than some samples apart within a segment. Their scores are their sizes until then.
-func joinTransients(events []found, apart int, segments []recording.Span) (joined []found) {
+func joinTransients(events []found, apart int, t recording.Timeline) (joined []found) {
 	for _, f := range events {
-		for f.span.Start >= segments[0].End {
-			segments = segments[1:]
-		}
 		last := len(joined) - 1
-		if last < 0 || f.span.Start >= joined[last].span.End+apart || joined[last].span.Start < segments[0].Start {
+		if last < 0 || f.span.Start >= joined[last].span.End+apart || t.Segment(joined[last].span.Start) != t.Segment(f.span.Start) {
 			joined = append(joined, f)
 			continue
 		}

@@ -186,11 +186,12 @@ func (t *popTask) fieldDoubt(at int) (string, error) {
 	_, inVolts := t.microvolts(t.Channel)
 	span := t.segment.Intersect(recording.Span{Start: at - int(0.7*rate), End: at + int(0.3*rate)})
 	ranges := []recording.Range{{Channel: t.Channel, Start: span.Start, Samples: t.scratch.Room(span.Len())}}
+	chained := t.isElectrode(own.Reference)
 	for _, c := range t.neighbours {
 		// In a bipolar chain, one electrode is in two channels.
 		other := t.labels[c]
 		if _, ok := t.microvolts(c); ok == inVolts && c != t.Channel && other.Electrode != own.Electrode && other.Reference != own.Electrode && other.Electrode != own.Reference &&
-			(other.Reference != own.Reference || !t.isElectrode(own.Reference)) {
+			(other.Reference != own.Reference || !chained) {
 			ranges = append(ranges, recording.Range{Channel: c, Start: span.Start, Samples: t.scratch.Room(span.Len())})
 		}
 	}

@@ -73,16 +73,11 @@ func (r *removal) near(span recording.Span) []patch {
 // changed returns the spans in which something is taken from a channel.
 func (r *removal) changed(channel int) (spans []recording.Span) {
 	for _, p := range r.patches {
-		if _, ok := slices.BinarySearch(p.channels, channel); !ok {
-			continue
-		}
-		if last := len(spans) - 1; last >= 0 && p.span.Start <= spans[last].End {
-			spans[last].End = max(spans[last].End, p.span.End)
-		} else {
+		if _, ok := slices.BinarySearch(p.channels, channel); ok {
 			spans = append(spans, p.span)
 		}
 	}
-	return spans
+	return slices.Clone(recording.Union(spans)) // a writer keeps these, and most of the room is spare
 }
 
 // canvas is the memory for one call of render.

@@ -31,17 +31,21 @@ type Summary struct {
 	Changed, Saturated int
 }
 
+// summarisedChannels returns each channel of some summaries, which are in order, once.
+func summarisedChannels(summaries []Summary) (channels []int) {
+	for _, s := range summaries {
+		channels = append(channels, s.Channel)
+	}
+	return slices.Compact(channels)
+}
+
 // Corrected returns the recording without its artifacts, and with an annotation
 // for each event. Every sample outside those annotations has its old stored value.
 func (r *Result) Corrected() recording.Source { return r.corrected }
 
 // Artifact returns what was removed, as physical values, from each channel that was selected.
 func (r *Result) Artifact() recording.Source {
-	var channels []int
-	for _, s := range r.Summaries {
-		channels = append(channels, s.Channel)
-	}
-	channels = slices.Compact(channels)
+	channels := summarisedChannels(r.Summaries)
 	a := &artifact{r.corrected, recording.Select(r.corrected, channels).Info().Clone(), channels}
 	for k := range a.info.Channels {
 		a.info.Channels[k].Calibration = recording.Calibration{}
@@ -76,7 +80,7 @@ func (r *run) finish(ctx context.Context, src recording.Source) (*Result, error)
 		}
 		if f.doubt == "" {
 			var err error
-			if e.Amplitude, e.Unit, err = r.amplitude(c.removal, f); err != nil {
+			if e.Amplitude, e.Unit, err = r.amplitude(f); err != nil {
 				return nil, err
 			}
 			for _, channel := range f.channels {
@@ -118,12 +122,12 @@ func (r *run) withoutExplained() []found {
 }
 
 // amplitude returns the most that is taken from one of an event's channels at its peak.
-func (r *run) amplitude(removal *removal, f found) (amplitude float64, unit string, err error) {
+func (r *run) amplitude(f found) (amplitude float64, unit string, err error) {
 	ranges, values, most := make([]recording.Range, len(f.channels)), make([]float64, len(f.channels)), -1.0
 	for k, c := range f.channels {
 		ranges[k] = recording.Range{Channel: c, Start: f.peak, Samples: values[k : k+1]}
 	}
-	err = removal.render(ranges)
+	err = r.removal.render(ranges)
 	for k, c := range f.channels {
 		if scale, _ := r.microvolts(c); scale*math.Abs(values[k]) > most {
 			amplitude, unit, most = values[k], r.info.Channels[c].Unit, scale*math.Abs(values[k])

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"runtime"
 	"slices"
+	"strings"
 
 	"github.com/eegmend/eegmend/correct/internal/dsp"
 	"github.com/eegmend/eegmend/montage"
@@ -126,10 +127,7 @@ func (r *run) warn(code string, channels []int, message string) {
 	}
 	const listed = 12
 	labels := labelsOf(r.info.Channels, channels)
-	message += ": " + labels[0]
-	for _, label := range labels[1:min(len(labels), listed)] {
-		message += ", " + label
-	}
+	message += ": " + strings.Join(labels[:min(len(labels), listed)], ", ")
 	if len(labels) > listed {
 		message += fmt.Sprintf(" and %d more", len(labels)-listed)
 	}

@@ -39,12 +39,6 @@ func every(step, until float64) (times []float64) {
 	return times
 }
 
-func changed(src recording.Source, change func(*recording.Info)) recording.Source {
-	info := src.Info().Clone()
-	change(&info)
-	return recording.WithInfo(src, info)
-}
-
 func TestTheDemo(t *testing.T) {
 	src := source(synth.Demo())
 	result, got := mend(t, src, Options{Presets: []Preset{Ocular, Pop}})
@@ -72,7 +66,7 @@ func TestUnitAndOffsetDoNotMatter(t *testing.T) {
 		floats.AddConst(60000, channel)
 		floats.Scale(1e-6, channel)
 	}
-	_, got := mend(t, changed(realValued(scene), func(i *recording.Info) {
+	_, got := mend(t, sourcetest.Redescribed(realValued(scene), func(i *recording.Info) {
 		for c := range i.Channels {
 			i.Channels[c].Unit = "V"
 		}
@@ -89,7 +83,7 @@ func TestAnUnknownUnitUsesRelativeThresholds(t *testing.T) {
 	scene := firstChannels(synth.Demo(), 2)
 	floats.Scale(1e-9, scene.Samples[0])
 	floats.Scale(1e-9, scene.Samples[1])
-	result, _ := mend(t, changed(realValued(scene), func(i *recording.Info) { i.Channels[0].Unit, i.Channels[1].Unit = "", "" }), Options{})
+	result, _ := mend(t, sourcetest.Redescribed(realValued(scene), func(i *recording.Info) { i.Channels[0].Unit, i.Channels[1].Unit = "", "" }), Options{})
 	if len(correctedOf(result, Blink)) != 10 || !slices.Contains(sourcetest.Codes(result.Warnings), "unknown_unit") {
 		t.Error(result.Events, result.Warnings)
 	}
@@ -158,7 +152,7 @@ func TestSamplesAreSaturatedAndNeverWrapped(t *testing.T) {
 	}
 	// An upward blink on a signal that hugs its lower limit.
 	scene := withBlinks(firstChannels(synth.New(1, 128, 20), 1), 3, 9, 15)
-	result, _ := mend(t, changed(source(scene), func(i *recording.Info) {
+	result, _ := mend(t, sourcetest.Redescribed(source(scene), func(i *recording.Info) {
 		i.Channels[0].Calibration = recording.Calibration{PhysicalMin: -0.1, PhysicalMax: 1000, DigitalMin: -1, DigitalMax: 10000}
 	}), Options{})
 	if result.Summaries[0].Saturated == 0 || !slices.Contains(sourcetest.Codes(result.Warnings), "saturated") {
@@ -170,7 +164,7 @@ func TestNothingIsFilteredAcrossAGap(t *testing.T) {
 	// The first segment ends in a blink's tail, and the second has another offset.
 	scene := withBlinks(firstChannels(synth.New(2, 200, 40), 2), 4, 11, 19.4, 26, 33)
 	gapped := func() recording.Source {
-		return changed(realValued(scene), func(i *recording.Info) {
+		return sourcetest.Redescribed(realValued(scene), func(i *recording.Info) {
 			i.Segments = []recording.Segment{{Duration: 20 * time.Second}, {Onset: time.Hour, Duration: 20 * time.Second}}
 		})
 	}

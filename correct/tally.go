@@ -14,11 +14,7 @@ const heavyShare = 0.6
 
 // tally counts exactly what is changed and saturated, and warns of both.
 func (r *run) tally(ctx context.Context, c *corrected) error {
-	var channels []int
-	for _, s := range r.summaries {
-		channels = append(channels, s.Channel)
-	}
-	channels = slices.Compact(channels)
+	channels := summarisedChannels(r.summaries)
 	changed, saturated := map[int]int{}, map[int]int{}
 	for _, group := range r.byRate(channels) {
 		const samplesPerTask = 1 << 17
@@ -35,7 +31,11 @@ func (r *run) tally(ctx context.Context, c *corrected) error {
 			if hull.Len() <= 0 {
 				return nil
 			}
-			return c.read(w.ranges(group, hull), func(stored recording.Range, taken []float64) {
+			ranges := w.ranges(group, hull)
+			if err := c.Source.Read(ranges...); err != nil {
+				return err
+			}
+			return c.eachTaken(ranges, func(stored recording.Range, taken []float64) {
 				n, clipped := subtract(r.info.Channels[stored.Channel].Calibration, stored.Samples, taken)
 				counts[task] = append(counts[task], count{stored.Channel, n, clipped})
 			})

@@ -49,7 +49,7 @@ func TestEDFlibAndMNEReadWhatWeWrite(t *testing.T) {
 	var paths []string
 	var sources []recording.Source
 	for k, rate := range []float64{256, 600.615, 12.8, 1000.0 / 3} {
-		src := changed(oneChannel(rate, ramp(1001, -0.1234567*math.Pow10(3*k-6), math.Pow10(3*k-9))), func(i *recording.Info) {
+		src := sourcetest.Redescribed(oneChannel(rate, ramp(1001, -0.1234567*math.Pow10(3*k-6), math.Pow10(3*k-9))), func(i *recording.Info) {
 			i.Start = time.Date(1999, 12, 31, 23, 59, 59, 1234567e2, time.UTC)
 			i.Annotations = []recording.Annotation{{Onset: time.Second, Duration: time.Second / 4, Text: "眨眼"}}
 		})

@@ -33,12 +33,6 @@ func oneChannel(rate float64, samples []float64) recording.Source {
 	return sourcetest.Microvolts(rate, []string{"Cz"}, samples)
 }
 
-func changed(src recording.Source, change func(*recording.Info)) recording.Source {
-	info := src.Info().Clone()
-	change(&info)
-	return recording.WithInfo(src, info)
-}
-
 func wantCodes(t *testing.T, warnings []recording.Warning, codes ...string) {
 	t.Helper()
 	if got := slices.Compact(sourcetest.Codes(warnings)); !slices.Equal(got, codes) {
@@ -222,7 +216,7 @@ func TestConstantsAndWholeNumbersAreExact(t *testing.T) {
 }
 
 func TestVoltsAreWrittenAsMicrovolts(t *testing.T) {
-	file, _ := write(t, changed(oneChannel(2, []float64{-1.234e-5, 5e-5}), func(i *recording.Info) { i.Channels[0].Unit = "V" }), Options{})
+	file, _ := write(t, sourcetest.Redescribed(oneChannel(2, []float64{-1.234e-5, 5e-5}), func(i *recording.Info) { i.Channels[0].Unit = "V" }), Options{})
 	if got := sourcetest.Physical(file.open())[0]; file.open().Info().Channels[0].Unit != "uV" || sourcetest.Distance(got, []float64{-12.34, 50}) > 1e-3 {
 		t.Error(got)
 	}
@@ -249,7 +243,7 @@ func TestOnlyTheLastRecordIsPadded(t *testing.T) {
 
 func TestCutsAndGapsGetShorterRecordsInsteadOfPadding(t *testing.T) {
 	cropped := testenv.Must(recording.Crop(continuousFile().open(), 500*time.Millisecond, 2*time.Second))
-	trials := changed(oneChannel(10, ramp(17, 0, 1)), func(i *recording.Info) {
+	trials := sourcetest.Redescribed(oneChannel(10, ramp(17, 0, 1)), func(i *recording.Info) {
 		i.Segments = []recording.Segment{{Duration: 7e8}, {Onset: 7e8, Duration: 5e8}, {Onset: 12345e6, Duration: 5e8}}
 	})
 	for src, want := range map[recording.Source]string{
@@ -266,7 +260,7 @@ func TestCutsAndGapsGetShorterRecordsInsteadOfPadding(t *testing.T) {
 
 func TestPaddingNeverMovesALaterSegment(t *testing.T) {
 	const rate = 257 // prime, so that records cannot be shortened
-	src := changed(oneChannel(rate, ramp(30, 1, 1)), func(i *recording.Info) {
+	src := sourcetest.Redescribed(oneChannel(rate, ramp(30, 1, 1)), func(i *recording.Info) {
 		length := recording.Seconds(10.0 / rate)
 		i.Segments = []recording.Segment{{Duration: length}, {Onset: recording.Seconds(100.0 / rate), Duration: length}, {Onset: 5 * time.Second, Duration: length}}
 	})
@@ -289,7 +283,7 @@ func TestNoAnnotationIsDroppedOrCut(t *testing.T) {
 	const week = 7 * 24 * time.Hour
 	notes := slices.Repeat([]recording.Annotation{{Onset: 99 * time.Second, Text: "crowd"}}, 2000)
 	notes = append(notes, recording.Annotation{Onset: 3*week + 1, Duration: week, Text: strings.Repeat("long ", 200)})
-	file, _ := write(t, changed(oneChannel(1, ramp(100, 0, 1)), func(i *recording.Info) { i.Annotations = notes }), Options{})
+	file, _ := write(t, sourcetest.Redescribed(oneChannel(1, ramp(100, 0, 1)), func(i *recording.Info) { i.Annotations = notes }), Options{})
 	if diff := cmp.Diff(notes, file.open().Info().Annotations); diff != "" || len(file) > 200_000 {
 		t.Error(diff, len(file))
 	}
@@ -297,7 +291,7 @@ func TestNoAnnotationIsDroppedOrCut(t *testing.T) {
 
 func TestTextStaysText(t *testing.T) {
 	labels := []string{"BrainVision RDA_Fp1", "BrainVision RDA_Fp2", "EDF Annotations", "Débit\n"}
-	src := changed(sourcetest.Microvolts(1, labels, slices.Repeat([][]float64{{1}}, 4)...), func(i *recording.Info) {
+	src := sourcetest.Redescribed(sourcetest.Microvolts(1, labels, slices.Repeat([][]float64{{1}}, 4)...), func(i *recording.Info) {
 		i.Channels[0].Unit, i.PatientID = "µV", strings.Repeat("9", 90)+" F X Müller"
 		i.Annotations = []recording.Annotation{{Text: "a\x14\x00+5\x15b", Channels: labels[1:2]}}
 	})

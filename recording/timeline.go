@@ -47,12 +47,17 @@ func (i Info) Timeline(channel int) Timeline {
 	return t
 }
 
+// Segment returns the index of the segment that holds a sample, or of the nearest if none does.
+func (t Timeline) Segment(sample int) int {
+	return sort.Search(len(t.Spans)-1, func(s int) bool { return t.Spans[s].End > sample })
+}
+
 // Time returns when a sample was taken.
 func (t Timeline) Time(sample int) time.Duration {
 	if len(t.Spans) == 0 || t.rate == 0 {
 		return 0
 	}
-	s := sort.Search(len(t.Spans)-1, func(s int) bool { return t.Spans[s].End > sample })
+	s := t.Segment(sample)
 	return t.segments[s].Onset + Seconds(float64(sample-t.Spans[s].Start)/t.rate)
 }
 

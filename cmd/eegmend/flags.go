@@ -237,14 +237,12 @@ func (f *flagReader) oneFile() string {
 
 // recordingPath returns a flag's path, or else a fallback, after checking that it names a format.
 func (f *flagReader) recordingPath(name, fallback string) string {
-	path := fallback
-	if f.IsSet(name) {
-		path = f.String(name)
+	if !f.IsSet(name) {
+		return fallback
 	}
-	if _, err := formats.ByName(path); f.IsSet(name) {
-		f.fail(asUsage(err))
-	}
-	return path
+	_, err := formats.ByName(f.String(name))
+	f.fail(asUsage(err))
+	return f.String(name)
 }
 
 // tagged returns a path with a tag before its extension.

@@ -107,7 +107,10 @@ func describe(info recording.Info, stats []recording.Stats) description {
 		d.Channels = append(d.Channels, channelEntry{c.Label, l.Type, l.Electrode, l.Reference, c.Unit, c.Rate, c.Samples, c.Bad, nil})
 		if stats != nil {
 			known := func(v float64) *float64 {
-				return map[bool]*float64{true: &v}[stats[k].Finite > 0 && !math.IsNaN(v-v)]
+				if stats[k].Finite == 0 || math.IsNaN(v-v) {
+					return nil
+				}
+				return &v
 			}
 			d.Channels[k].statsEntry = &statsEntry{known(stats[k].Mean), known(stats[k].Min), known(stats[k].Max)}
 		}

@@ -95,10 +95,10 @@ func (f *File) open(data *io.SectionReader, sidecarPath string, hints recording.
 		}
 		f.info.Segments = recording.Continuous(samples, f.info.Channels[0].Rate)
 	}
-	if err := f.info.Validate(); err != nil && side != nil {
+	if err = f.info.Validate(); err != nil && side != nil {
 		return fmt.Errorf("its sidecar %s does not fit it: %w", sidecarPath, err)
 	}
-	return f.info.Validate()
+	return err
 }
 
 func (f *File) readShape() (err error) {

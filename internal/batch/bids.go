@@ -98,10 +98,10 @@ func writeText(path, text string) error {
 
 // writeBIDSCompanions writes the metadata that belongs beside an output.
 func (b *Batch) writeBIDSCompanions(it item, info recording.Info) error {
-	if !isBIDSSignal(strings.TrimSuffix(it.name, filepath.Ext(it.name))) || len(info.Channels) == 0 {
+	if !isBIDSSignal(withoutExtension(it.name)) || len(info.Channels) == 0 {
 		return nil
 	}
-	stem, out := filepath.Join(b.Out, it.stem), filepath.Join(b.Out, strings.TrimSuffix(it.out, filepath.Ext(it.out)))
+	stem, out := filepath.Join(b.Out, it.stem), filepath.Join(b.Out, withoutExtension(it.out))
 	_, channels, err := b.channelsTable(it)
 	if channels == "" || b.Montage != "" || b.Channels != nil || b.Resample != 0 || b.Types != nil || b.Bad != nil {
 		channels = describeChannels(info.Channels)

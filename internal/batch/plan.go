@@ -40,6 +40,8 @@ func ReadList(path string) (paths []string, err error) {
 	return paths, err
 }
 
+func withoutExtension(path string) string { return strings.TrimSuffix(path, filepath.Ext(path)) }
+
 func exists(path string) bool {
 	_, err := os.Stat(path)
 	return err == nil
@@ -94,14 +96,14 @@ func (b *Batch) plan() (err error) {
 	slices.Sort(paths)
 	paths, stems := slices.Compact(paths), map[string]int{}
 	for _, path := range paths {
-		stems[strings.ToLower(strings.TrimSuffix(path, filepath.Ext(path)))]++
+		stems[strings.ToLower(withoutExtension(path))]++
 	}
 	for _, path := range paths {
 		name, err := filepath.Rel(b.root, path)
 		if err != nil {
 			return errors.New("the inputs lie on several drives; run a batch for each")
 		}
-		it := b.name(filepath.ToSlash(name), stems[strings.ToLower(strings.TrimSuffix(path, filepath.Ext(path)))] > 1)
+		it := b.name(filepath.ToSlash(name), stems[strings.ToLower(withoutExtension(path))] > 1)
 		if _, isInput := slices.BinarySearch(paths, filepath.Join(out, it.out)); isInput {
 			return fmt.Errorf("the output for %s would replace another input; choose another output folder", name)
 		}
@@ -117,7 +119,7 @@ func (b *Batch) plan() (err error) {
 // name chooses an item's outputs. Twins, such as a.edf and a.bdf, get their old extension into the new names.
 func (b *Batch) name(name string, twin bool) item {
 	extension := filepath.Ext(name)
-	it := item{name: name, stem: strings.TrimSuffix(name, extension)}
+	it := item{name: name, stem: withoutExtension(name)}
 	suffix := ""
 	if at := strings.LastIndexByte(it.stem, '_'); b.bids && at > 0 && isBIDSSignal(it.stem) {
 		it.stem, suffix = withDescription(it.stem[:at]), it.stem[at:]
@@ -142,7 +144,7 @@ func walk(folder, out string) (paths []string, err error) {
 		case entry.IsDir() && path != folder && (hidden || path == out || exists(filepath.Join(path, stateFolder)) ||
 			bids && filepath.Dir(path) == folder && !strings.HasPrefix(entry.Name(), "sub-")):
 			return fs.SkipDir
-		case !entry.IsDir() && !hidden && unknown == nil && (!bids || isBIDSSignal(strings.TrimSuffix(path, filepath.Ext(path)))):
+		case !entry.IsDir() && !hidden && unknown == nil && (!bids || isBIDSSignal(withoutExtension(path))):
 			paths = append(paths, path)
 		}
 		return nil

@@ -123,7 +123,8 @@ func (c *Config) Set(key string, values ...string) (err error) {
 // polarities is in the order of their values, from -1.
 var polarities = []string{"negative", "auto", "positive"}
 
-// Override returns c with all that flags sets, in its rules too.
+// Override returns c with what flags sets, in its rules too. It leaves the
+// polarity to the caller, since a flag for auto looks the same as none.
 func (c Config) Override(flags Config) Config {
 	if flags.Channels != nil {
 		c.Channels = flags.Channels
@@ -131,10 +132,7 @@ func (c Config) Override(flags Config) Config {
 	if flags.Sensitivity != 0 {
 		c.Sensitivity = flags.Sensitivity
 	}
-	if flags.Polarity != correct.AnyPolarity {
-		c.Polarity = flags.Polarity
-	}
-	c.Parameters, c.Rules, c.Types = flags.Over(c.Parameters), slices.Clone(c.Rules), slices.Concat(c.Types, flags.Types)
+	c.Parameters, c.Rules = flags.Over(c.Parameters), slices.Clone(c.Rules)
 	if flags.Presets != nil {
 		c.Presets = flags.Presets
 	}

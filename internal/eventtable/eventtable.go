@@ -78,8 +78,9 @@ func parse(text string) (events []correct.Event, suspected int, err error) {
 		return nil, 0, err
 	}
 	events = []correct.Event{}
+	underscores := strings.NewReplacer(" ", "_", "-", "_")
 	for _, row := range rows {
-		kind := strings.NewReplacer(" ", "_", "-", "_").Replace(strings.ToLower(row.Get("trial_type")))
+		kind := underscores.Replace(strings.ToLower(row.Get("trial_type")))
 		if strings.HasPrefix(kind, "suspected_") {
 			suspected++
 			continue

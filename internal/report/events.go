@@ -41,8 +41,18 @@ func choose(events []correct.Event) []correct.Event {
 	}
 	takeLowest(mostEvents/4, func(e correct.Event) float64 { return -math.Abs(e.Amplitude) })
 	// The least certain are the weakest that were corrected, and the strongest that were not.
-	takeLowest(mostEvents/4, func(e correct.Event) float64 { return e.Score + map[bool]float64{true: 1e9}[e.Doubt != ""] })
-	takeLowest(mostEvents/6, func(e correct.Event) float64 { return -e.Score * map[bool]float64{true: 1}[e.Doubt != ""] })
+	takeLowest(mostEvents/4, func(e correct.Event) float64 {
+		if e.Doubt != "" {
+			return e.Score + 1e9
+		}
+		return e.Score
+	})
+	takeLowest(mostEvents/6, func(e correct.Event) float64 {
+		if e.Doubt != "" {
+			return -e.Score
+		}
+		return 0
+	})
 	for k, count := 0, mostEvents-len(chosen); k < count; k++ {
 		chosen[k*len(events)/count] = true
 	}
@@ -141,9 +151,7 @@ func (r *reader) read(channel int, span recording.Span) (before, after []float64
 
 // around returns the samples from one time to another that lie in the same segment as a third.
 func around(t recording.Timeline, at, from, to time.Duration) recording.Span {
-	sample := t.Sample(at)
-	s, _ := slices.BinarySearchFunc(t.Spans[:len(t.Spans)-1], sample+1, func(s recording.Span, n int) int { return s.End - n })
-	return t.Spans[s].Intersect(recording.Span{Start: t.Sample(from), End: t.Sample(to)})
+	return t.Spans[t.Segment(t.Sample(at))].Intersect(recording.Span{Start: t.Sample(from), End: t.Sample(to)})
 }
 
 type eventView struct {
@@ -174,15 +182,17 @@ func (r *reader) channelsFor(e correct.Event) []int {
 	if e.Kind == correct.Blink || e.Kind == correct.EyeMovement {
 		centre = montage.Position{Front: 1}
 	}
-	distance := func(c int) float64 {
-		if p, placed := r.labels[c].Position(); placed {
-			return p.Distance(centre)
+	distances := make([]float64, len(r.labels))
+	for c, l := range r.labels {
+		if p, placed := l.Position(); placed {
+			distances[c] = p.Distance(centre)
+		} else {
+			distances[c] = 10 + math.Abs(float64(c-first))
 		}
-		return 10 + math.Abs(float64(c-first))
 	}
 	own, _ := r.unit(first)
 	var concerned, others []int
-	for _, c := range slices.SortedStableFunc(slices.Values(r.info.All()), func(a, b int) int { return cmp.Compare(distance(a), distance(b)) }) {
+	for _, c := range slices.SortedStableFunc(slices.Values(r.info.All()), func(a, b int) int { return cmp.Compare(distances[a], distances[b]) }) {
 		switch unit, _ := r.unit(c); {
 		case unit != own || r.info.Channels[c].Rate != r.info.Channels[first].Rate:
 		case len(concerned) < 2 && slices.Contains(e.Channels, r.info.Channels[c].Label):

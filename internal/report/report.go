@@ -10,6 +10,7 @@ import (
 	"io"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/eegmend/eegmend/correct"
 	"github.com/eegmend/eegmend/internal/version"
@@ -20,7 +21,7 @@ import (
 var files embed.FS
 
 // The templates escape all text for the place that it lands in.
-var templates = template.Must(template.ParseFS(files, "*"))
+var templates = sync.OnceValue(func() *template.Template { return template.Must(template.ParseFS(files, "*")) })
 
 // Subject is a correction to report on.
 type Subject struct {
@@ -94,7 +95,7 @@ func Write(ctx context.Context, w io.Writer, s Subject) (err error) {
 	if p.Data.Spectrum, err = r.spectra(); err != nil {
 		return err
 	}
-	return templates.ExecuteTemplate(w, "report.html", p)
+	return templates().ExecuteTemplate(w, "report.html", p)
 }
 
 // Overview says in a sentence what was found.
@@ -154,5 +155,5 @@ func (e Entry) Percent() string { return fmt.Sprintf("%.1f%%", 100*e.Changed) }
 // WriteIndex writes the page of a batch: failed files first, and then the most changed.
 func WriteIndex(w io.Writer, entries []Entry) error {
 	urgency := func(e Entry) float64 { return e.Changed + map[bool]float64{true: 2}[e.Failed] }
-	return templates.ExecuteTemplate(w, "index.html", slices.SortedStableFunc(slices.Values(entries), func(a, b Entry) int { return cmp.Compare(urgency(b), urgency(a)) }))
+	return templates().ExecuteTemplate(w, "index.html", slices.SortedStableFunc(slices.Values(entries), func(a, b Entry) int { return cmp.Compare(urgency(b), urgency(a)) }))
 }

@@ -4,7 +4,6 @@ package resample
 import (
 	"fmt"
 	"math"
-	"slices"
 	"sync"
 
 	"github.com/eegmend/eegmend/recording"
@@ -34,7 +33,7 @@ type resampled struct {
 	base recording.Source
 	info recording.Info
 	// from and to hold each channel's segments before and after.
-	from, to [][]recording.Span
+	from, to []recording.Timeline
 }
 
 // To returns src at the given rate. No filter reaches across a gap or a NaN.
@@ -59,7 +58,7 @@ func To(src recording.Source, rate float64) (recording.Source, error) {
 		if channel.Rate != rate && channel.Type != recording.Trigger {
 			r.info.Channels[c].Calibration = recording.Calibration{}
 		}
-		r.from, r.to = append(r.from, old.Timeline(c).Spans), append(r.to, r.info.Timeline(c).Spans)
+		r.from, r.to = append(r.from, old.Timeline(c)), append(r.to, r.info.Timeline(c))
 	}
 	return r, r.info.Validate()
 }
@@ -73,12 +72,12 @@ func (r *resampled) Read(ranges ...recording.Range) error {
 	const mostInput = 1 << 16
 	for _, out := range ranges {
 		perPiece := max(1, int(mostInput*r.info.Channels[out.Channel].Rate/r.base.Info().Channels[out.Channel].Rate))
-		first, _ := slices.BinarySearchFunc(r.to[out.Channel], out.Start+1, func(s recording.Span, at int) int { return s.End - at })
-		for s := first; s < len(r.to[out.Channel]) && r.to[out.Channel][s].Start < out.Span().End; s++ {
-			part := r.to[out.Channel][s].Intersect(out.Span())
+		from, to := r.from[out.Channel], r.to[out.Channel]
+		for s := to.Segment(out.Start); s < len(to.Spans) && to.Spans[s].Start < out.Span().End; s++ {
+			part := to.Spans[s].Intersect(out.Span())
 			for at := part.Start; at < part.End; at += perPiece {
 				dst := out.Samples[at-out.Start : min(at+perPiece, part.End)-out.Start]
-				if err := r.fill(dst, out.Channel, r.from[out.Channel][s], at-r.to[out.Channel][s].Start); err != nil {
+				if err := r.fill(dst, out.Channel, from.Spans[s], at-to.Spans[s].Start); err != nil {
 					return err
 				}
 			}

@@ -41,6 +41,13 @@ func Microvolts(rate float64, labels []string, samples ...[]float64) recording.S
 	return testenv.Must(recording.FromSamples(info, samples))
 }
 
+// Redescribed returns src under a changed copy of its description.
+func Redescribed(src recording.Source, change func(*recording.Info)) recording.Source {
+	info := src.Info().Clone()
+	change(&info)
+	return recording.WithInfo(src, info)
+}
+
 // Distance returns the greatest difference between two signals. It is infinite
 // if their lengths differ, or if only one of two samples is NaN.
 func Distance(a, b []float64) (worst float64) {
