@@ -1,7 +1,8 @@
 package correct
 
 import (
-	"math"
+	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/eegmend/eegmend/correct/internal/ocular"
@@ -12,122 +13,66 @@ import (
 // More channels than this add noise to a covariance, and hardly any information.
 const mostEvidence = 64
 
-// evidence is the channels from which the eyes' activity is judged.
-type evidence struct {
-	// watched is read to detect events; the layout's leads count within it.
-	watched []int
-	layout  ocular.Layout
-	// channels is read to fit them. Its first near ones lie close to the eyes.
-	channels []int
-	near     int
-}
-
-// chooseEvidence picks among the good EEG and EOG channels that have the targets' rate.
-func (r *run) chooseEvidence(targets []int) evidence {
-	_, inVolts := r.microvolts(targets[0])
-	var usable []int
-	for c, channel := range r.info.Channels {
-		_, ok := r.microvolts(c)
-		if t := r.labels[c].Type; channel.Rate == r.info.Channels[targets[0]].Rate && !channel.Bad && ok == inVolts &&
-			(t == recording.EEG || t == recording.EOG || slices.Contains(targets, c)) {
-			usable = append(usable, c)
+// chooseLeads returns the channels from which the eyes' activity is judged: the good EEG and EOG
+// channels that have the rate of a model channel and, like it, a known or an unknown unit.
+// The fallback channels serve if there is no such EEG.
+func chooseLeads(channels []recording.Channel, model recording.Channel, fallback []int) []ocular.Lead {
+	labels := montage.Describe(channels)
+	_, inVolts := model.Volts()
+	var near, others []int
+	hasEEG := false
+	for c, channel := range channels {
+		_, known := channel.Volts()
+		if channel.Bad || channel.Rate != model.Rate || channel.Samples != model.Samples || known != inVolts {
+			continue
 		}
-	}
-	if usable == nil {
-		usable = targets
-	}
-	var e evidence
-	lead := func(c int, sign float64) ocular.Lead {
-		if !slices.Contains(e.watched, c) {
-			e.watched = append(e.watched, c)
-		}
-		return ocular.Lead{Trace: slices.Index(e.watched, c), Sign: sign}
-	}
-	poles, exact := r.poles(usable)
-	for side, channels := range poles {
-		for _, p := range channels {
-			e.layout.Poles[side] = append(e.layout.Poles[side], lead(p.Trace, p.Sign))
-		}
-	}
-	if e.watched == nil {
-		// Without a frontal label, the eyes are looked for in the EOG and in what the user chose.
-		e.watched = slices.DeleteFunc(slices.Clone(usable), func(c int) bool { return r.labels[c].Type != recording.EOG && !slices.Contains(targets, c) })
-		e.watched = spread(e.watched, mostEvidence)
-		e.channels, e.near = spread(union(e.watched, usable), mostEvidence), len(e.watched)
-		if len(e.watched) == mostEvidence {
-			e.channels = e.watched
-		}
-		return e
-	}
-	near := slices.Clone(e.watched)
-	reference, placed := r.labels[near[0]].ReferencePosition()
-	e.layout.CentralReference = placed && reference.Distance(montage.Position{}) < 0.3
-	for _, c := range usable {
-		p, placed := r.labels[c].Position()
-		switch inner := math.Abs(p.Right) < 0.6; {
-		case r.labels[c].Type == recording.EOG:
-			near = union(near, []int{c})
-		case !placed || slices.Contains(near, c):
-		case r.labels[c].Electrode == "F7" || r.labels[c].Electrode == "F8":
-			side := sideOf(p)
-			e.layout.Temples[side], near = append(e.layout.Temples[side], lead(c, 1)), append(near, c)
-		case exact && inner && slices.Contains([]string{"F3", "Fz", "F4"}, r.labels[c].Electrode):
-			e.layout.Frontal = append(e.layout.Frontal, lead(c, 1))
-		case exact && inner && slices.Contains([]string{"C3", "Cz", "C4"}, r.labels[c].Electrode):
-			e.layout.Central = append(e.layout.Central, lead(c, 1))
-		case p.Front > 0.7 || p.Front > 0.25 && !inner:
+		switch l := labels[c]; {
+		case l.Type == recording.EOG, l.Type == recording.EEG && isNearEyes(l):
 			near = append(near, c)
+		case l.Type == recording.EEG:
+			others = append(others, c)
 		}
+		hasEEG = hasEEG || labels[c].Type == recording.EEG
 	}
-	near = near[:min(len(near), mostEvidence/2)]
-	others := slices.DeleteFunc(slices.Clone(usable), func(c int) bool { return slices.Contains(near, c) })
-	e.channels, e.near = slices.Concat(near, spread(others, mostEvidence-len(near))), len(near)
-	return e
+	if !hasEEG {
+		others = slices.DeleteFunc(slices.Clone(fallback), func(c int) bool { return slices.Contains(near, c) })
+	}
+
+	near = spread(near, max(mostEvidence/2, mostEvidence-len(others)))
+	chosen := slices.Concat(near, spread(others, mostEvidence-len(near)))
+	slices.Sort(chosen)
+	leads := make([]ocular.Lead, len(chosen))
+	for k, c := range chosen {
+		leads[k] = leadOf(c, labels[c])
+	}
+	return leads
 }
 
-// poles returns the channels above the left and the right eye, by their index in the recording.
-// They are exact if they lie on the frontal pole, and not just nearest to it.
-func (r *run) poles(usable []int) (poles [2][]ocular.Lead, exact bool) {
-	channels := make([]recording.Channel, len(r.info.Channels))
-	for c, channel := range r.info.Channels {
-		if channels[c] = channel; !slices.Contains(usable, c) {
-			channels[c].Type = recording.Other
-		}
-	}
-	frontal, _, _ := montage.Frontal(channels) // without any, the caller looks elsewhere
-	for _, c := range frontal {
-		own, ownPlaced := r.labels[c].Position()
-		other, otherPlaced := r.labels[c].ReferencePosition()
-		sign := 1.0
-		if otherPlaced && (!ownPlaced || other.Front > own.Front) {
-			own, other, sign = other, own, -1
-		}
-		if otherPlaced && ownPlaced && own.Front-other.Front < 0.1 {
-			continue // across the forehead, a blink cancels
-		}
-		side := sideOf(own)
-		poles[side], exact = append(poles[side], ocular.Lead{Trace: c, Sign: sign}), own.Front > 0.7
-	}
-	return poles, exact
+// isNearEyes reports whether an electrode lies in the row of Fz or before it.
+func isNearEyes(l montage.Label) bool {
+	const frontalRow = 0.5
+	position, placed := l.Position()
+	return placed && position.Front >= frontalRow
 }
 
-// sideOf returns 1 on the right, and 0 on the left or the midline.
-func sideOf(p montage.Position) int {
-	if p.Right > 0 {
-		return 1
+func leadOf(channel int, l montage.Label) ocular.Lead {
+	electrode := func(name string, position montage.Position, placed bool) ocular.Electrode {
+		return ocular.Electrode{Name: name, Placed: placed, Right: position.Right, Front: position.Front}
 	}
-	return 0
-}
+	lead := ocular.Lead{Channel: channel, EOG: l.Type == recording.EOG}
 
-// union returns a, and then what else b holds.
-func union(a, b []int) []int {
-	all := slices.Clone(a)
-	for _, c := range b {
-		if !slices.Contains(all, c) {
-			all = append(all, c)
-		}
+	position, placed := l.Position()
+	lead.Plus = electrode(l.Electrode, position, placed)
+	if !placed && l.Reference == "" {
+		// Labels need not be unique, and one that says nothing may well be repeated.
+		lead.Plus.Name = ""
 	}
-	return all
+	lead.Plus.Name = cmp.Or(lead.Plus.Name, fmt.Sprint("#", channel+1))
+
+	// A label without a reference means the common one.
+	position, placed = l.ReferencePosition()
+	lead.Minus = electrode(cmp.Or(l.Reference, "REF"), position, placed)
+	return lead
 }
 
 // spread returns at most count channels, evenly from first to last.

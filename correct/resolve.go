@@ -33,15 +33,26 @@ var defaults = map[Preset]Parameters{
 const lowestRate = 32
 
 // Resolve returns what [Run] would do to each channel, in the order of the channels.
+// It goes by the labels alone. Where those do not say which channels are frontal it
+// returns an error, whereas Run finds them in the signal: see [Result.Assignments].
 func Resolve(info recording.Info, options Options) ([]Assignment, []recording.Warning, error) {
+	r, err := resolve(info, options, false)
+	if err != nil {
+		return nil, nil, err
+	}
+	return r.assignments, r.warnings, nil
+}
+
+// resolve is Resolve. With hasSignal, the choice of frontal channels may be left to the ocular stage.
+func resolve(info recording.Info, options Options, hasSignal bool) (*resolver, error) {
 	if err := options.Validate(); err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	r := resolver{channels: info.Channels, labels: montage.Describe(info.Channels), rules: map[int]Rule{}}
+	r := &resolver{channels: info.Channels, labels: montage.Describe(info.Channels), rules: map[int]Rule{}}
+	r.maySearch = hasSignal && len(options.Rules) == 0
 	if err := r.selectChannels(options); err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	var assignments []Assignment
 	var triggers []string
 	for c, channel := range info.Channels {
 		for _, preset := range stageOrder {
@@ -54,19 +65,19 @@ func Resolve(info recording.Info, options Options) ([]Assignment, []recording.Wa
 			}
 			a := Assignment{c, preset, r.rules[c].Over(defaults[preset])}
 			if err := a.check(channel); err != nil {
-				return nil, nil, fmt.Errorf("channel %q at %g Hz: %w", channel.Label, channel.Rate, err)
+				return nil, fmt.Errorf("channel %q at %g Hz: %w", channel.Label, channel.Rate, err)
 			}
-			assignments = append(assignments, a)
+			r.assignments = append(r.assignments, a)
 		}
 	}
 	if triggers != nil {
 		r.warnings = append(r.warnings, recording.Warning{Code: "trigger_not_corrected", Channels: triggers,
 			Message: "trigger channels hold codes and are never corrected: " + strings.Join(triggers, ", ")})
 	}
-	if assignments == nil && (options.Events == nil || len(options.Events) > 0) {
-		return nil, nil, errors.New("no channel is left to correct; trigger channels and those with the preset none are passed over")
+	if r.assignments == nil && (options.Events == nil || len(options.Events) > 0) {
+		return nil, errors.New("no channel is left to correct; trigger channels and those with the preset none are passed over")
 	}
-	return assignments, r.warnings, nil
+	return r, nil
 }
 
 func (a Assignment) check(channel recording.Channel) error {
@@ -91,8 +102,12 @@ type resolver struct {
 	channels []recording.Channel
 	labels   []montage.Label
 	// rules holds the settings so far of each selected channel.
-	rules    map[int]Rule
-	warnings []recording.Warning
+	rules map[int]Rule
+	// maySearch allows frontalUnknown, which means that the ocular preset is to choose among its channels.
+	maySearch, frontalUnknown bool
+
+	assignments []Assignment
+	warnings    []recording.Warning
 }
 
 func (r *resolver) selectChannels(o Options) error {
@@ -181,7 +196,11 @@ func (r *resolver) addDefaults(preset Preset, parameters Parameters) error {
 				strings.Join(recording.Info{Channels: r.channels}.Labels(), ", "))
 		}
 	case err != nil:
-		return err
+		chosen = r.unplacedEEG()
+		if chosen == nil || !r.maySearch {
+			return err
+		}
+		r.frontalUnknown = true
 	case !exact:
 		labels := labelsOf(r.channels, frontal)
 		r.warnings = append(r.warnings, recording.Warning{Code: "nearest_frontal", Channels: labels,
@@ -191,6 +210,17 @@ func (r *resolver) addDefaults(preset Preset, parameters Parameters) error {
 		r.rules[c] = Rule{Presets: append(r.rules[c].Presets, preset), Parameters: parameters}
 	}
 	return nil
+}
+
+// unplacedEEG returns the EEG channels whose labels give no place on the head.
+func (r *resolver) unplacedEEG() (channels []int) {
+	for c, l := range r.labels {
+		_, placed := l.Position()
+		if l.Type == recording.EEG && !placed && r.channels[c].Rate >= lowestRate {
+			channels = append(channels, c)
+		}
+	}
+	return channels
 }
 
 func labelsOf(channels []recording.Channel, indices []int) []string {

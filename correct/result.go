@@ -14,6 +14,8 @@ import (
 type Result struct {
 	// Events is in the order of their onsets. It includes those with a Doubt, which were left alone.
 	Events []Event
+	// Assignments is what [Resolve] returns, with the frontal channels found in the signal where the labels name none.
+	Assignments []Assignment
 	// Summaries is in the order of the channels.
 	Summaries []Summary
 	Warnings  []recording.Warning
@@ -63,7 +65,7 @@ func (r *run) finish(ctx context.Context, src recording.Source) (*Result, error)
 		return nil, err
 	}
 	r.workers = nil
-	result := &Result{corrected: c}
+	result := &Result{Assignments: r.assignments, corrected: c}
 	var eeg []int
 	for channel, l := range r.labels {
 		if l.Type == recording.EEG {

@@ -19,8 +19,12 @@ type run struct {
 	options Options
 	info    recording.Info
 	labels  []montage.Label
-	// volts holds the size of each channel's unit, or 0.
-	volts []float64
+	// assignments is what is done to each channel. With frontalUnknown, the ocular
+	// preset has every EEG channel there until it has found those nearest the eyes.
+	assignments    []Assignment
+	frontalUnknown bool
+	// recorded is what a montage derived the source from, or nil.
+	recorded recording.Source
 	// src has lost what the stages before this one removed.
 	src       recording.Source
 	removal   *removal
@@ -36,8 +40,15 @@ type run struct {
 
 // Run finds and fits the artifacts in src, which must stay open while the result is in use.
 func Run(ctx context.Context, src recording.Source, options Options) (*Result, error) {
+	return RunDerived(ctx, src, nil, options)
+}
+
+// RunDerived is [Run] for a source that a montage has derived from a recorded one. Blinks and eye
+// movements are looked for in the recorded channels, so that they are the same under every montage.
+// If recorded is nil, or has no EEG or EOG with the rate and length of the channels to correct, src serves.
+func RunDerived(ctx context.Context, src, recorded recording.Source, options Options) (*Result, error) {
 	info := src.Info()
-	assignments, warnings, err := Resolve(info, options)
+	resolved, err := resolve(info, options, true)
 	if err != nil {
 		return nil, err
 	}
@@ -48,16 +59,15 @@ func Run(ctx context.Context, src recording.Source, options Options) (*Result, e
 		return nil, errors.New("the recording has no samples")
 	}
 	options.Sensitivity, options.Jobs = cmp.Or(options.Sensitivity, 1), cmp.Or(options.Jobs, runtime.GOMAXPROCS(0))
-	r := &run{options: options, info: info, labels: montage.Describe(info.Channels), src: src, warnings: warnings,
+	r := &run{options: options, info: info, labels: montage.Describe(info.Channels), src: src, recorded: recorded,
+		assignments: resolved.assignments, frontalUnknown: resolved.frontalUnknown, warnings: resolved.warnings,
 		removal: newRemoval(options.TempDir, len(info.Channels)), timelines: map[float64]recording.Timeline{}}
 	for c, channel := range info.Channels {
-		volts, _ := channel.Volts()
-		r.volts = append(r.volts, volts)
 		if _, ok := r.timelines[channel.Rate]; !ok {
 			r.timelines[channel.Rate] = info.Timeline(c)
 		}
 	}
-	result, err := r.correct(ctx, src, assignments)
+	result, err := r.correct(ctx, src, slices.Clone(r.assignments))
 	if err != nil {
 		return nil, errors.Join(err, r.removal.store.Close())
 	}
@@ -113,7 +123,8 @@ func (r *run) givenOn(channel int, preset Preset) []found {
 func (r *run) warnOfUnits(assignments []Assignment) {
 	var unknown []int
 	for _, a := range assignments {
-		if r.volts[a.Channel] == 0 && a.Preset != Paper && !slices.Contains(unknown, a.Channel) {
+		_, inVolts := r.microvolts(a.Channel)
+		if !inVolts && a.Preset != Paper && !slices.Contains(unknown, a.Channel) {
 			unknown = append(unknown, a.Channel)
 		}
 	}
@@ -142,9 +153,12 @@ func (r *run) byRate(channels []int) [][]int {
 	return groupBy(channels, func(c int) float64 { return r.info.Channels[c].Rate })
 }
 
+func (r *run) microvolts(channel int) (float64, bool) { return microvolts(r.info.Channels[channel]) }
+
 // microvolts returns the factor that takes a channel to microvolts, or 1 and false if its unit is unknown.
-func (r *run) microvolts(channel int) (float64, bool) {
-	return cmp.Or(r.volts[channel]/1e-6, 1), r.volts[channel] != 0
+func microvolts(channel recording.Channel) (float64, bool) {
+	volts, known := channel.Volts()
+	return cmp.Or(volts/1e-6, 1), known
 }
 
 // groupBy splits items by a key, keeping their order.

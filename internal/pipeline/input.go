@@ -58,7 +58,9 @@ func (in *Input) SetMontage(name string) (err error) {
 // View is an open file, as an Input shows it.
 type View struct {
 	recording.Source
-	file formats.File
+	// recorded is the same view without the montage, or nil if there is none.
+	recorded recording.Source
+	file     formats.File
 }
 
 // Close closes the file.
@@ -77,13 +79,18 @@ func (in Input) Open(ctx context.Context, path string, digital bool) (View, erro
 	if err == nil {
 		src, err = in.describe(src)
 	}
+	view := View{file: file}
 	if err == nil {
-		src, err = in.derive(src)
+		view.Source, err = in.derive(src)
+	}
+	if err == nil && in.Montage != "" {
+		in.Montage, in.Channels = "", nil
+		view.recorded, err = in.derive(src)
 	}
 	if err != nil {
 		return View{}, errors.Join(fmt.Errorf("%s: %w", path, err), file.Close())
 	}
-	return View{src, file}, nil
+	return view, nil
 }
 
 // describe gives every channel its type, and marks the bad ones.

@@ -106,7 +106,7 @@ func (t Task) Run(ctx context.Context) (outcome Outcome, err error) {
 	if t.Correct == nil {
 		err = s.add(ctx, t.Out, withStep(view.Source, "convert", ""), formats.Options{Progress: t.Progress})
 	} else {
-		err = s.correct(ctx, view.Source)
+		err = s.correct(ctx, view)
 	}
 	if err == nil {
 		err = s.commit(ctx)
@@ -167,23 +167,20 @@ func (s *staging) part(from, to float64) func(float64) {
 	return func(done float64) { s.Progress(from + (to-from)*done) }
 }
 
-func (s *staging) correct(ctx context.Context, src recording.Source) (err error) {
+func (s *staging) correct(ctx context.Context, view View) (err error) {
 	const fitShare = 0.75
+	src := view.Source
 	options := s.Correct.Options
 	if options.Progress = s.part(0, fitShare); s.Out != "" {
 		options.TempDir = filepath.Dir(s.Out) // the system's folder may be small, or in memory
 	}
-	assignments, _, err := correct.Resolve(src.Info(), options)
-	if err != nil {
-		return fmt.Errorf("%s: %w", s.In, err)
-	}
-	result, err := correct.Run(ctx, src, options)
+	result, err := correct.RunDerived(ctx, src, view.recorded, options)
 	if err != nil {
 		return fmt.Errorf("%s: %w", s.In, err)
 	}
 	defer func() { err = errors.Join(err, result.Close()) }()
 	s.outcome.Summaries, s.outcome.Events, s.outcome.Warnings = result.Summaries, result.Events, append(s.outcome.Warnings, result.Warnings...)
-	summary := s.Correct.Summary(src.Info().Channels, assignments)
+	summary := s.Correct.Summary(src.Info().Channels, result.Assignments)
 	if err := s.add(ctx, s.Out, withStep(result.Corrected(), "correct", summary), formats.Options{KeepLayout: true, Progress: s.part(fitShare, 1)}); err != nil {
 		return err
 	}
@@ -200,6 +197,6 @@ func (s *staging) correct(ctx context.Context, src recording.Source) (err error)
 	}
 	return s.texts.Write(s.Report, func(w io.Writer) error {
 		return report.Write(ctx, w, report.Subject{Name: filepath.Base(s.In), Original: src, Result: result,
-			Warnings: s.outcome.Warnings, Config: s.Correct.Resolved(src.Info().Channels, assignments)})
+			Warnings: s.outcome.Warnings, Config: s.Correct.Resolved(src.Info().Channels, result.Assignments)})
 	})
 }

@@ -74,6 +74,17 @@ func partition(values []float64, pivot float64) (below int) {
 // outliers. It looks at a few hundred samples that use accepts; nil accepts all.
 func Spread(x []float64, use func(n int) bool) float64 {
 	const medianOfNormal = 0.6745
+	return sizeQuantile(x, use, 0.5) / medianOfNormal
+}
+
+// Floor is Spread for a signal of which more than half may be outliers. It goes by the smallest three tenths.
+func Floor(x []float64, use func(n int) bool) float64 {
+	const share, quantileOfNormal = 0.3, 0.3853
+	return sizeQuantile(x, use, share) / quantileOfNormal
+}
+
+// sizeQuantile returns the size below which a share of the accepted samples lie.
+func sizeQuantile(x []float64, use func(n int) bool, share float64) float64 {
 	var buffer [512]float64
 	sizes := buffer[:0]
 	// An odd stride does not lock on to the mains, at the usual rates.
@@ -82,7 +93,7 @@ func Spread(x []float64, use func(n int) bool) float64 {
 			sizes = append(sizes, math.Abs(x[n]))
 		}
 	}
-	return Quantile(sizes, 0.5) / medianOfNormal
+	return Quantile(sizes, share)
 }
 
 // RMS returns the root mean square, or 0 if there are no samples.

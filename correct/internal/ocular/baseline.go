@@ -2,100 +2,175 @@ package ocular
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/eegmend/eegmend/correct/internal/dsp"
+	"github.com/eegmend/eegmend/etea"
 )
 
-// levelBetween returns a trace's level outside the events, and straight lines across them.
-func (f *fitter) levelBetween(x []float64) []float64 {
-	masked := f.Take(len(x))
-	for n, v := range x {
-		if !f.inEvent(n) {
-			masked[n] = v
+// level prepares a source for ETEA, and returns the model whose cutoff follows its drift.
+//
+// ETEA's high-pass reaches far, and would answer a step beside a blink from within that blink. So the events
+// are taken off their baseline here, and all between them is set to zero. A moving gaze has no such baseline.
+func (f *fit) level(x []float64, noise float64) ([]float64, etea.Model) {
+	// A median over some seconds follows drift and steps, but no jolt, blink or glance.
+	const levelBlur, levelReach, gazeLevelReach = 0.25, 2.5, 5
+	everywhere := slices.Repeat(mask{true}, len(x))
+	between := f.inside.inverse()
+	if f.moving || between.share() < leastQuiet/2 {
+		tolerated := max(driftTolerance*noise, gazeRange*f.typicalSwing(x))
+		follows := func(rest []float64) bool { return dsp.Peak(rest) <= tolerated }
+		model, _ := f.followDrift(f.runningMedian(x, everywhere, gazeLevelReach), follows)
+		return x, model
+	}
+
+	local := f.levelAcross(x, between, levelBlur)
+	follows := func(rest []float64) bool { return between.spread(rest) <= driftTolerance*noise }
+	steady := f.runningMedian(local, everywhere, levelReach)
+	model, baseline := f.followDrift(steady, follows)
+	if whole := model.LowPass(f.Arena.Room(len(x))[:0], x); f.isHighPassed(x, whole, baseline) {
+		baseline, local = whole, whole
+	}
+
+	isolated := f.Arena.Take(len(x))
+	for _, run := range f.inside.runs() {
+		for n := run.start; n < run.end; n++ {
+			// The level at an event's ends counts as far as it is beyond the brain's own waves.
+			offset := local[n] - baseline[n]
+			beyond := math.Copysign(max(0, math.Abs(offset)-levelChance*noise), offset)
+			isolated[n] = x[n] - baseline[n] - beyond
 		}
 	}
-	level := f.Smooth(masked, levelSeconds*f.Rate)
-	floats.Mul(level, f.levelScale)
+	return isolated, model
+}
+
+// isHighPassed reports whether a filter has left the events without any net area. The low-pass of the whole source
+// is then its baseline, and a better one than the level between the events, where the filter's response lingers.
+func (f *fit) isHighPassed(x, whole, between []float64) bool {
+	var net, gross float64
+	for _, run := range f.inside.runs() {
+		for n := run.start; n < run.end; n++ {
+			net += x[n] - between[n]
+			gross += math.Abs(x[n] - between[n])
+		}
+	}
+	return math.Abs(net) < mostNetArea*gross && stat.Variance(whole, nil) < stat.Variance(between, nil)
+}
+
+// typicalSwing returns the median range of a source around the peaks of the events.
+func (f *fit) typicalSwing(x []float64) float64 {
+	ranges := make([]float64, len(f.peaks))
+	for k, peak := range f.peaks {
+		around := epoch(x, peak, f.samples(stepReach))
+		ranges[k] = floats.Max(around) - floats.Min(around)
+	}
+	return median(ranges)
+}
+
+// levelAcross returns the mean of the marked samples around each, over some seconds, and straight lines across the others.
+func (b *Block) levelAcross(x []float64, use mask, blur float64) []float64 {
+	// With less than this share of marked samples around it, a mean is no level.
+	const leastShare = 0.3
+	level := b.Arena.Room(len(x))
+	defer b.Arena.Scope()()
+	values, ones := b.Arena.Take(len(x)), b.Arena.Take(len(x))
+	for n, marked := range use {
+		if marked {
+			values[n], ones[n] = x[n], 1
+		}
+	}
+	sums, shares := b.smooth(values, blur), b.smooth(ones, blur)
+	for n, marked := range use {
+		if marked && shares[n] >= leastShare {
+			level[n] = sums[n] / shares[n]
+		} else {
+			level[n] = math.NaN()
+		}
+	}
 	dsp.Bridge(level)
 	return level
 }
 
-const levelSeconds = 0.25
-
-// markBetween works out what makes up for the events in a mean around each sample: NaN where too little is left.
-func (f *fitter) markBetween() {
-	const leastShare = 0.3
-	outside := f.Take(f.length())
-	for n := range outside {
-		if !f.inEvent(n) {
-			outside[n] = 1
+// followDrift raises the cutoff until its low-pass follows a level, to judge by what it leaves. It also returns that low-pass.
+func (f *fit) followDrift(level []float64, follows func(rest []float64) bool) (etea.Model, []float64) {
+	const highestCutoff = 0.35 // hertz; a blink's tail lies just above
+	model := f.group.Model
+	baseline, rest := f.Arena.Room(len(level)), f.Arena.Room(len(level))
+	for {
+		baseline = model.LowPass(baseline[:0], level)
+		mayRise := !f.group.FixedCutoff && 2*model.Cutoff*f.Rate <= highestCutoff
+		if !mayRise || follows(floats.SubTo(rest, level, baseline)) {
+			return model, baseline
 		}
-	}
-	f.levelScale = f.Smooth(outside, levelSeconds*f.Rate)
-	for n, share := range f.levelScale {
-		if f.levelScale[n] = 1 / share; outside[n] == 0 || share < leastShare {
-			f.levelScale[n] = math.NaN()
-		}
+		model.Cutoff *= 2
 	}
 }
 
-// followDrift raises the cutoff until the baseline between the events is followed.
-func (f *fitter) followDrift(source []float64) {
-	const highest = 0.3 // Hz
-	tolerated := 5.0
-	if f.roving {
-		tolerated = 12 // what little lies between the events is mostly gaze too
+// withinEvents returns a copy of the samples of x that lie within the events.
+func (f *fit) withinEvents(x []float64) []float64 {
+	values := f.Arena.Room(len(x))[:0]
+	for _, run := range f.inside.runs() {
+		values = append(values, x[run.start:run.end]...)
 	}
-	defer f.Scope()()
-	level := f.levelBetween(source)
-	for limit, rest := tolerated*f.noise(source), f.Take(len(source)); f.Model.Cutoff*f.Rate*2 < highest; f.Model.Cutoff *= 2 {
-		if dsp.Spread(floats.SubTo(rest, level, f.Model.LowPass(rest[:0], level)), func(n int) bool { return !f.inEvent(n) }) <= limit {
-			return
-		}
-	}
+	return values
 }
 
-// bend curves the lines across events where the drift on both sides says so by more than a slope of chance.
-func (f *fitter) bend(level []float64, chance float64) {
-	reach := f.samples(0.8)
-	for first, end := 0, 0; end < len(level); first = end + 1 {
-		for end = first; end < len(level) && f.inEvent(end); {
-			end++
-		}
-		if end == first || first <= reach || end+reach >= len(level) {
-			continue
-		}
-		chord := (level[end] - level[first-1]) / float64(end-first+1)
-		before, after := (level[first-1]-level[first-1-reach])/float64(reach)-chord, chord-(level[end+reach]-level[end])/float64(reach)
-		turn := max(0, min(before, after)-chance) + min(0, max(before, after)+chance)
-		for n := first; n < end; n++ {
-			level[n] += turn * float64((n-first)*(end-n)) / float64(end-first)
-		}
-	}
+// rests reports whether a moving gaze is mostly in one place.
+func (f *fit) rests(waveform []float64, noise float64) bool {
+	defer f.Arena.Scope()()
+	values := f.withinEvents(waveform)
+	usual := dsp.Quantile(values, 0.5)
+	resting := floats.Count(func(v float64) bool { return math.Abs(v-usual) < restingRange*noise }, values)
+	return float64(resting) > restingShare*float64(len(values))
 }
 
-// isolate returns the events of a trace above their baseline, and zero between them. ETEA's
-// high-pass reaches far, and would otherwise answer a step next to a blink from within that blink.
-func (f *fitter) isolate(x []float64, noise float64) []float64 {
-	const chance = 6
-	level, isolated := f.levelBetween(x), f.Take(len(x))
-	f.bend(level, chance*noise/f.Rate)
-	for n, slow := range f.Model.LowPass(f.Room(len(x))[:0], level) {
-		// The level at an event's ends counts as far as it is beyond the brain's own waves.
-		if beyond := level[n] - slow; f.inEvent(n) {
-			isolated[n] = x[n] - slow - math.Copysign(max(0, math.Abs(beyond)-chance*noise), beyond)
-		}
+// centre gives a moving gaze its zero, which ETEA's high-pass cannot see. That is where it rests, or else its mean.
+func (f *fit) centre(waveform []float64, rests bool) {
+	const blur = 15 // seconds
+	defer f.Arena.Scope()()
+	if rests {
+		floats.AddConst(-dsp.Quantile(f.withinEvents(waveform), 0.5), waveform)
+		return
 	}
-	return isolated
+	within := f.Arena.Take(len(waveform))
+	for _, run := range f.inside.runs() {
+		copy(within[run.start:run.end], waveform[run.start:])
+	}
+	floats.Sub(waveform, f.smooth(within, blur))
 }
 
-// centre takes out the mean of a wandering gaze, which ETEA's high-pass cannot see.
-func (f *fitter) centre(waveform []float64) {
-	if f.roving {
-		defer f.Scope()()
-		mean := f.Smooth(floats.MulTo(f.Room(len(waveform)), waveform, f.wandering), 15*f.Rate)
-		floats.Sub(waveform, mean)
+// runningMedian returns the median of the marked samples within some seconds of each. Where few are marked, it takes all.
+func (b *Block) runningMedian(x []float64, use mask, reach float64) []float64 {
+	const knotsPerReach, valuesPerReach = 4, 20
+	spacing := b.samples(reach / knotsPerReach)
+	stride := max(1, b.samples(reach/valuesPerReach))
+	var all, marked []float64
+	medianAt := func(centre int) float64 {
+		all, marked = all[:0], marked[:0]
+		for n := max(0, centre-b.samples(reach)); n < min(len(x), centre+b.samples(reach)); n += stride {
+			all = append(all, x[n])
+			if use[n] {
+				marked = append(marked, x[n])
+			}
+		}
+		if float64(len(marked)) < leastQuiet*float64(len(all)) {
+			return dsp.Quantile(all, 0.5)
+		}
+		return dsp.Quantile(marked, 0.5)
 	}
+
+	level := b.Arena.Room(len(x))
+	next := medianAt(0)
+	for knot := 0; knot < len(x); knot += spacing {
+		here := next
+		next = medianAt(knot + spacing)
+		slope := (next - here) / float64(spacing)
+		for n := knot; n < min(len(x), knot+spacing); n++ {
+			level[n] = here + slope*float64(n-knot)
+		}
+	}
+	return level
 }

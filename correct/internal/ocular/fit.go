@@ -7,260 +7,235 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/eegmend/eegmend/correct/internal/dsp"
 	"github.com/eegmend/eegmend/etea"
 )
 
-// Problem says what is to be fitted in a block.
-type Problem struct {
-	// The first Evidence traces are evidence, and the first Near of those lie near the eyes.
-	Evidence, Near int
-	// Targets are the traces to be corrected.
-	Targets []int
-	// Model is at the block's rate. If FixedCutoff is false, the cutoff is raised where the signal drifts.
-	Model       etea.Model
-	FixedCutoff bool
-	Penalty     etea.Penalty
-	// Sigma and Lambda are estimated if they are 0.
-	Sigma, Lambda float64
-	// OpenStart and OpenEnd mean that the recording itself starts or ends with the block.
-	OpenStart, OpenEnd bool
-}
-
-// Component is a waveform and its size in each target.
-type Component struct {
-	Waveform, Gains []float64
-}
-
-// Solution is the artifact in a block: the sum of its components. Its slices belong to the block's arena.
-type Solution struct {
-	Components []Component
-	// Troubles holds, for each trace of the evidence, why it was not used, or 0.
-	Troubles []Trouble
-	// Cutoff is in cycles per sample. Sigma and Lambda are those of the strongest source.
-	Cutoff, Sigma, Lambda float64
-}
-
-type fitter struct {
+// fit estimates the artifact of some events in one block. It goes by the events and the signal
+// alone, so that events from an edited table are treated like those that were found.
+type fit struct {
 	*Block
-	Problem
-	solver *etea.Solver
+	window Window
+	group  Group
 	events []Event
-	// weights multiplies lambda. window is 1 within the events and falls to 0 at their ends.
-	weights, window []float64
-	// wandering is 1 within eye movements; roving means that there are several.
-	wandering []float64
-	roving    bool
-	// active marks the samples in which the artifact is large, and sharp those in which it is also quick.
-	active, sharp []bool
-	levelScale    []float64
-	result        Solution
+	// leads describes the first traces, which are the evidence. targets holds the indices of those to correct.
+	leads    []Lead
+	targets  []int
+	screened screening
+	scalp    *scalp
+
+	// peaks holds the sample of each event's peak, for those that peak within the block.
+	peaks []int
+	// inside marks the events, and quiet the samples in which the blink band holds only the brain.
+	inside, quiet mask
+	// moving means that the gaze moves for so long that its baseline cannot be seen between events.
+	moving bool
 }
 
-// Fit estimates the artifact of the given events, which is zero outside them.
-func Fit(ctx context.Context, solver *etea.Solver, b *Block, p Problem, events []Event) (Solution, error) {
-	f := &fitter{Block: b, Problem: p, solver: solver, events: events, result: Solution{Troubles: make([]Trouble, p.Evidence)}}
-	f.markEvents()
-	f.markBetween()
-	sources := f.newSeparation().sources()
-	if sources == nil {
-		return f.result, nil
-	}
-	if !f.FixedCutoff {
-		f.followDrift(sources[0])
-	}
-	gains := f.project(sources)
-	for rank, source := range sources {
-		// The weaker sources have less to gain and as much brain signal to lose.
-		caution := 1.0
-		if rank > 0 {
-			if caution = 2.5; f.roving {
-				caution = 8
-			}
-		}
-		waveform, err := f.excise(ctx, source, f.weights, caution)
-		if err != nil {
-			return f.result, err
-		}
-		f.centre(waveform)
-		floats.Mul(waveform, f.window)
-		f.result.Components = append(f.result.Components, Component{waveform, gains[rank]})
-	}
-	return f.result, f.fitLeftovers(ctx)
-}
-
-// The weights on lambda: small at a peak, so that the fit follows it closely, and
-// growing along a tail, so that ever more of the brain's waves are left there.
-const (
-	peakWeight      = 0.006
-	peakCore        = 0.16
-	blinkWeight     = 0.04
-	blinkCore       = 0.7
-	tailWeight      = 0.5
-	stepWeight      = 0.15
-	stepCore        = 0.3
-	wanderingWeight = 0.27
-)
-
-func weightAt(e Event, t float64) float64 {
-	switch since := t - e.Peak; {
-	case e.Movement && math.Abs(since) < stepCore:
-		return stepWeight
-	case e.Movement:
-		return wanderingWeight
-	case since < -blinkLead:
-		return tailWeight
-	case math.Abs(since) < peakCore:
-		return peakWeight
-	case since < blinkCore:
-		return blinkWeight
-	default:
-		return tailWeight * min(math.Exp(since-blinkCore), 8)
-	}
-}
-
-func (f *fitter) markEvents() {
-	n := f.length()
-	f.weights, f.window, f.wandering, f.active = f.Take(n), f.Take(n), f.Take(n), make([]bool, n)
-	floats.AddConst(math.Inf(1), f.weights)
-	f.sharp = make([]bool, n)
-	movements := 0
-	for _, e := range f.events {
-		for k := max(0, f.samples(e.Start-f.Onset)); k < min(n, f.samples(e.End-f.Onset)); k++ {
-			since := f.time(k) - e.Peak
-			f.weights[k], f.window[k] = min(f.weights[k], weightAt(e, f.time(k))), 1
-			f.active[k] = f.active[k] || since > -0.3 && since < 1.2
-			f.sharp[k] = f.sharp[k] || since > -0.3 && since < 0.5
-			if e.Movement {
-				f.wandering[k] = 1
-			}
+func newFit(b *Block, w Window, leads []Lead, targets []int, group Group, events []Event) *fit {
+	f := &fit{Block: b, window: w, group: group, events: events, leads: leads, targets: targets, inside: make(mask, b.length())}
+	var movements []Interval
+	for _, e := range events {
+		f.inside.set(b.index(e.Start), b.index(e.End), true)
+		if peak := b.index(e.Peak); peak >= 0 && peak <= b.length() {
+			f.peaks = append(f.peaks, min(peak, b.length()-1))
 		}
 		if e.Movement {
-			movements++
+			movements = append(movements, e.Interval)
 		}
 	}
-	f.roving = movements >= 2
-	f.taper(f.window, 0.06, 0.3)
+	if f.peaks == nil {
+		// The block lies wholly within one long event, so it is sampled evenly.
+		for n := 0; n < b.length(); n += b.samples(gazeReach) {
+			f.peaks = append(f.peaks, n)
+		}
+	}
+	f.moving = slices.ContainsFunc(union(movements), func(stretch Interval) bool { return stretch.length() >= gazeReach })
+	return f
 }
 
-// taper lets a window of zeros and ones rise and fall within some seconds. It
-// keeps two more samples at zero, which interpolation would otherwise spread beyond it.
-func (f *fitter) taper(window []float64, rise, fall float64) {
+// run returns the artifact, which is zero outside the events, and the indices of the events whose fit failed.
+func (f *fit) run(ctx context.Context) (piece Piece, failed []int, err error) {
+	piece.Onset = f.Onset
+	separated := f.separate()
+	if len(separated.sources) == 0 {
+		for k := range f.events {
+			failed = append(failed, k)
+		}
+		return piece, failed, nil
+	}
+
+	weights, taper := f.weights(), f.taper()
+	rests := false
+	for rank, source := range separated.sources {
+		x := f.bridged(source, separated.intruded)
+		noise := f.noise(source)
+		sigma := cmp.Or(f.group.Sigma, noise)
+		x, model := f.level(x, noise)
+		// The paper's rule is for white noise. The brain's is not, so its effect does not fall with the rate.
+		const ruleRate = 64
+		lambda := cmp.Or(f.group.Lambda, model.Lambda(sigma)*math.Sqrt(f.Rate/ruleRate))
+		if rank == 0 {
+			piece.Cutoff, piece.Sigma, piece.Lambda = model.Cutoff*f.Rate, sigma, lambda
+		} else {
+			lambda *= weakSourceWeight
+		}
+
+		waveform, err := f.excise(ctx, x, model, lambda, weights)
+		if err != nil {
+			return piece, nil, err
+		}
+		if rank == 0 {
+			rests = f.moving && f.rests(waveform, noise)
+		}
+		if f.moving {
+			f.centre(waveform, rests)
+		} else if rank > 0 {
+			f.confine(waveform, piece.Components[0].Waveform)
+		}
+		floats.Mul(waveform, taper)
+		piece.Components = append(piece.Components, Component{waveform, pick(separated.gains[rank], f.targets)})
+	}
+	return piece, f.failures(separated.sources[0], piece.Components), nil
+}
+
+// The weights on lambda. A small one lets the fit follow the signal closely, as it must at a blink's peak.
+// A large one leaves all but the slowest of the brain's waves, where the artifact is slow too.
+const (
+	peakWeight  = 0.015
+	blinkWeight = 0.04
+	stepWeight  = 0.15
+	driftWeight = 0.3
+	tailWeight  = 0.35
+	// The sources after the first have less to gain, and as much brain signal to lose.
+	weakSourceWeight = 4
+)
+
+// weightAt returns the weight on lambda some seconds after an event's peak.
+func weightAt(e Event, lag float64) float64 {
+	const peakReach, undershootEnd = 0.16, 0.7
+	switch {
+	case e.Movement && math.Abs(lag) < coreLead:
+		return stepWeight
+	case e.Movement:
+		return driftWeight
+	case math.Abs(lag) < peakReach:
+		return peakWeight
+	case lag > -coreLead && lag < undershootEnd:
+		return blinkWeight
+	}
+	return tailWeight
+}
+
+// weights returns the weight on lambda at each sample. It is infinite outside the events, where no transient may start.
+func (f *fit) weights() []float64 {
+	weights := f.Arena.Take(f.length())
+	floats.AddConst(math.Inf(1), weights)
+	for _, e := range f.events {
+		for n := max(0, f.index(e.Start)); n < min(f.length(), f.index(e.End)); n++ {
+			weights[n] = min(weights[n], weightAt(e, f.time(n)-e.Peak))
+		}
+	}
+	return weights
+}
+
+// taper is 1 within the events, and falls to 0 just inside their ends, unless the recording itself ends there.
+func (f *fit) taper() []float64 {
+	// Interpolation to the recording's rate spreads each sample over two on either side.
 	const guard = 2
-	ramp := func(first, step int, seconds float64, open bool) {
-		inside := 0
-		if open {
-			inside = len(window)
+	rise, fall := 0.7*leadMargin*f.Rate, 0.7*tailMargin*f.Rate
+	taper := f.Arena.Take(f.length())
+	for _, run := range f.inside.runs() {
+		if run.start <= 1 && f.window.Span.Start == f.window.Segment.Start {
+			run.start = -f.length()
 		}
-		for k := first; k >= 0 && k < len(window); k += step {
-			if inside++; window[k] == 0 && !f.inEvent(k) {
-				inside = 0
-			}
-			window[k] = min(window[k], max(0, float64(inside-guard)/(seconds*f.Rate+1)))
+		if run.end >= f.length()-1 && f.window.Span.End == f.window.Segment.End {
+			run.end = 2 * f.length()
+		}
+		for n := max(0, run.start); n < min(run.end, f.length()); n++ {
+			rising := float64(n+1-run.start-guard) / rise
+			falling := float64(run.end-n-guard) / fall
+			taper[n] = max(0, min(rising, falling, 1))
 		}
 	}
-	ramp(0, 1, rise, f.OpenStart)
-	ramp(len(window)-1, -1, fall, f.OpenEnd)
+	return taper
 }
 
-func (f *fitter) inEvent(n int) bool { return !math.IsInf(f.weights[n], 1) }
-
-// noise returns the size of the brain's slow waves in a trace, which is what the fit could mistake for the eyes.
-func (f *fitter) noise(x []float64) float64 {
-	defer f.Scope()()
-	band := f.Band(x, 0.05*f.Rate, 0.22*f.Rate)
-	quiet := dsp.Spread(band, func(n int) bool { return !f.active[n] && !f.dead(0, n) })
-	return cmp.Or(quiet, dsp.Spread(band, nil)/2)
+// noise returns the size of the brain's slow waves in a source, which is what the fit could mistake for the eyes.
+func (f *fit) noise(x []float64) float64 {
+	defer f.Arena.Scope()()
+	return noiseOf(f.filter(x, passBand{fine: 0.05, coarse: 0.22}), f.quiet)
 }
 
-// After this many rounds, the solver moves the fit by less than the background does.
-const mostRounds = 8
-
-// excise runs ETEA on one trace.
-func (f *fitter) excise(ctx context.Context, x, weights []float64, caution float64) ([]float64, error) {
-	sigma, waveform := cmp.Or(f.Sigma, f.noise(x)), f.Take(len(x))
-	defer f.Scope()()
-	if !f.roving && slices.ContainsFunc(f.weights, func(w float64) bool { return math.IsInf(w, 1) }) {
-		x = f.isolate(x, sigma)
-	}
-	if sigma == 0 {
-		return waveform, nil
-	}
-	// The paper's rule is for white noise. The brain's is not, so its effect does not fall with the rate.
-	lambda := cmp.Or(f.Lambda, f.Model.Lambda(sigma)*math.Sqrt(f.Rate/64))
-	if f.result.Lambda == 0 {
-		f.result.Cutoff, f.result.Sigma, f.result.Lambda = f.Model.Cutoff, sigma, lambda
-	}
-	if err := f.solver.Reset(f.Model); err != nil {
+// excise runs ETEA on one source.
+func (f *fit) excise(ctx context.Context, x []float64, model etea.Model, lambda float64, weights []float64) ([]float64, error) {
+	// After this many rounds, the solver moves the fit by less than the background does.
+	const mostRounds, tolerance = 8, 0.1
+	waveform := f.Arena.Take(len(x))
+	if err := f.Solver.Reset(model); err != nil {
 		return nil, err
 	}
-	// Between events there is nothing to fit, so only enough of that is kept for a transient to end in.
-	kept, y, w := f.nearEvents(weights), f.Room(len(x))[:0], f.Room(len(x))[:0]
-	for _, span := range kept {
-		y, w = append(y, x[span[0]:span[1]]...), append(w, weights[span[0]:span[1]]...)
+	defer f.Arena.Scope()()
+	spans := f.solvedSpans()
+	signal, signalWeights := f.Arena.Room(len(x))[:0], f.Arena.Room(len(x))[:0]
+	for _, s := range spans {
+		signal = append(signal, x[s.start:s.end]...)
+		signalWeights = append(signalWeights, weights[s.start:s.end]...)
 	}
-	solved, err := f.solver.Solve(ctx, y, etea.Settings{Lambda: caution * lambda, Weights: w, Penalty: f.Penalty, Tolerance: 0.1, MaxIterations: mostRounds})
-	rest := solved.Transient
-	for _, span := range kept {
-		rest = rest[copy(waveform[span[0]:span[1]], rest):]
+	settings := etea.Settings{Lambda: lambda, Weights: signalWeights, Penalty: f.group.Penalty, Tolerance: tolerance, MaxIterations: mostRounds}
+	solved, err := f.Solver.Solve(ctx, signal, settings)
+	if err != nil {
+		return nil, err
 	}
-	return waveform, err
+	transient := solved.Transient
+	for _, s := range spans {
+		transient = transient[copy(waveform[s.start:s.end], transient):]
+	}
+	return waveform, nil
 }
 
-// nearEvents returns the stretches of finite weights, with a margin. A wandering gaze needs all of the baseline.
-func (f *fitter) nearEvents(weights []float64) (spans [][2]int) {
-	if f.roving {
-		return [][2]int{{0, len(weights)}}
+// solvedSpans returns the samples that the solver sees. Between events there is nothing to fit,
+// so only enough of that is kept for a transient to end in. A moving gaze needs all of its baseline.
+func (f *fit) solvedSpans() []span {
+	const margin = 0.5 // seconds
+	if f.moving {
+		return []span{{0, f.length()}}
 	}
-	margin := f.samples(0.6)
-	for n, w := range weights {
-		switch last := len(spans) - 1; {
-		case math.IsInf(w, 1):
-		case last >= 0 && n-margin <= spans[last][1]:
-			spans[last][1] = min(n+1+margin, len(weights))
-		default:
-			spans = append(spans, [2]int{max(0, n-margin), min(n+1+margin, len(weights))})
-		}
+	solved := slices.Clone(f.inside)
+	for _, run := range f.inside.runs() {
+		solved.set(run.start-f.samples(margin), run.end+f.samples(margin), true)
 	}
-	return spans
+	return solved.runs()
 }
 
-// project returns the size of each source in each target, by regression within the events.
-func (f *fitter) project(sources [][]float64) [][]float64 {
-	defer f.Scope()()
-	// Filtering the sources twice weighs the fit as if every target had been high-passed too.
-	highPass := func(x []float64) []float64 {
-		slow := f.Smooth(x, f.Rate)
-		return floats.SubTo(slow, x, slow)
+// confine limits a weaker source's fit to the size that the strongest has nearby. It is a part
+// of the same blinks, so whatever is larger than they are is drift, or the brain's.
+func (f *fit) confine(waveform, strongest []float64) {
+	const blur = 0.2 // seconds
+	defer f.Arena.Scope()()
+	squares := floats.MulTo(f.Arena.Room(len(strongest)), strongest, strongest)
+	for n, power := range f.smooth(squares, blur) {
+		limit := math.Sqrt(max(0, power))
+		waveform[n] = max(-limit, min(waveform[n], limit))
 	}
-	k := len(sources)
-	normal, moments := mat.NewDense(k, k, nil), mat.NewDense(k, len(f.Targets), nil)
-	for i, source := range sources {
-		probe := highPass(source)
-		for n := range probe {
-			if !f.active[n] {
-				probe[n] = 0
-			}
+}
+
+// failures returns the indices of the blinks that stand out in the strongest source and are mostly
+// still there after its fit, and of the events from which nothing at all is taken.
+func (f *fit) failures(source []float64, components []Component) (failed []int) {
+	defer f.Arena.Scope()()
+	before := f.filter(source, blinkBand)
+	removed := f.filter(components[0].Waveform, blinkBand)
+	noise := f.quiet.spread(before)
+	for k, e := range f.events {
+		peak := max(0, min(f.index(e.Peak), f.length()-1))
+		standsOut := !e.Movement && math.Abs(before[peak]) > clearProminence*noise
+		isLeft := math.Abs(before[peak]-removed[peak]) > mostLeft*math.Abs(before[peak])
+		takes := func(c Component) bool { return dsp.Peak(dsp.Window(c.Waveform, f.index(e.Start), f.index(e.End))) > 0 }
+		if standsOut && isLeft || !slices.ContainsFunc(components, takes) {
+			failed = append(failed, k)
 		}
-		probe = highPass(probe)
-		floats.AddConst(-stat.Mean(probe, nil), probe)
-		for j, other := range sources {
-			normal.Set(i, j, floats.Dot(probe, other))
-		}
-		for j, target := range f.Targets {
-			moments.Set(i, j, floats.Dot(probe, f.Traces[target]))
-		}
 	}
-	solved := mat.NewDense(k, len(f.Targets), nil)
-	if solved.Solve(normal, moments) != nil {
-		solved.Zero()
-	}
-	gains := make([][]float64, k)
-	for i := range gains {
-		gains[i] = mat.Row(nil, i, solved)
-	}
-	return gains
+	return failed
 }

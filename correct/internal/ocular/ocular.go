@@ -1,90 +1,170 @@
-// Package ocular finds and fits blinks and eye movements, in blocks of EEG
-// that have been brought to a low rate. Times are in seconds.
+// Package ocular finds and fits blinks and eye movements.
+//
+// Filters change the shape of a blink, and montages the channels that show it,
+// but neither changes its field on the scalp. So the stage learns each
+// recording's own eyes, a few minutes at a time:
+//
+//  1. The channels are turned into reference-free potentials (scalp.go).
+//  2. Peaks with roughly a blink's field are grouped into families of like
+//     waves, and each family gets one verdict (family.go, verdict.go).
+//  3. The best family teaches the field and the waveform by which every other
+//     peak is then judged (blinks.go), and its mean gives their extent (extent.go).
+//  4. Steps with the eyes' field are eye movements (gaze.go).
+//  5. ETEA is fitted to the few sources that show those events (fit.go).
+//
+// [Run] is the one entry point, and thresholds.go has every threshold. Times are
+// in seconds of samples, without regard to gaps. Signals are in microvolts,
+// unless [Input.Microvolts] says that their unit is unknown.
 package ocular
 
 import (
-	"math"
+	"context"
 
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/eegmend/eegmend/correct/internal/dsp"
+	"github.com/eegmend/eegmend/etea"
 )
 
-// Block is a stretch of several channels without a gap.
-type Block struct {
-	Rate float64
-	// Onset is the time of the first sample.
+// Input is a recording, and what is to be done with it.
+type Input struct {
+	// Segments are the stretches without a gap, in order.
+	Segments []Interval
+	// Signal is what is corrected. Search is where events are looked for: the
+	// same signal, or the one from which a montage derived it.
+	Signal, Search Evidence
+	// Microvolts is false if the unit is unknown. Only relative thresholds then apply.
+	Microvolts bool
+
+	// Sensitivity divides the thresholds on size. It must be above 0.
+	Sensitivity float64
+	// Polarity is the sign of a blink at the forehead, or 0 to learn it.
+	Polarity float64
+	// Spare lists waves that another stage has left alone as the brain's.
+	Spare []Event
+	// Given, unless nil, replaces the search. A Peak that is NaN is found.
+	Given []Event
+
+	// Groups lists the channels to correct.
+	Groups []Group
+	// Survey lists the channels in which the size of the blinks is to be measured.
+	Survey []int
+	// Nearest, unless 0, limits the correction to that many of the surveyed
+	// channels: those in which the blinks are largest.
+	Nearest int
+
+	// Keep takes each part of the artifact as it is fitted. Calls may overlap.
+	Keep func(Piece) error
+}
+
+// Evidence is the channels from which the eyes' activity is judged.
+type Evidence struct {
+	Reader Reader
+	Leads  []Lead
+}
+
+// Reader gives the stage its samples.
+type Reader interface {
+	// Visit reads some channels over each window and calls visit, for several
+	// windows at once. The calls together make up the given share of the stage's work.
+	Visit(ctx context.Context, channels []int, windows []Window, share float64, visit func(window int, b *Block) error) error
+}
+
+// Group is channels that have the same settings and lose the same events.
+type Group struct {
+	Channels []int
+	// Skip holds the indices of the given events that these channels keep.
+	Skip []int
+	// Model is at the rate of the blocks. Unless FixedCutoff is set, its cutoff is raised where the signal drifts.
+	Model       etea.Model
+	FixedCutoff bool
+	Penalty     etea.Penalty
+	// Sigma and Lambda are estimated if they are 0.
+	Sigma, Lambda float64
+}
+
+// Piece is the artifact of one group in one window: the sum of its components, within its spans.
+type Piece struct {
+	// Group and Window number the pieces in an order that does not depend on timing.
+	Group, Window int
+	Channels      []int
+	Spans         []Interval
+	// Onset is the time of the waveforms' first sample.
 	Onset float64
-	// Traces are in microvolts if the unit is known. They have no NaN.
-	Traces [][]float64
-	// Dead marks, for each trace, the samples that were NaN or flat and have been bridged. It is nil for a trace with none.
-	Dead [][]bool
-	*dsp.Arena
+	// Components are valid until Keep returns.
+	Components []Component
+	// Cutoff is in hertz. Sigma and Lambda are those of the strongest source.
+	Cutoff, Sigma, Lambda float64
 }
 
-func (b *Block) length() int { return len(b.Traces[0]) }
-
-// samples converts a duration.
-func (b *Block) samples(seconds float64) int { return int(math.Round(seconds * b.Rate)) }
-
-func (b *Block) time(n int) float64 { return b.Onset + float64(n)/b.Rate }
-
-func (b *Block) dead(trace, n int) bool { return b.Dead[trace] != nil && b.Dead[trace][n] }
-
-// Lead is a trace, and the sign that makes it positive when its electrode is.
-type Lead struct {
-	Trace int
-	Sign  float64
+// Component is a waveform at the rate of the blocks, and its gain in each channel of a piece.
+type Component struct {
+	Waveform, Gains []float64
 }
 
-// mean returns the average of some leads, or nil if there are none.
-func (b *Block) mean(leads []Lead) []float64 {
-	if len(leads) == 0 {
-		return nil
-	}
-	sum := b.Take(b.length())
-	for _, l := range leads {
-		floats.AddScaled(sum, l.Sign/float64(len(leads)), b.Traces[l.Trace])
-	}
-	return sum
+// Output is what the stage found.
+type Output struct {
+	// Events are the given ones, in their order, or else those that were
+	// found. One that has a Doubt overlaps none that was corrected.
+	Events []Event
+	// Failures lists the fits that left most of their event. The caller must not apply those.
+	Failures []Failure
+	// Polarity is the sign that blinks were taken to have.
+	Polarity float64
+	// Sizes holds the height of the typical blink in each surveyed channel, or is nil if there are no blinks.
+	Sizes []float64
+	// Nearest holds the channels that [Input.Nearest] chose.
+	Nearest []int
+	// Flat and Noisy list the channels of the Signal that were no evidence, at least in places.
+	Flat, Noisy []int
+	// Blind means that no electrode lies near enough to the eyes to show them.
+	Blind bool
 }
 
-// Layout says which traces lie where. Any part may be empty.
-type Layout struct {
-	// Poles lie above the left and the right eye. Without any, the traces that look most like it are used.
-	Poles [2][]Lead
-	// Temples lie beside the left and the right eye.
-	Temples [2][]Lead
-	// Frontal and Central are the rows behind the poles. The field of the eyes has
-	// fallen off there, whereas that of frontal brain waves is at its greatest.
-	Frontal, Central []Lead
-	// CentralReference means that all are measured against the central row, which hides what reaches that far.
-	CentralReference bool
+// Failure names a fit by the indices of its event and its group.
+type Failure struct {
+	Event, Group int
 }
 
 // Event is a blink or an eye movement.
 type Event struct {
-	Movement         bool
-	Start, Peak, End float64
+	Interval
+	Movement bool
+	// Peak is when a blink is largest, or a movement steepest.
+	Peak float64
 	// Score is the event's size over the least that is accepted.
 	Score float64
-	// Doubt says why the event is not to be corrected.
-	Doubt string
+	// Doubt says why the event is not corrected.
+	Doubt Doubt
+
+	// essential is the part that is corrected even if a brain wave falls within it.
+	essential Interval
 }
 
-// The reasons for doubt.
-const (
-	doubtWeak      = "too small to be sure"
-	doubtSharp     = "as sharp as a spike"
-	doubtSpike     = "follows a spike"
-	doubtRhythmic  = "part of a rhythm"
-	doubtSlow      = "as slow as a delta wave"
-	doubtBiphasic  = "follows a wave of the other sign"
-	doubtOneSided  = "on one side only"
-	doubtField     = "too large away from the eyes"
-	doubtWideField = "rather large away from the eyes"
-	doubtLopsided  = "larger on one side"
-	doubtNarrow    = "as narrow as a sharp wave"
-	doubtHuge      = "too large for the eyes"
-	doubtInverted  = "has the wrong sign"
-)
+// searchShare is how much of the stage's time goes to finding events.
+const searchShare = 0.4
+
+// Run finds the eyes' artifacts, fits them, and hands the fits to [Input.Keep].
+func Run(ctx context.Context, in Input) (Output, error) {
+	find := detect
+	if in.Given != nil {
+		find = locateGiven
+	}
+	out, err := find(ctx, in)
+	if err != nil {
+		return Output{}, err
+	}
+
+	out.Sizes, err = measureBlinks(ctx, in, out.Events)
+	if err != nil {
+		return Output{}, err
+	}
+	if in.Nearest > 0 {
+		out.Nearest = nearestChannels(in, out.Sizes)
+		in.Groups = restrictGroups(in.Groups, out.Nearest)
+	}
+
+	for group := range in.Groups {
+		if err := fitGroup(ctx, in, group, &out); err != nil {
+			return Output{}, err
+		}
+	}
+	return out, nil
+}

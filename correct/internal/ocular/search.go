@@ -5,76 +5,157 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/eegmend/eegmend/correct/internal/dsp"
 )
 
-// Context is how many seconds a block needs on either side of the stretch that it is searched for.
-const Context = 8
-
-// Candidate is what one block says about an event. [Decide] weighs it against the rest of the recording.
-type Candidate struct {
-	Event
-	// Sign is that of a blink's peak.
-	Sign float64
-	// Sure means that it is large enough to be believed without others like it nearby.
-	Sure bool
-
-	width, undershoot, halfway float64
-	fieldKnown                 bool
-	// outward means that a step leads away from the resting level, unlike the end of a blink.
-	outward bool
-	// reach is the stretch around it that has a signal.
-	reach [2]float64
+// search looks for events in one block.
+type search struct {
+	*Block
+	limits limits
+	scalp  *scalp
+	// potentials are as they were recorded, and filtered holds them in the blink band.
+	potentials [][]float64
+	filtered   band
+	live, dead mask
 }
 
-// limits holds the least sizes of events, in microvolts and as multiples of the background.
-type limits struct {
-	microvolts                      bool
-	blinkMicrovolts, stepMicrovolts float64
-	weakBlink, sureBlink, weakStep  float64
+// findings is what one block holds.
+type findings struct {
+	// events may still overlap each other, and reach beyond the block.
+	events []Event
+	// barred is the time that no event may cover: it has no signal, or a burst of other activity.
+	barred []Interval
+	// blinks is the family that was learned, or nil, and weight its evidence.
+	blinks *portrait
+	weight float64
+	// wantsHelp means that a family failed only for want of company, or for its sign.
+	wantsHelp bool
 }
 
-func newLimits(microvolts bool, sensitivity float64) limits {
-	if !microvolts {
-		return limits{weakBlink: 12 / sensitivity, sureBlink: 17 / sensitivity, weakStep: 10 / sensitivity}
-	}
-	return limits{true, 60 / sensitivity, 40 / sensitivity, 9 / sensitivity, 13.5 / sensitivity, 6.5 / sensitivity}
-}
+// shortestSearch is the least time in which an event can be told from the background, in seconds.
+const shortestSearch = 1.5
 
-// Search returns the candidates in a block. Without microvolts, only sizes relative to the background count.
-func Search(b *Block, layout Layout, microvolts bool, sensitivity float64) []Candidate {
-	v := newView(b, layout, microvolts)
-	// The background cannot be told from an event in less time than this.
-	const shortest = 1.5
-	if v == nil || b.length() < b.samples(shortest) {
+// newSearch returns nil if a block has nothing to look at.
+func newSearch(b *Block, leads []Lead, l limits) *search {
+	if b.length() < b.samples(shortestSearch) {
 		return nil
 	}
-	l := newLimits(microvolts, sensitivity)
-	found := v.blinks(l)
-	for k := range found {
-		at := b.samples(found[k].Peak - b.Onset)
-		found[k].reach = [2]float64{b.time(v.live(at, -1, rovingReach)), b.time(v.live(at, 1, rovingReach) + 1)}
+	filtered := b.band(b.Traces, blinkBand)
+	screened := screen(b, filtered)
+	s := &search{Block: b, limits: l, live: screened.live, dead: screened.live.inverse()}
+	s.scalp = newScalp(pick(leads, screened.usable))
+	if s.scalp.blind() || s.live.share() < leastQuiet {
+		return nil
 	}
-	return append(found, v.movements(l)...)
+	s.potentials = s.scalp.potentials(pick(b.Traces, screened.usable), b.Arena.Room)
+	s.filtered = band{s.scalp.potentials(filtered.pick(screened.usable).traces, b.Arena.Room), filtered.stride}
+	return s
 }
 
-// Peak returns when the one event in a block is largest or, if it is a movement, steepest.
-func Peak(b *Block, layout Layout, movement bool) float64 {
-	x := b.mean(slices.Concat(layout.Poles[0], layout.Poles[1]))
-	if x == nil {
-		x = b.mean(b.guessPoles()[0])
+func searchBlock(b *Block, leads []Lead, l limits) (found findings) {
+	s := newSearch(b, leads, l)
+	if s == nil {
+		return found
 	}
-	x = b.Smooth(x, 0.03*b.Rate)
-	at, most := 0, 0.0
-	for n := 1; n < len(x); n++ {
-		size := math.Abs(x[n] - x[max(0, n-b.samples(0.2))])
-		if movement {
-			size = math.Abs(x[n] - x[n-1])
-		} else if (x[n]-x[0])*(x[n]-x[max(0, n-b.samples(0.2))]) < 0 || size < 1.6*most && n-at > b.samples(0.1) && most > 0.3*(floats.Max(x)-floats.Min(x)) {
-			continue // the fall into an undershoot can be larger than the blink's own rise
-		}
-		if size > most {
-			at, most = n, size
+	var families []*family
+	looks := s.firstLooks()
+	for _, src := range looks {
+		families = append(families, s.families(src)...)
+	}
+	var e *eyes
+	if founders := bestFamily(families); founders != nil {
+		var doubt Doubt
+		e, doubt = s.learnEyes(founders, families)
+		overrule(families, doubt)
+	}
+
+	var bursts []Interval
+	switch {
+	case e != nil:
+		bursts = s.bursts(e.field, typicalHeight(e.family.waves))
+		blinks := e.blinkTimes()
+		own := s.blinkEvents(e)
+		suspects := s.suspects(families, e, own)
+		steps := s.steps(e.field, e.source.background, e.quiet, blinks)
+		steps = slices.DeleteFunc(steps, func(st step) bool { return e.endsWave(st, s.samples(stepReach)) })
+		gaze := s.gazeEvents(steps, blinks, suspects)
+		// A lone step within a blink's extent is the end of its plateau.
+		gaze = slices.DeleteFunc(gaze, func(step Event) bool { return step.Doubt != "" && anyHolds(own, step.Peak) })
+		found.events = slices.Concat(own, gaze, suspects)
+		found.blinks, found.weight = e.family.portrait(), e.family.weight()
+	case s.scalp.seesEyes():
+		field := s.scalp.standard.blink
+		bursts = s.bursts(field, 0)
+		found.events = s.suspects(families, nil, nil)
+		found.events = append(found.events, s.gazeEvents(s.steps(field, looks[0].background, s.live, nil), nil, found.events)...)
+	default:
+		found.events = s.suspects(families, nil, nil)
+	}
+
+	found.barred = bursts
+	for _, run := range s.dead.runs() {
+		found.barred = append(found.barred, Interval{s.time(run.start), s.time(run.end)})
+	}
+	for k, event := range found.events {
+		if event.Doubt == "" && slices.ContainsFunc(bursts, coreOf(event).overlaps) {
+			found.events[k].Interval, found.events[k].Doubt = coreOf(event), Disturbed
 		}
 	}
-	return b.time(at)
+	lacksSupport := func(f *family) bool { return f.doubt == Few || f.doubt == Inverted }
+	found.wantsHelp = e == nil && slices.ContainsFunc(families, lacksSupport)
+	return found
+}
+
+// overrule gives a doubt to the families that had none.
+func overrule(families []*family, doubt Doubt) {
+	for _, f := range families {
+		if f.doubt == "" {
+			f.doubt = doubt
+		}
+	}
+}
+
+// coreOf returns the time close around an event's peak.
+func coreOf(e Event) Interval { return Interval{e.Peak - coreLead, e.Peak + coreTail} }
+
+// bursts returns the stretches of strong and lasting activity that is not the eyes', such as a seizure or a movement.
+// The height is that of a typical blink, or 0 if there are none.
+func (s *search) bursts(field []float64, height float64) (found []Interval) {
+	const (
+		frame     = 0.5 // seconds
+		calmShare = 0.2
+	)
+	defer s.Arena.Scope()()
+	basis := orthonormal(field, s.scalp.standard.sideways)
+	if len(basis) >= s.scalp.rank {
+		return nil
+	}
+	_, other := s.filtered.splitPower(s.Block, basis)
+	points := s.samples(frame) / s.filtered.stride
+	var sizes []float64
+	for part := range slices.Chunk(other, points) {
+		sizes = append(sizes, math.Sqrt(floats.Sum(part)/float64(len(part))))
+	}
+	// Discharges that never stop are this recording's background, however flat it is between them.
+	var usual []float64
+	for k := range sizes {
+		if s.live[k*points*s.filtered.stride] {
+			usual = append(usual, floats.Max(dsp.Window(sizes, k-1, k+2)))
+		}
+	}
+	limit := max(burstRatio*dsp.Quantile(usual, calmShare), burstShare*height*floats.Norm(field, 2))
+
+	strong := make(mask, len(sizes))
+	for k, size := range sizes {
+		strong[k] = size > limit
+	}
+	samplesPerFrame := points * s.filtered.stride
+	for _, run := range strong.runs() {
+		burst := Interval{s.time(run.start * samplesPerFrame), s.time(run.end * samplesPerFrame)}
+		if burst.length() >= shortestBurst {
+			found = append(found, burst.widened(frame/2))
+		}
+	}
+	return found
 }

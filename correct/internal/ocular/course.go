@@ -1,0 +1,131 @@
+package ocular
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/eegmend/eegmend/correct/internal/dsp"
+)
+
+// course is the slow part of the eyes' source, from its baseline.
+type course struct {
+	values []float64
+	// noise is its size away from the blinks.
+	noise float64
+	// usual is the extent of the mean blink, and essential that of its larger part, in seconds from the peak.
+	usual, essential Interval
+}
+
+// meanBlink is the course of the typical blink. It holds the response of the recording's
+// filters, whatever they were: an undershoot after the peak, or a dip before it.
+type meanBlink struct {
+	// values has one for every step-th sample, and peak is the index of that at the peak.
+	values     []float64
+	peak, step int
+}
+
+// newCourse learns the baseline and the mean blink in turn, each from what the other leaves.
+// So a blink's mean does not take in the tails of its neighbours, however often the person blinks.
+func (s *search) newCourse(e *eyes) course {
+	const (
+		rounds = 4
+		// Each round after the first takes this share of what is left, since overlapping blinks all claim it.
+		damping       = 0.6
+		blur          = 0.1 // seconds, as is the next
+		baselineReach = 5
+	)
+	own := Interval{-0.5, 1.5}
+	times := e.blinkTimes()
+	settled := s.quietBut(times, -own.Start, own.End)
+	smoothed := s.smooth(e.source.raw, blur)
+	sizes := scaled(1/typicalHeight(e.family.waves), pick(e.source.peaks, times))
+	step := s.samples(blur)
+	mean := meanBlink{make([]float64, s.samples(longestLead+longestTail)/step+1), s.samples(longestLead) / step, step}
+
+	c := course{values: s.Arena.Room(len(smoothed))}
+	rest := s.Arena.Copy(smoothed)
+	for round := range rounds {
+		free := s.Arena.Scope()
+		baseline := s.runningMedian(rest, settled, baselineReach)
+		floats.SubTo(c.values, smoothed, baseline)
+		floats.Sub(rest, baseline)
+		free()
+		c.noise = max(settled.spread(rest), e.source.noise/2)
+
+		for k := range mean.values {
+			lag := mean.lag(k)
+			switch {
+			case round > 0:
+				mean.values[k] += damping * dsp.Quantile(valuesAt(rest, times, sizes, lag), 0.5)
+			case own.holds(float64(lag) / s.Rate):
+				mean.values[k] = dsp.Quantile(valuesAt(rest, times, sizes, lag), 0.5)
+			}
+		}
+		copy(rest, smoothed)
+		for k, at := range times {
+			mean.takeFrom(rest, at, sizes[k])
+		}
+	}
+
+	// The furthest lags hold no blink, and show how much drift and chance there is where the blinks are.
+	floats.Sub(rest, s.runningMedian(rest, settled, baselineReach))
+	first, last := mean.lag(0), mean.lag(len(mean.values)-1)
+	local := dsp.Spread(slices.Concat(valuesAt(rest, times, sizes, first), valuesAt(rest, times, sizes, last)), nil)
+	chance := meanChance * max(c.noise, local) / math.Sqrt(float64(s.bouts(times)))
+	c.usual = mean.extentAbove(max(meanSkirt*c.noise, chance), s.Rate)
+	c.essential = c.usual.intersect(mean.extentAbove(essentialShare*e.family.rise, s.Rate))
+	return c
+}
+
+// bouts counts the blinks, with each quick train as one.
+func (s *search) bouts(times []int) (count int) {
+	for k, at := range times {
+		if k == 0 || at-times[k-1] > s.samples(2*trainSpacing) {
+			count++
+		}
+	}
+	return count
+}
+
+// valuesAt returns x some samples after each blink, as for a blink of typical size.
+func valuesAt(x []float64, times []int, sizes []float64, lag int) []float64 {
+	values := make([]float64, 0, len(times))
+	for k, at := range times {
+		if n := at + lag; n >= 0 && n < len(x) {
+			values = append(values, x[n]/sizes[k])
+		}
+	}
+	return values
+}
+
+// lag returns how many samples after the peak a value lies.
+func (m meanBlink) lag(k int) int { return (k - m.peak) * m.step }
+
+// takeFrom subtracts one blink of some size from x.
+func (m meanBlink) takeFrom(x []float64, peak int, size float64) {
+	for k := range len(m.values) - 1 {
+		first := peak + m.lag(k)
+		slope := (m.values[k+1] - m.values[k]) / float64(m.step)
+		for n := max(0, first); n < min(len(x), first+m.step); n++ {
+			x[n] -= size * (m.values[k] + slope*float64(n-first))
+		}
+	}
+}
+
+// extentAbove returns the seconds around the peak over which the mean blink exceeds a size, but for short pauses.
+func (m meanBlink) extentAbove(size, rate float64) Interval {
+	furthest := func(direction int, reach float64) float64 {
+		for k := m.peak; k >= 0 && k < len(m.values); k += direction {
+			lag := math.Abs(float64(m.lag(k))) / rate
+			// A value that is twice as large may follow a pause that is twice as long.
+			excess := math.Abs(m.values[k]) / size
+			if lag > reach && (excess > 1 && lag <= reach+pause || excess > 2 && lag <= reach+meanPause) {
+				reach = lag
+			}
+		}
+		return reach
+	}
+	return Interval{-furthest(-1, coreLead), furthest(1, coreTail)}
+}

@@ -1,0 +1,106 @@
+package ocular
+
+import (
+	"context"
+	"slices"
+)
+
+// blend is the time on either side of a joint over which the fits of two windows are faded into each other, in seconds.
+const blend = 1
+
+// task is the events that one window sees.
+type task struct {
+	// events has them as they are, and indices their places in the output.
+	events  []Event
+	indices []int
+	// spans is the part of them that the window has to fill.
+	spans []Interval
+}
+
+// report is what the fit of one window has to add to the output.
+type report struct {
+	failed, flat, noisy []int
+}
+
+// fitGroup fits the events of one group, window by window.
+func fitGroup(ctx context.Context, in Input, index int, out *Output) error {
+	group := in.Groups[index]
+	if len(group.Channels) == 0 {
+		return nil
+	}
+	// The evidence is read first, and then the channels that are only corrected.
+	channels := channelsOf(in.Signal.Leads)
+	var targets []int
+	for _, c := range group.Channels {
+		if !slices.Contains(channels, c) {
+			channels = append(channels, c)
+		}
+		targets = append(targets, slices.Index(channels, c))
+	}
+
+	var windows []Window
+	var tasks []task
+	for _, w := range tile(in.Segments) {
+		if t := newTask(w, out.Events, group.Skip); t.spans != nil {
+			windows, tasks = append(windows, w), append(tasks, t)
+		}
+	}
+	reports := make([]report, len(windows))
+	share := (1 - searchShare) / float64(len(in.Groups))
+	err := in.Signal.Reader.Visit(ctx, channels, windows, share, func(k int, b *Block) error {
+		f := newFit(b, windows[k], in.Signal.Leads, targets, group, tasks[k].events)
+		piece, failed, err := f.run(ctx)
+		if err != nil {
+			return err
+		}
+		reports[k] = report{pick(tasks[k].indices, failed), pick(channels, f.screened.flat), pick(channels, f.screened.noisy)}
+		piece.Group, piece.Window, piece.Channels, piece.Spans = index, k, group.Channels, tasks[k].spans
+		for _, component := range piece.Components {
+			fade(b, windows[k], component.Waveform)
+		}
+		return in.Keep(piece)
+	})
+
+	for k, r := range reports {
+		for _, event := range r.failed {
+			if windows[k].Core.holds(out.Events[event].Peak) {
+				out.Failures = append(out.Failures, Failure{event, index})
+			}
+		}
+		out.Flat = slices.Compact(slices.Sorted(slices.Values(append(out.Flat, r.flat...))))
+		out.Noisy = slices.Compact(slices.Sorted(slices.Values(append(out.Noisy, r.noisy...))))
+	}
+	return err
+}
+
+func newTask(w Window, events []Event, skip []int) (t task) {
+	own := w.Segment.intersect(w.Core.widened(blend))
+	for k := range events {
+		e := &events[k]
+		if e.Doubt != "" || !e.overlaps(w.Span) || slices.Contains(skip, k) {
+			continue
+		}
+		t.events, t.indices = append(t.events, *e), append(t.indices, k)
+		if e.overlaps(own) {
+			t.spans = append(t.spans, e.intersect(own))
+		}
+	}
+	t.spans = union(t.spans)
+	return t
+}
+
+// fade scales a waveform down where its window meets the next, so that their sum has no seam.
+func fade(b *Block, w Window, waveform []float64) {
+	// The fade is over a little before the spans end, since interpolation reaches further.
+	const length = 2 * 0.8 * blend
+	if w.Core.Start != w.Segment.Start {
+		for n := range min(len(waveform), b.index(w.Core.Start+blend)) {
+			waveform[n] *= max(0, min(0.5+(b.time(n)-w.Core.Start)/length, 1))
+		}
+	}
+	if w.Core.End != w.Segment.End {
+		for n := max(0, b.index(w.Core.End-blend)); n < len(waveform); n++ {
+			waveform[n] *= max(0, min(0.5+(w.Core.End-b.time(n))/length, 1))
+		}
+	}
+}

@@ -1,0 +1,242 @@
+package ocular
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// Lead says what a channel records: the potential of one electrode less that of another.
+type Lead struct {
+	Channel     int
+	Plus, Minus Electrode
+	// EOG marks a channel beside the eyes. Its electrodes are not used, since labels seldom tell them.
+	EOG bool
+}
+
+// Electrode is a place on the head. Leads that share one give it the same name.
+type Electrode struct {
+	Name string
+	// Placed means that Right and Front are known. They are 0 at Cz, and 1 at T8 and Fpz.
+	Placed       bool
+	Right, Front float64
+}
+
+// channelsOf returns the channel of each lead.
+func channelsOf(leads []Lead) []int {
+	channels := make([]int, len(leads))
+	for k, lead := range leads {
+		channels[k] = lead.Channel
+	}
+	return channels
+}
+
+// scalp turns the traces of some leads into potentials that do not depend on the reference or the montage.
+// The potentials are in this order: placed electrodes, other electrodes, and the EOG as it was recorded.
+type scalp struct {
+	nets []net
+	// eog holds the indices of the EOG leads.
+	eog []int
+	// placed and electrodes count the potentials of the first kind, and of the first two.
+	placed, electrodes int
+	// rank is how many of the electrodes' potentials are independent.
+	rank int
+	// standard holds the usual fields of the eyes, with a value for each potential.
+	standard standardFields
+	// contrast is the largest share of a blink that lies between two linked, placed electrodes.
+	contrast float64
+}
+
+// net is electrodes that leads link to each other.
+type net struct {
+	// nodes starts with the root, and each later one is reached by a lead from an earlier one.
+	nodes []node
+	// anchors holds the nodes whose mean is taken for zero.
+	anchors []int
+}
+
+// node is an electrode whose potential is that of its parent, plus a lead's trace times a sign.
+type node struct {
+	Electrode
+	parent, lead int
+	sign         float64
+	// recorded is false for a common reference that has no place.
+	recorded bool
+	// row is the index of its potential.
+	row int
+}
+
+func newScalp(leads []Lead) *scalp {
+	s := &scalp{}
+	leads = slices.Clone(leads)
+	for k := range leads {
+		leads[k].Plus.Placed = leads[k].Plus.isModelled()
+		leads[k].Minus.Placed = leads[k].Minus.isModelled()
+	}
+	linked := map[string]bool{}
+	for k, lead := range leads {
+		switch {
+		case lead.EOG:
+			s.eog = append(s.eog, k)
+		case !linked[lead.Minus.Name]:
+			s.addNet(walk(leads, lead.Minus, linked))
+		}
+	}
+	s.number(true)
+	s.placed = s.electrodes
+	s.number(false)
+	s.standard = standardFields{s.fieldOf(blinkGain), s.fieldOf(sidewaysGain), s.fieldOf(spreadGain)}
+	return s
+}
+
+// walk returns the electrodes that leads link to a root, and marks them as linked.
+func walk(leads []Lead, root Electrode, linked map[string]bool) []node {
+	linked[root.Name] = true
+	nodes := []node{{Electrode: root}}
+	for parent := 0; parent < len(nodes); parent++ {
+		for k, lead := range leads {
+			next := node{Electrode: lead.Plus, parent: parent, lead: k, sign: 1}
+			switch {
+			case lead.EOG:
+				continue
+			case lead.Plus.Name == nodes[parent].Name:
+				nodes[parent].recorded = true
+				next.Electrode, next.sign = lead.Minus, -1
+			case lead.Minus.Name != nodes[parent].Name:
+				continue
+			}
+			if !linked[next.Name] {
+				linked[next.Name] = true
+				nodes = append(nodes, next)
+			}
+		}
+		nodes[parent].recorded = nodes[parent].recorded || nodes[parent].Placed
+	}
+	return nodes
+}
+
+// addNet chooses a net's zero. That is the mean of its electrodes, which no reference changes. But
+// where they are all alike, as Fp1 and Fp2 are, the mean holds the blink, and the reference must serve.
+func (s *scalp) addNet(nodes []node) {
+	var placed, recorded []int
+	var gains []float64
+	for k, n := range nodes {
+		if n.recorded {
+			recorded = append(recorded, k)
+		}
+		if n.Placed {
+			placed = append(placed, k)
+			gains = append(gains, blinkGain(n.Electrode))
+		}
+	}
+	reference := slices.IndexFunc(nodes, func(n node) bool { return !n.recorded })
+	contrast := 0.0
+	if placed != nil {
+		contrast = floats.Max(gains) - floats.Min(gains)
+	}
+
+	anchors := recorded
+	switch {
+	case contrast >= leastContrast:
+		anchors = placed
+	case reference >= 0 && (placed != nil || len(recorded) < fewestUnplaced):
+		anchors = []int{reference}
+		contrast = floats.Max(append(gains, 0))
+		s.rank++
+	}
+	s.nets = append(s.nets, net{nodes, anchors})
+	s.rank += len(recorded) - 1
+	s.contrast = max(s.contrast, contrast)
+}
+
+// number gives the next rows to the recorded electrodes that are placed, or to those that are not.
+func (s *scalp) number(placed bool) {
+	for _, n := range s.nets {
+		for k := range n.nodes {
+			if n.nodes[k].recorded && n.nodes[k].Placed == placed {
+				n.nodes[k].row = s.electrodes
+				s.electrodes++
+			}
+		}
+	}
+}
+
+// size returns the number of potentials.
+func (s *scalp) size() int { return s.electrodes + len(s.eog) }
+
+// seesEyes reports whether the placed electrodes show a blink well enough to look for it there.
+func (s *scalp) seesEyes() bool { return s.contrast >= leastContrast }
+
+// blind reports whether there is nowhere to look for the eyes.
+func (s *scalp) blind() bool { return !s.seesEyes() && s.size() == s.placed }
+
+// showsField reports whether there are enough electrodes to tell one field from another.
+func (s *scalp) showsField() bool { return s.rank >= leastRank }
+
+// fieldOf returns the potentials of a source, given its gain at a place. They are 0 where that is unknown.
+func (s *scalp) fieldOf(gain func(Electrode) float64) []float64 {
+	field := make([]float64, s.size())
+	for _, n := range s.nets {
+		zero := 0.0
+		for _, anchor := range pick(n.nodes, n.anchors) {
+			if anchor.Placed {
+				zero += gain(anchor.Electrode) / float64(len(n.anchors))
+			}
+		}
+		for _, electrode := range n.nodes {
+			if electrode.Placed {
+				field[electrode.row] = gain(electrode.Electrode) - zero
+			}
+		}
+	}
+	return field
+}
+
+// potentials turns a trace for each lead into one for each potential. It takes its memory from room.
+func (s *scalp) potentials(traces [][]float64, room func(length int) []float64) [][]float64 {
+	length := len(traces[0])
+	rows := make([][]float64, s.electrodes, s.size())
+	for _, n := range s.nets {
+		// Against the root, the root's own potential is 0, and its neighbours' is their lead's trace.
+		zero := room(length)
+		clear(zero)
+		fromRoot := [][]float64{slices.Clone(zero)}
+		for _, electrode := range n.nodes[1:] {
+			potential := traces[electrode.lead]
+			if electrode.parent != 0 || electrode.sign < 0 {
+				potential = floats.AddScaledTo(room(length), fromRoot[electrode.parent], electrode.sign, potential)
+			}
+			fromRoot = append(fromRoot, potential)
+		}
+		for _, anchor := range n.anchors {
+			floats.AddScaled(zero, 1/float64(len(n.anchors)), fromRoot[anchor])
+		}
+		for k, electrode := range n.nodes {
+			if electrode.recorded {
+				rows[electrode.row] = floats.AddScaledTo(room(length), fromRoot[k], -1, zero)
+			}
+		}
+	}
+	return append(rows, pick(traces, s.eog)...)
+}
+
+// fieldFrom turns a source's gain in each lead into its potentials.
+func (s *scalp) fieldFrom(gains []float64) []float64 {
+	traces := make([][]float64, len(gains))
+	for k := range gains {
+		traces[k] = gains[k : k+1]
+	}
+	room := func(length int) []float64 { return make([]float64, length) }
+	return slices.Concat(s.potentials(traces, room)...)
+}
+
+// isReference reports whether a source's gain in each lead is so alike as to be a movement of their reference.
+func (s *scalp) isReference(gains []float64) bool {
+	return s.showsField() && floats.Norm(s.fieldFrom(gains), 2) < leastFieldShare*floats.Norm(gains, 2)
+}
+
+// tolerance returns the squared length of a field that departs from another by some share at every electrode.
+func (s *scalp) tolerance(share float64) float64 {
+	return math.Pow(share, 2) * float64(max(s.rank, 1))
+}

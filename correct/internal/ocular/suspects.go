@@ -1,0 +1,60 @@
+package ocular
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+// suspects returns the large waves that were not accepted, less those that are only part of an accepted event.
+// The eyes are nil if the block has no blinks.
+func (s *search) suspects(families []*family, e *eyes, accepted []Event) (events []Event) {
+	for _, f := range families {
+		for _, w := range f.waves {
+			score := w.height / f.noise * s.limits.sensitivity / suspectProminence
+			size := w.shape.rise * math.Abs(f.gain) * s.limits.sensitivity
+			isWave := w.shape.fall >= leastFall && w.shape.fall <= mostFall
+			if score < 1 || size < s.limits.microvolts(suspectSize) || !isWave {
+				continue
+			}
+			suspect := Event{Peak: s.time(w.at), Score: score, Doubt: cmp.Or(f.doubt, Unlike)}
+			suspect.Interval = coreOf(suspect)
+			if e != nil {
+				if s.isPartOf(accepted, e, w) {
+					continue
+				}
+				suspect.Doubt = cmp.Or(e.doubtNear(w.at, s.samples(peakSpacing)), suspect.Doubt)
+			}
+			events = append(events, suspect)
+		}
+	}
+	return events
+}
+
+// isPartOf reports whether a wave is the undershoot, the plateau or the ringing of a blink: it lies within
+// the blink's extent, and has the eyes' field. A sharp one must have just that field, and enough channels to show it.
+func (s *search) isPartOf(accepted []Event, e *eyes, w wave) bool {
+	if !anyHolds(accepted, s.time(w.at)) {
+		return false
+	}
+	cosine := likeness(e.field, w.field)
+	if w.shape.width > usualWidth {
+		return s.scalp.isNear(e.field, scaled(cosine, w.field))
+	}
+	return cosine > familyField || -cosine > familyField && s.scalp.showsField()
+}
+
+// anyHolds reports whether a time lies within one of some events.
+func anyHolds(events []Event, time float64) bool {
+	return slices.ContainsFunc(events, func(e Event) bool { return e.holds(time) })
+}
+
+// doubtNear returns the doubt about the peak that was judged within reach of a sample, if there is one.
+func (e *eyes) doubtNear(at, reach int) Doubt {
+	for _, w := range e.judged {
+		if abs(w.at-at) <= reach {
+			return w.doubt
+		}
+	}
+	return ""
+}
