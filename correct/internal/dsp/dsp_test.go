@@ -71,3 +71,34 @@ func TestFiltersMatchTheirDefinitions(t *testing.T) {
 		}
 	})
 }
+
+func TestTheFastWeightedSumGivesThePortableOnesBits(t *testing.T) {
+	testenv.Property(t, func(t *rapid.T) {
+		n := lanes * rapid.IntRange(1, 9).Draw(t, "samples")
+		traces := [lanes][]float64{guarded(t, n), guarded(t, n), guarded(t, n), guarded(t, n)}
+		weights := [lanes]float64(draw(t, lanes))
+		got := draw(t, n+1)
+		want := slices.Clone(got)
+		addWeighted(got[:n], &traces, &weights)
+		addWeightedPortable(want[:n], &traces, &weights, 0)
+		if !slices.Equal(got, want) {
+			t.Fatal(got, want)
+		}
+	})
+}
+
+func TestMixIsTheWeightedSum(t *testing.T) {
+	testenv.Property(t, func(t *rapid.T) {
+		n := rapid.IntRange(0, 20).Draw(t, "samples")
+		weights := draw(t, rapid.IntRange(1, 9).Draw(t, "traces"))
+		var traces [][]float64
+		want := make([]float64, n)
+		for k, weight := range weights {
+			traces = append(traces, guarded(t, n))
+			floats.AddScaled(want, weight, traces[k])
+		}
+		if got := new(Arena).Mix(traces, weights); !floats.EqualApprox(got, want, 1e-9) {
+			t.Fatal(got, want)
+		}
+	})
+}

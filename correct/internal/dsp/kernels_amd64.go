@@ -26,3 +26,16 @@ func slide(dst, entering, leaving []float64, sum, scale float64) float64 {
 	}
 	return slidePortable(dst, entering, leaving, sum, scale)
 }
+
+// addWeightedAVX2 is addWeightedPortable from 0, for a length of sum that is a multiple of lanes, and not 0.
+//
+//go:noescape
+func addWeightedAVX2(sum []float64, traces *[lanes][]float64, weights *[lanes]float64)
+
+func addWeighted(sum []float64, traces *[lanes][]float64, weights *[lanes]float64) {
+	if cpu.X86.HasAVX2 {
+		addWeightedAVX2(sum, traces, weights)
+	} else {
+		addWeightedPortable(sum, traces, weights, 0)
+	}
+}

@@ -86,3 +86,36 @@ steps:
 	VMOVSD X0, ret+88(FP)
 	VZEROUPPER
 	RET
+
+// func addWeightedAVX2(sum []float64, traces *[4][]float64, weights *[4]float64)
+TEXT ·addWeightedAVX2(SB), NOSPLIT, $0-40
+	MOVQ         sum_base+0(FP), DI
+	MOVQ         sum_len+8(FP), CX
+	MOVQ         traces+24(FP), SI
+	MOVQ         weights+32(FP), BX
+	MOVQ         (SI), R8          // a slice takes 24 bytes, and starts with its address
+	MOVQ         24(SI), R9
+	MOVQ         48(SI), R10
+	MOVQ         72(SI), R11
+	VBROADCASTSD (BX), Y0
+	VBROADCASTSD 8(BX), Y1
+	VBROADCASTSD 16(BX), Y2
+	VBROADCASTSD 24(BX), Y3
+	XORQ         AX, AX
+
+samples:
+	VMULPD  (R8)(AX*8), Y0, Y4
+	VMULPD  (R9)(AX*8), Y1, Y5
+	VMULPD  (R10)(AX*8), Y2, Y6
+	VMULPD  (R11)(AX*8), Y3, Y7
+	VADDPD  Y5, Y4, Y4
+	VADDPD  Y7, Y6, Y6
+	VADDPD  Y6, Y4, Y4
+	VADDPD  (DI)(AX*8), Y4, Y4
+	VMOVUPD Y4, (DI)(AX*8)
+	ADDQ    $4, AX
+	CMPQ    AX, CX
+	JLT     samples
+
+	VZEROUPPER
+	RET

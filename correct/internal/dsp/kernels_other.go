@@ -7,3 +7,7 @@ func filterInside(dst, x, kernel []float64, stride int) { filterPortable(dst, x,
 func slide(dst, entering, leaving []float64, sum, scale float64) float64 {
 	return slidePortable(dst, entering, leaving, sum, scale)
 }
+
+func addWeighted(sum []float64, traces *[lanes][]float64, weights *[lanes]float64) {
+	addWeightedPortable(sum, traces, weights, 0)
+}

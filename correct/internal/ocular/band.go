@@ -61,18 +61,13 @@ func (b band) point(sample int) int {
 	return max(0, min((sample+b.stride/2)/b.stride, b.points()-1))
 }
 
-// pick returns the band of some of the traces.
-func (b band) pick(traces []int) band {
-	return band{pick(b.traces, traces), b.stride}
-}
-
-// at returns the value of every trace at a point.
-func (b band) at(point int) []float64 {
-	values := make([]float64, len(b.traces))
-	for k, trace := range b.traces {
-		values[k] = trace[point]
+// at returns the value of every trace at a point. It reuses the memory of dst, which may be nil.
+func (b band) at(dst []float64, point int) []float64 {
+	dst = slices.Grow(dst[:0], len(b.traces))
+	for _, trace := range b.traces {
+		dst = append(dst, trace[point])
 	}
-	return values
+	return dst
 }
 
 // power returns the sum of the traces' squares at each point.
@@ -90,7 +85,7 @@ func (b band) power(arena *dsp.Arena) []float64 {
 func (b band) splitPower(block *Block, fields [][]float64) (explained, rest []float64) {
 	along := band{stride: b.stride}
 	for _, field := range fields {
-		along.traces = append(along.traces, block.mix(b.traces, field))
+		along.traces = append(along.traces, block.Arena.Mix(b.traces, field))
 	}
 	explained = along.power(block.Arena)
 	rest = b.power(block.Arena)

@@ -20,7 +20,7 @@ func (f *fit) level(x []float64, noise float64) ([]float64, etea.Model) {
 	const levelBlur, levelReach, gazeLevelReach = 0.25, 2.5, 5
 	everywhere := slices.Repeat(mask{true}, len(x))
 	between := f.inside.inverse()
-	if f.moving || between.share() < leastQuiet/2 {
+	if f.gazeMoves() || between.share() < leastQuiet/2 {
 		tolerated := max(driftTolerance*noise, gazeRange*f.typicalSwing(x))
 		follows := func(rest []float64) bool { return dsp.Peak(rest) <= tolerated }
 		model, _ := f.followDrift(f.runningMedian(x, everywhere, gazeLevelReach), follows)
@@ -109,42 +109,9 @@ func (f *fit) followDrift(level []float64, follows func(rest []float64) bool) (e
 	}
 }
 
-// withinEvents returns a copy of the samples of x that lie within the events.
-func (f *fit) withinEvents(x []float64) []float64 {
-	values := f.Arena.Room(len(x))[:0]
-	for _, run := range f.inside.runs() {
-		values = append(values, x[run.start:run.end]...)
-	}
-	return values
-}
-
-// rests reports whether a moving gaze is mostly in one place.
-func (f *fit) rests(waveform []float64, noise float64) bool {
-	defer f.Arena.Scope()()
-	values := f.withinEvents(waveform)
-	usual := dsp.Quantile(values, 0.5)
-	resting := floats.Count(func(v float64) bool { return math.Abs(v-usual) < restingRange*noise }, values)
-	return float64(resting) > restingShare*float64(len(values))
-}
-
-// centre gives a moving gaze its zero, which ETEA's high-pass cannot see. That is where it rests, or else its mean.
-func (f *fit) centre(waveform []float64, rests bool) {
-	const blur = 15 // seconds
-	defer f.Arena.Scope()()
-	if rests {
-		floats.AddConst(-dsp.Quantile(f.withinEvents(waveform), 0.5), waveform)
-		return
-	}
-	within := f.Arena.Take(len(waveform))
-	for _, run := range f.inside.runs() {
-		copy(within[run.start:run.end], waveform[run.start:])
-	}
-	floats.Sub(waveform, f.smooth(within, blur))
-}
-
 // runningMedian returns the median of the marked samples within some seconds of each. Where few are marked, it takes all.
 func (b *Block) runningMedian(x []float64, use mask, reach float64) []float64 {
-	const knotsPerReach, valuesPerReach = 4, 20
+	const knotsPerReach, valuesPerReach = 2, 20
 	spacing := b.samples(reach / knotsPerReach)
 	stride := max(1, b.samples(reach/valuesPerReach))
 	var all, marked []float64

@@ -45,8 +45,10 @@ func (e *eyes) blinks() (accepted []judgedWave) {
 
 // blinkTimes returns the samples at which the accepted waves peak.
 func (e *eyes) blinkTimes() (times []int) {
-	for _, w := range e.blinks() {
-		times = append(times, w.at)
+	for _, w := range e.judged {
+		if w.doubt == "" {
+			times = append(times, w.at)
+		}
 	}
 	return times
 }
@@ -82,6 +84,38 @@ func bestFamily(families []*family) (best *family) {
 	return best
 }
 
+// template is what the first look has taught about the waves of a block.
+type template struct {
+	founders *family
+	// waveforms has one for each kind of blink, since a person may have quick ones and slow ones.
+	waveforms [][]float64
+	// inBrainFamily marks the peaks of the large families that were refused, and that have the blinks' sign.
+	inBrainFamily mask
+}
+
+func (s *search) newTemplate(founders *family, families []*family) template {
+	t := template{founders: founders, inBrainFamily: make(mask, s.length())}
+	mark := func(f *family, value bool) {
+		slack := s.samples(peakSlack)
+		for _, w := range f.waves {
+			t.inBrainFamily.set(w.at-slack, w.at+slack+1, value)
+		}
+	}
+	for _, f := range families {
+		if f.doubt != "" && f.members >= populous && likeness(f.field, founders.field) > 0 {
+			mark(f, true)
+		}
+	}
+	// Where there were several looks, the one that accepted a wave had the better view of it.
+	for _, f := range families {
+		if f.doubt == "" && likeness(f.field, founders.field) > familyField {
+			t.waveforms = append(t.waveforms, f.waveform)
+			mark(f, false)
+		}
+	}
+	return t
+}
+
 // learnEyes starts from one family of blinks, and takes in every wave that is like it. It returns nil
 // and a doubt if the whole is no longer like blinks: the founders were then the odd ones among brain waves.
 func (s *search) learnEyes(founders *family, families []*family) (*eyes, Doubt) {
@@ -89,19 +123,12 @@ func (s *search) learnEyes(founders *family, families []*family) (*eyes, Doubt) 
 	const rounds = 2
 	e := &eyes{field: scaled(1/math.Abs(founders.gain), founders.field)}
 	times := timesOf(founders.waves)
-	// One person may have quick blinks and slow ones.
-	var waveforms [][]float64
-	for _, f := range families {
-		if f.doubt == "" && likeness(f.field, founders.field) > familyField {
-			waveforms = append(waveforms, f.waveform)
-		}
-	}
-
+	t := s.newTemplate(founders, families)
 	for range rounds {
 		e.quiet = s.quietBut(times, blinkLead, blinkTail)
 		g := s.backgroundOf(e.quiet, s.scalp.size())
 		e.source = s.newSource(g.filterFor(e.field, fineLoading), g, e.quiet)
-		e.judged = s.judgeWaves(e, founders, waveforms)
+		e.judged = s.judgeWaves(e, t)
 
 		var plain []wave
 		for _, w := range e.blinks() {
@@ -132,10 +159,11 @@ func (s *search) learnEyes(founders *family, families []*family) (*eyes, Doubt) 
 }
 
 // judgeWaves compares each peak of the eyes' source with the founders.
-func (s *search) judgeWaves(e *eyes, founders *family, waveforms [][]float64) (judged []judgedWave) {
+func (s *search) judgeWaves(e *eyes, t template) (judged []judgedWave) {
 	const localReach = 2.5 // seconds
 	src := e.source
-	typical := median(pick(src.peaks, timesOf(founders.waves)))
+	calm := s.smooth(src.outline, calmBlur)
+	typical := median(pick(src.peaks, timesOf(t.founders.waves)))
 	if typical <= 0 {
 		return nil
 	}
@@ -147,17 +175,18 @@ func (s *search) judgeWaves(e *eyes, founders *family, waveforms [][]float64) (j
 		around := dsp.Window(src.peaks, w.at-s.samples(localReach), w.at+s.samples(localReach))
 		beside := dsp.Window(src.peaks, w.at-s.samples(shapeReach), w.at+s.samples(shapeReach))
 		r := resemblance{
-			shape:           w.shape,
+			shape:           w.shape.withCalmOf(s.shapeAt(calm, w.at)),
 			prominence:      w.height / src.noise,
 			localProminence: w.height / dsp.Floor(around, nil),
 			relativeHeight:  w.height / typical,
 			dominance:       w.height / dsp.Peak(beside),
 			fieldDistance:   s.fieldDistance(e, w),
 			fieldNear:       s.scalp.isNear(e.field, w.field),
+			inBrainFamily:   t.inBrainFamily[w.at],
 			inTrain:         w.at-lastBlink <= s.samples(trainSpacing),
 		}
-		r.relativeWidth = r.width / min(founders.width, usualWidth)
-		for _, waveform := range waveforms {
+		r.relativeWidth = r.width / min(t.founders.width, usualWidth)
+		for _, waveform := range t.waveforms {
 			r.waveformLikeness = max(r.waveformLikeness, floats.Dot(waveform, w.waveform))
 		}
 
@@ -185,7 +214,8 @@ func (s *search) fieldDistance(e *eyes, w wave) float64 {
 	departure := slices.Clone(w.field)
 	floats.Sub(departure, e.field)
 	floats.Scale(w.height, departure)
-	tolerated := math.Pow(fieldTolerance*w.height, 2) * floats.Dot(e.field, e.field) / freedom
+	perElectrode := max(fieldTolerance*floats.Norm(e.field, 2)/math.Sqrt(freedom), leastFieldTolerance)
+	tolerated := math.Pow(perElectrode*w.height, 2)
 
 	// Sherman and Morrison's formula adds the glance to the inverse.
 	sideways := scaled(glance*w.height, s.scalp.standard.sideways)

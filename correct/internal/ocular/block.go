@@ -40,15 +40,6 @@ func (b *Block) smooth(x []float64, seconds float64) []float64 {
 	return b.Arena.Smooth(x, seconds*b.Rate)
 }
 
-// mix returns the weighted sum of some traces.
-func (b *Block) mix(traces [][]float64, weights []float64) []float64 {
-	sum := b.Arena.Take(len(traces[0]))
-	for k, weight := range weights {
-		floats.AddScaled(sum, weight, traces[k])
-	}
-	return sum
-}
-
 // epoch returns a copy of the samples within reach of one. The ends of x are repeated where it stops.
 func epoch(x []float64, centre, reach int) []float64 {
 	if centre >= reach && centre+reach < len(x) {
@@ -95,13 +86,17 @@ func (m mask) anyWithin(from, to int) bool {
 	return slices.Contains(m[from:max(from, min(to, len(m)))], true)
 }
 
-// share returns the share of the samples that are marked.
+// share returns about the share of the samples that are marked.
 func (m mask) share() float64 {
-	marked := 0
-	for _, run := range m.runs() {
-		marked += run.end - run.start
+	const enough = 1000
+	marked, tried := 0, 0
+	for n := 0; n < len(m); n += len(m)/enough + 1 {
+		tried++
+		if m[n] {
+			marked++
+		}
 	}
-	return float64(marked) / float64(len(m))
+	return float64(marked) / float64(tried)
 }
 
 // runs returns the stretches of marked samples.
@@ -139,5 +134,14 @@ func (m mask) without(centres []int, before, after int) mask {
 
 // spread returns the standard deviation of the marked samples of x, ignoring outliers.
 func (m mask) spread(x []float64) float64 {
-	return dsp.Spread(x, func(n int) bool { return m[n] })
+	var buffer [600]float64
+	marked := buffer[:0]
+	// An odd stride does not lock on to the mains, at the usual rates.
+	stride := (int(m.share()*float64(len(x)))/500 + 1) | 1
+	for n := 0; n < len(x); n += stride {
+		if m[n] {
+			marked = append(marked, x[n])
+		}
+	}
+	return dsp.Spread(marked, nil)
 }

@@ -30,7 +30,7 @@ type meanBlink struct {
 // So a blink's mean does not take in the tails of its neighbours, however often the person blinks.
 func (s *search) newCourse(e *eyes) course {
 	const (
-		rounds = 4
+		rounds = 3
 		// Each round after the first takes this share of what is left, since overlapping blinks all claim it.
 		damping       = 0.6
 		blur          = 0.1 // seconds, as is the next

@@ -4,11 +4,13 @@ import (
 	"context"
 	"math"
 	"slices"
+
+	"github.com/eegmend/eegmend/correct/internal/dsp"
 )
 
 // detect searches every window of a recording, and settles what they found.
 func detect(ctx context.Context, in Input) (Output, error) {
-	if newScalp(in.Search.Leads).blind() {
+	if newScalp(new(dsp.Arena), in.Search.Leads).blind() {
 		return Output{Polarity: 1, Blind: true}, nil
 	}
 	windows := tile(in.Segments)

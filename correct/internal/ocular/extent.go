@@ -125,11 +125,11 @@ func (s *search) slowMovement(e *eyes, c course, deflection span) []Event {
 	to := min(s.length(), deflection.end+s.samples(tailMargin))
 	values := slices.Clone(c.values[from:to])
 	floats.AddConst(-floats.Sum(values)/float64(len(values)), values)
-	field := make([]float64, len(s.potentials))
-	for k, potential := range s.potentials {
-		field[k] = floats.Dot(values, potential[from:to])
+	gains := make([]float64, len(s.traces))
+	for k, trace := range s.traces {
+		gains[k] = floats.Dot(values, trace[from:to])
 	}
-	if !s.scalp.isNear(e.field, field) {
+	if !s.scalp.isNear(e.field, s.scalp.fieldFrom(gains)) {
 		return nil
 	}
 	peak := s.time(from + steepest(values))

@@ -105,9 +105,10 @@ func (s *search) newFamily(src *source, waves []wave) *family {
 	f.field = meanField(waves, typical)
 
 	lead := meanEpoch(src.outline, s.leaders(src, waves), weights, s.samples(troughReach))
+	peak := len(lead) / 2
 	f.traits = traits{
 		topography:  s.scalp.describe(f.field),
-		shape:       s.shapeAt(lead, len(lead)/2),
+		shape:       s.shapeAt(lead, peak).withCalmOf(s.shapeAt(s.smooth(lead, calmBlur), peak)),
 		members:     len(waves),
 		prominence:  typical / src.noise,
 		unexplained: s.unexplained(src, f, weights),

@@ -29,8 +29,8 @@ type fit struct {
 	peaks []int
 	// inside marks the events, and quiet the samples in which the blink band holds only the brain.
 	inside, quiet mask
-	// moving means that the gaze moves for so long that its baseline cannot be seen between events.
-	moving bool
+	// moving holds the runs of inside in which the gaze moves for so long that its baseline cannot be seen.
+	moving []span
 }
 
 func newFit(b *Block, w Window, leads []Lead, targets []int, group Group, events []Event) *fit {
@@ -51,9 +51,16 @@ func newFit(b *Block, w Window, leads []Lead, targets []int, group Group, events
 			f.peaks = append(f.peaks, n)
 		}
 	}
-	f.moving = slices.ContainsFunc(union(movements), func(stretch Interval) bool { return stretch.length() >= gazeReach })
+	long := slices.DeleteFunc(union(movements), func(stretch Interval) bool { return stretch.length() < gazeReach })
+	for _, run := range f.inside.runs() {
+		if slices.ContainsFunc(long, Interval{b.time(run.start), b.time(run.end)}.overlaps) {
+			f.moving = append(f.moving, run)
+		}
+	}
 	return f
 }
+
+func (f *fit) gazeMoves() bool { return f.moving != nil }
 
 // run returns the artifact, which is zero outside the events, and the indices of the events whose fit failed.
 func (f *fit) run(ctx context.Context) (piece Piece, failed []int, err error) {
@@ -66,38 +73,56 @@ func (f *fit) run(ctx context.Context) (piece Piece, failed []int, err error) {
 		return piece, failed, nil
 	}
 
+	strongest := f.filter(separated.sources[0], blinkBand)
 	weights, taper := f.weights(), f.taper()
 	rests := false
 	for rank, source := range separated.sources {
-		x := f.bridged(source, separated.intruded)
 		noise := f.noise(source)
-		sigma := cmp.Or(f.group.Sigma, noise)
-		x, model := f.level(x, noise)
-		// The paper's rule is for white noise. The brain's is not, so its effect does not fall with the rate.
-		const ruleRate = 64
-		lambda := cmp.Or(f.group.Lambda, model.Lambda(sigma)*math.Sqrt(f.Rate/ruleRate))
+		x, model := f.level(f.bridged(source, separated.intruded), noise)
+		sigma, lambda := f.regularisation(model, noise)
+
+		var waveform []float64
 		if rank == 0 {
 			piece.Cutoff, piece.Sigma, piece.Lambda = model.Cutoff*f.Rate, sigma, lambda
+			waveform, err = f.exciseStrongest(ctx, x, strongest, model, lambda, weights)
 		} else {
-			lambda *= weakSourceWeight
+			waveform, err = f.excise(ctx, x, model, weakSourceWeight*lambda, weights)
 		}
-
-		waveform, err := f.excise(ctx, x, model, lambda, weights)
 		if err != nil {
 			return piece, nil, err
 		}
-		if rank == 0 {
-			rests = f.moving && f.rests(waveform, noise)
-		}
-		if f.moving {
-			f.centre(waveform, rests)
-		} else if rank > 0 {
+
+		switch {
+		case f.gazeMoves():
+			rests = rests || rank == 0 && f.rests(waveform, noise)
+			f.centre(waveform, noise, rests)
+		case rank > 0:
 			f.confine(waveform, piece.Components[0].Waveform)
 		}
 		floats.Mul(waveform, taper)
 		piece.Components = append(piece.Components, Component{waveform, pick(separated.gains[rank], f.targets)})
 	}
-	return piece, f.failures(separated.sources[0], piece.Components), nil
+	return piece, f.failures(strongest, piece.Components), nil
+}
+
+// regularisation returns sigma and lambda for a source with some noise, unless they are given.
+func (f *fit) regularisation(model etea.Model, noise float64) (sigma, lambda float64) {
+	// The paper's rule is for white noise. The brain's is not, so its effect does not fall with the rate.
+	const ruleRate = 64
+	sigma = cmp.Or(f.group.Sigma, noise)
+	return sigma, cmp.Or(f.group.Lambda, model.Lambda(sigma)*math.Sqrt(f.Rate/ruleRate))
+}
+
+// exciseStrongest is excise for the strongest source, which is also given in the blink band.
+func (f *fit) exciseStrongest(ctx context.Context, x, filtered []float64, model etea.Model, lambda float64, weights []float64) ([]float64, error) {
+	weights = f.Arena.Copy(weights)
+	mean := f.meanOfFaint(x, filtered, weights)
+	waveform, err := f.excise(ctx, floats.SubTo(f.Arena.Room(len(x)), x, mean), model, lambda, weights)
+	if err != nil {
+		return nil, err
+	}
+	floats.Add(waveform, mean)
+	return waveform, nil
 }
 
 // The weights on lambda. A small one lets the fit follow the signal closely, as it must at a blink's peak.
@@ -199,7 +224,7 @@ func (f *fit) excise(ctx context.Context, x []float64, model etea.Model, lambda 
 // so only enough of that is kept for a transient to end in. A moving gaze needs all of its baseline.
 func (f *fit) solvedSpans() []span {
 	const margin = 0.5 // seconds
-	if f.moving {
+	if f.gazeMoves() {
 		return []span{{0, f.length()}}
 	}
 	solved := slices.Clone(f.inside)
@@ -222,10 +247,9 @@ func (f *fit) confine(waveform, strongest []float64) {
 }
 
 // failures returns the indices of the blinks that stand out in the strongest source and are mostly
-// still there after its fit, and of the events from which nothing at all is taken.
-func (f *fit) failures(source []float64, components []Component) (failed []int) {
+// still there after its fit, and of the events from which nothing at all is taken. The source is given in the blink band.
+func (f *fit) failures(before []float64, components []Component) (failed []int) {
 	defer f.Arena.Scope()()
-	before := f.filter(source, blinkBand)
 	removed := f.filter(components[0].Waveform, blinkBand)
 	noise := f.quiet.spread(before)
 	for k, e := range f.events {

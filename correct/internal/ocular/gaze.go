@@ -37,7 +37,7 @@ const (
 	// Steps within gazeCompany of each other show that the gaze is moving.
 	// It then also drifts for gazeReach on either side of each, and of each blink within blinkCompany of one.
 	gazeCompany  = 60
-	blinkCompany = 20
+	blinkCompany = 30
 	gazeReach    = 6
 )
 
@@ -96,7 +96,7 @@ func (s *search) steps(field []float64, g background, quiet mask, blinks []int) 
 	var found []step
 	var vertical edges
 	for k, filter := range filters {
-		x := s.mix(s.potentials, filter)
+		x := s.apply(filter)
 		coarse, fine := s.edgesOf(x, stepBlur, quiet), s.edgesOf(x, fineStepBlur, quiet)
 		if k == 0 {
 			vertical = coarse
@@ -162,11 +162,11 @@ func (s *stepSearch) along(coarse, fine edges, sideways bool) (found []step) {
 
 // stepAt returns the step of every potential at a sample.
 func (s *stepSearch) stepAt(at int) []float64 {
-	heights := make([]float64, len(s.potentials))
-	for k, potential := range s.potentials {
-		dsp.Filter(heights[k:k+1], potential, s.kernel, at, 1)
+	heights := make([]float64, len(s.traces))
+	for k, trace := range s.traces {
+		dsp.Filter(heights[k:k+1], trace, s.kernel, at, 1)
 	}
-	return heights
+	return s.scalp.fieldFrom(heights)
 }
 
 func (s *stepSearch) usualPowerOutside() float64 {

@@ -19,10 +19,9 @@ func locateGiven(ctx context.Context, in Input) (Output, error) {
 			windows = append(windows, windowAround(in.Segments, (e.Start+e.End)/2, e.Interval))
 		}
 	}
-	scalp := newScalp(in.Search.Leads)
 	err := in.Search.Reader.Visit(ctx, channelsOf(in.Search.Leads), windows, searchShare, func(k int, b *Block) error {
 		e := &events[missing[k]]
-		e.Peak = max(e.Start, b.time(peakOf(b, scalp, e.Movement)))
+		e.Peak = max(e.Start, b.time(peakOf(b, newScalp(b.Arena, in.Search.Leads), e.Movement)))
 		return nil
 	})
 	return Output{Events: events, Polarity: 1}, err
@@ -30,13 +29,13 @@ func locateGiven(ctx context.Context, in Input) (Output, error) {
 
 // peakOf returns the sample at which the one event in a block is largest or, if it is a movement, steepest.
 func peakOf(b *Block, s *scalp, movement bool) int {
-	potentials := s.potentials(b.Traces, b.Arena.Room)
+	potentials := s.potentials(b.Arena, b.Traces)
 	// Without placed electrodes, the event is followed where it is largest.
 	looks := slices.Concat(potentials, b.Traces)
 	if s.seesEyes() {
-		looks = [][]float64{b.mix(potentials, normalised(s.standard.blink))}
+		looks = [][]float64{b.Arena.Mix(potentials, normalised(s.standard.blink))}
 		if movement {
-			looks = append(looks, b.mix(potentials, normalised(s.standard.sideways)))
+			looks = append(looks, b.Arena.Mix(potentials, normalised(s.standard.sideways)))
 		}
 	}
 	var clearest []float64

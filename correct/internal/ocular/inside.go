@@ -16,7 +16,7 @@ func (f *fit) compare(all, evidence bands, basis [][]float64, foreign, deflected
 	outside = evidence.fast.covariance(f.Arena, f.quiet)
 
 	var inTails [][]float64
-	if f.moving {
+	if f.gazeMoves() {
 		inTails = f.excerpt(all.slow, evidence.slow, f.foreignPoints(evidence.slow, basis), tailLags, movingTailShare)
 	} else {
 		// Drift within a tail must count as background, or it would be learned as a part of the eyes.
@@ -57,7 +57,7 @@ func (f *fit) commonFields(fast band) [][]float64 {
 	}
 	axes := newBackground(products(fast.gather(f.Arena, points, weights))).axes
 	slices.Reverse(axes)
-	if f.moving && len(axes) > 2 {
+	if f.gazeMoves() && len(axes) > 2 {
 		return axes[:2]
 	}
 	return axes[:1]
@@ -82,7 +82,7 @@ func (f *fit) markQuiet(raw [][]float64, fast band, field []float64) (deflected 
 
 	defer f.Arena.Scope()()
 	filter := newBackground(fast.covariance(f.Arena, f.quiet)).filterFor(field, roughLoading)
-	course := f.smooth(f.mix(raw, filter), blur)
+	course := f.smooth(f.Arena.Mix(raw, filter), blur)
 	floats.Sub(course, f.runningMedian(course, f.quiet, baselineReach))
 	limit := outlierSize * f.quiet.spread(course)
 	deflected = make(mask, f.length())

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/eegmend/eegmend/correct/internal/dsp"
 )
 
 // Lead says what a channel records: the potential of one electrode less that of another.
@@ -42,6 +44,8 @@ type scalp struct {
 	placed, electrodes int
 	// rank is how many of the electrodes' potentials are independent.
 	rank int
+	// transform holds the weight of each lead in each potential.
+	transform [][]float64
 	// standard holds the usual fields of the eyes, with a value for each potential.
 	standard standardFields
 	// contrast is the largest share of a blink that lies between two linked, placed electrodes.
@@ -67,7 +71,7 @@ type node struct {
 	row int
 }
 
-func newScalp(leads []Lead) *scalp {
+func newScalp(arena *dsp.Arena, leads []Lead) *scalp {
 	s := &scalp{}
 	leads = slices.Clone(leads)
 	for k := range leads {
@@ -87,6 +91,15 @@ func newScalp(leads []Lead) *scalp {
 	s.placed = s.electrodes
 	s.number(false)
 	s.standard = standardFields{s.fieldOf(blinkGain), s.fieldOf(sidewaysGain), s.fieldOf(spreadGain)}
+
+	alone := make([][]float64, len(leads))
+	for k := range alone {
+		alone[k] = arena.Take(len(leads))
+		alone[k][k] = 1
+	}
+	if len(leads) > 0 {
+		s.transform = s.potentials(arena, alone)
+	}
 	return s
 }
 
@@ -193,28 +206,25 @@ func (s *scalp) fieldOf(gain func(Electrode) float64) []float64 {
 	return field
 }
 
-// potentials turns a trace for each lead into one for each potential. It takes its memory from room.
-func (s *scalp) potentials(traces [][]float64, room func(length int) []float64) [][]float64 {
+// potentials turns a trace for each lead into one for each potential.
+func (s *scalp) potentials(arena *dsp.Arena, traces [][]float64) [][]float64 {
 	length := len(traces[0])
 	rows := make([][]float64, s.electrodes, s.size())
 	for _, n := range s.nets {
 		// Against the root, the root's own potential is 0, and its neighbours' is their lead's trace.
-		zero := room(length)
-		clear(zero)
-		fromRoot := [][]float64{slices.Clone(zero)}
+		fromRoot := [][]float64{arena.Take(length)}
 		for _, electrode := range n.nodes[1:] {
 			potential := traces[electrode.lead]
 			if electrode.parent != 0 || electrode.sign < 0 {
-				potential = floats.AddScaledTo(room(length), fromRoot[electrode.parent], electrode.sign, potential)
+				potential = floats.AddScaledTo(arena.Room(length), fromRoot[electrode.parent], electrode.sign, potential)
 			}
 			fromRoot = append(fromRoot, potential)
 		}
-		for _, anchor := range n.anchors {
-			floats.AddScaled(zero, 1/float64(len(n.anchors)), fromRoot[anchor])
-		}
+		shares := slices.Repeat([]float64{1 / float64(len(n.anchors))}, len(n.anchors))
+		zero := arena.Mix(pick(fromRoot, n.anchors), shares)
 		for k, electrode := range n.nodes {
 			if electrode.recorded {
-				rows[electrode.row] = floats.AddScaledTo(room(length), fromRoot[k], -1, zero)
+				rows[electrode.row] = floats.SubTo(arena.Room(length), fromRoot[k], zero)
 			}
 		}
 	}
@@ -223,12 +233,20 @@ func (s *scalp) potentials(traces [][]float64, room func(length int) []float64) 
 
 // fieldFrom turns a source's gain in each lead into its potentials.
 func (s *scalp) fieldFrom(gains []float64) []float64 {
-	traces := make([][]float64, len(gains))
-	for k := range gains {
-		traces[k] = gains[k : k+1]
+	field := make([]float64, s.size())
+	for row, weights := range s.transform {
+		field[row] = floats.Dot(weights, gains)
 	}
-	room := func(length int) []float64 { return make([]float64, length) }
-	return slices.Concat(s.potentials(traces, room)...)
+	return field
+}
+
+// leadWeights turns a filter on the potentials into the same filter on the leads.
+func (s *scalp) leadWeights(filter []float64) []float64 {
+	weights := make([]float64, len(s.transform[0]))
+	for row, factor := range filter {
+		floats.AddScaled(weights, factor, s.transform[row])
+	}
+	return weights
 }
 
 // isReference reports whether a source's gain in each lead is so alike as to be a movement of their reference.

@@ -14,8 +14,8 @@ type search struct {
 	*Block
 	limits limits
 	scalp  *scalp
-	// potentials are as they were recorded, and filtered holds them in the blink band.
-	potentials [][]float64
+	// traces has one for each usable lead, and filtered holds the potentials in the blink band.
+	traces     [][]float64
 	filtered   band
 	live, dead mask
 }
@@ -44,13 +44,18 @@ func newSearch(b *Block, leads []Lead, l limits) *search {
 	filtered := b.band(b.Traces, blinkBand)
 	screened := screen(b, filtered)
 	s := &search{Block: b, limits: l, live: screened.live, dead: screened.live.inverse()}
-	s.scalp = newScalp(pick(leads, screened.usable))
+	s.scalp = newScalp(b.Arena, pick(leads, screened.usable))
 	if s.scalp.blind() || s.live.share() < leastQuiet {
 		return nil
 	}
-	s.potentials = s.scalp.potentials(pick(b.Traces, screened.usable), b.Arena.Room)
-	s.filtered = band{s.scalp.potentials(filtered.pick(screened.usable).traces, b.Arena.Room), filtered.stride}
+	s.traces = pick(b.Traces, screened.usable)
+	s.filtered = band{s.scalp.potentials(b.Arena, pick(filtered.traces, screened.usable)), filtered.stride}
 	return s
+}
+
+// apply returns the output of a filter on the potentials, at the block's rate.
+func (s *search) apply(filter []float64) []float64 {
+	return s.Arena.Mix(s.traces, s.scalp.leadWeights(filter))
 }
 
 func searchBlock(b *Block, leads []Lead, l limits) (found findings) {

@@ -55,7 +55,7 @@ func (s *search) backgroundOf(quiet mask, potentials int) background {
 func (s *search) quietAlong(field []float64) mask {
 	const guard = 0.2 // seconds on either side of a large point
 	defer s.Arena.Scope()()
-	along := s.mix(s.filtered.traces, field)
+	along := s.Arena.Mix(s.filtered.traces, field)
 	limit := outlierSize * dsp.Floor(along, func(point int) bool { return s.live[point*s.filtered.stride] })
 	var large []int
 	for point, v := range along {
@@ -90,7 +90,7 @@ func (s *search) largestFields() (fields [][]float64) {
 	slices.SortStableFunc(largest, func(a, b int) int { return cmp.Compare(power[b], power[a]) })
 
 	for _, point := range largest[:min(len(largest), tried)] {
-		field := electrodes.at(point)
+		field := electrodes.at(nil, point)
 		isKnown := func(other []float64) bool { return math.Abs(likeness(field, other)) > familyField }
 		gain := describeUnplaced(field).gain
 		if len(fields) < mostSeeds && gain != 0 && !slices.ContainsFunc(fields, isKnown) {

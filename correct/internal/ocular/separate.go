@@ -50,7 +50,7 @@ func (f *fit) separate() separation {
 	if len(usable) == 0 {
 		return separation{}
 	}
-	f.scalp = newScalp(pick(f.leads, usable))
+	f.scalp = newScalp(f.Arena, pick(f.leads, usable))
 
 	// The reference holds information too, so the channels are first taken as they are. But a
 	// head that moves with each blink can make the reference the strongest source.
@@ -59,7 +59,7 @@ func (f *fit) separate() separation {
 		return s
 	}
 	return f.separateIn(all, func(traces [][]float64) [][]float64 {
-		return f.scalp.potentials(pick(traces, usable), f.Arena.Room)
+		return f.scalp.potentials(f.Arena, pick(traces, usable))
 	})
 }
 
@@ -73,7 +73,7 @@ func (f *fit) separateIn(all bands, v view) (s separation) {
 
 	insideEvidence := v(inside)
 	for rank, c := range generalisedEigen(products(insideEvidence), outside) {
-		gains := regress(inside, f.mix(insideEvidence, c.filter))
+		gains := regress(inside, f.Arena.Mix(insideEvidence, c.filter))
 		field := pick(gains, f.screened.usable)
 		if dsp.Peak(field) == 0 {
 			break
@@ -82,7 +82,7 @@ func (f *fit) separateIn(all bands, v view) (s separation) {
 			continue
 		}
 		scale := f.orientation(evidence.fast, c.filter, field)
-		s.sources = append(s.sources, f.mix(raw, scaled(scale, c.filter)))
+		s.sources = append(s.sources, f.Arena.Mix(raw, scaled(scale, c.filter)))
 		s.gains = append(s.gains, scaled(1/scale, gains))
 	}
 	if s.sources != nil {
@@ -140,14 +140,14 @@ type sourceTraits struct {
 
 func (f *fit) traitsOf(rank int, c contrast, gains []float64, fast band) sourceTraits {
 	defer f.Arena.Scope()()
-	source := f.mix(fast.traces, c.filter)
+	source := f.Arena.Mix(fast.traces, c.filter)
 	sizes := make([]float64, len(f.peaks))
 	for k, peak := range f.peaks {
 		first, last := fast.point(peak-f.samples(coreLead)), fast.point(peak+f.samples(blinkTail))
 		sizes[k] = dsp.RMS(source[first : last+1])
 	}
 	t := sourceTraits{rank: rank, events: len(f.peaks), power: c.power, recurrence: median(sizes),
-		misfit: 1, moving: f.moving, showsField: f.scalp.showsField()}
+		misfit: 1, moving: f.gazeMoves(), showsField: f.scalp.showsField()}
 	if f.scalp.seesEyes() {
 		t.misfit = f.scalp.compare(f.scalp.fieldFrom(gains)).misfit
 	}
@@ -173,7 +173,7 @@ func (f *fit) orientation(fast band, filter, gains []float64) float64 {
 	var heights []float64
 	for _, e := range f.events {
 		if !e.Movement {
-			heights = append(heights, floats.Dot(filter, fast.at(fast.point(f.index(e.Peak)))))
+			heights = append(heights, floats.Dot(filter, fast.at(nil, fast.point(f.index(e.Peak)))))
 		}
 	}
 	if heights == nil {

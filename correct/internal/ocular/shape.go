@@ -34,12 +34,17 @@ const calmBlur = 0.02
 
 // shapeAt measures the peak of x at or beside a sample.
 func (b *Block) shapeAt(x []float64, at int) shape {
-	defer b.Arena.Scope()()
-	around := epoch(x, at, b.samples(shapeReach))
-	measured := b.shapeOf(around)
-	calm := b.shapeOf(b.smooth(around, calmBlur))
-	measured.dip, measured.plunge = calm.dip, calm.plunge
-	return measured
+	reach := b.samples(shapeReach)
+	if at >= reach && at+reach < len(x) {
+		return b.shapeOf(x[at-reach : at+reach+1])
+	}
+	return b.shapeOf(epoch(x, at, reach))
+}
+
+// withCalmOf returns a shape with the dip and the plunge of another, which is of the same peak after [calmBlur].
+func (s shape) withCalmOf(blurred shape) shape {
+	s.dip, s.plunge = blurred.dip, blurred.plunge
+	return s
 }
 
 // shapeOf measures the peak in the middle of an epoch that reaches shapeReach on either side.

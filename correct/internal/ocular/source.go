@@ -23,7 +23,7 @@ var outlineBand = passBand{fine: 0.01, coarse: 1.5}
 
 // newSource applies a filter to the potentials, and measures the noise in the quiet samples.
 func (s *search) newSource(filter []float64, g background, quiet mask) *source {
-	raw := s.mix(s.potentials, filter)
+	raw := s.apply(filter)
 	src := &source{filter: filter, background: g, raw: raw, outline: s.filter(raw, outlineBand), peaks: s.filter(raw, blinkBand)}
 	src.noise = noiseOf(src.peaks, quiet)
 	return src
@@ -90,14 +90,16 @@ func (s *search) waves(src *source, height float64) (found []wave) {
 func (s *search) fieldAt(src *source, at int) []float64 {
 	reach := s.samples(fieldReach)
 	field := make([]float64, s.scalp.size())
+	var potentials []float64
 	power := 0.0
 	for point := s.filtered.point(at - reach); point <= s.filtered.point(at+reach); point++ {
-		potentials := s.filtered.at(point)
+		potentials = s.filtered.at(potentials, point)
 		value := floats.Dot(src.filter, potentials)
 		floats.AddScaled(field, value, potentials)
 		power += value * value
 	}
-	return scaled(1/power, field)
+	floats.Scale(1/power, field)
+	return field
 }
 
 // timesOf returns the sample at which each wave peaks.

@@ -84,20 +84,28 @@ func (b band) gather(arena *dsp.Arena, points []int, weights []float64) [][]floa
 // covariance returns the covariance of the traces over the marked samples. Outliers
 // are scaled down, so that one jolt does not outweigh minutes of background.
 func (b band) covariance(arena *dsp.Arena, use mask) *mat.SymDense {
-	const enoughPoints = 1200
+	const enoughPoints = 1000
 	defer arena.Scope()()
-	var points []int
+	points := make([]int, 0, enoughPoints)
+	// Every point is taken where there are few, and an even share of them otherwise.
+	pace := max(1, use.share()*float64(b.points())/enoughPoints)
+	due := 0.0
 	for point := range b.points() {
-		if use[point*b.stride] {
+		if !use[point*b.stride] {
+			continue
+		}
+		due++
+		if due >= pace {
 			points = append(points, point)
+			due -= pace
 		}
 	}
-	points = thinned(points, enoughPoints)
-	ones := slices.Repeat([]float64{1}, len(points))
+	ones := arena.Take(len(points))
+	floats.AddConst(1, ones)
 	rows := b.gather(arena, points, ones)
 
 	weights := band{traces: rows}.power(arena)
-	limit := outlierSize * outlierSize * median(weights)
+	limit := outlierSize * outlierSize * dsp.Quantile(arena.Copy(weights), 0.5)
 	for k, power := range weights {
 		share := 1.0
 		if power > limit {

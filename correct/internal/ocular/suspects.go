@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/eegmend/eegmend/correct/internal/dsp"
 )
 
 // suspects returns the large waves that were not accepted, less those that are only part of an accepted event.
@@ -32,16 +34,25 @@ func (s *search) suspects(families []*family, e *eyes, accepted []Event) (events
 }
 
 // isPartOf reports whether a wave is the undershoot, the plateau or the ringing of a blink: it lies within
-// the blink's extent, and has the eyes' field. A sharp one must have just that field, and enough channels to show it.
+// the blink's extent, and has the eyes' field. A sharp one must have just that field, and enough
+// channels to show it, unless the eyes go on to something larger.
 func (s *search) isPartOf(accepted []Event, e *eyes, w wave) bool {
 	if !anyHolds(accepted, s.time(w.at)) {
 		return false
 	}
 	cosine := likeness(e.field, w.field)
-	if w.shape.width > usualWidth {
+	if w.shape.width > usualWidth || s.precedesDeflection(e, w) {
 		return s.scalp.isNear(e.field, scaled(cosine, w.field))
 	}
 	return cosine > familyField || -cosine > familyField && s.scalp.showsField()
+}
+
+// precedesDeflection reports whether the eyes' source moves further than a wave does right after it, and not for a blink.
+func (s *search) precedesDeflection(e *eyes, w wave) bool {
+	after := span{w.at + s.samples(riseReach), w.at + s.samples(waveLength)}
+	withRise := span{after.start, after.end + s.samples(riseReach)}
+	return dsp.Peak(dsp.Window(e.course.values, after.start, after.end)) > w.shape.rise &&
+		!slices.ContainsFunc(e.blinkTimes(), withRise.holds)
 }
 
 // anyHolds reports whether a time lies within one of some events.

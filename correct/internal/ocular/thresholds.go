@@ -66,13 +66,13 @@ const (
 	mostWavePlunge       = 0.55
 	leastLocalProminence = 2.7
 	leastProminence      = 4.5
-	clearProminence      = 7.0
+	clearProminence      = 6.5
 	smallBlink           = 0.5
 	leastWaveHeight      = 0.15
 
 	oddTolerance        = 0.2
 	leastOddField       = 0.7
-	leastOddHeight      = 0.27
+	leastOddHeight      = 0.22
 	leastBlindOddHeight = 0.7
 	leastOddProminence  = 4
 	leastDominance      = 0.8
@@ -90,7 +90,7 @@ const (
 	leastBlindDeflection = 1.4
 	largestMovement      = 800
 
-	leastStep                = 18
+	leastStep                = 15
 	leastStepProminence      = 4
 	mostReturn               = 0.58
 	mostStepMisfit           = 0.38
@@ -143,4 +143,9 @@ const (
 	mostEventPower          = 5
 	longestDeflection       = 5
 	meanPause               = 1.0
+	populous                = 5
+	leastFieldTolerance     = 0.045
+	mostMeanOffset          = 3
+	fewestFaint             = 4
+	faintProminence         = 12
 )

@@ -140,6 +140,8 @@ type resemblance struct {
 	waveformLikeness float64
 	// inTrain means that it follows a blink so closely as to have no calm before it.
 	inTrain bool
+	// inBrainFamily means that the first look put it in a large family which was refused.
+	inBrainFamily bool
 }
 
 // judgeWave returns why a wave is not a plain blink, or nothing if it is. Without a field to go by, more is demanded.
@@ -165,6 +167,8 @@ func (l limits) judgeWave(r resemblance, showsField bool) Doubt {
 		return Biphasic
 	case !r.inTrain && !isClear && r.dominance < leastDominance:
 		return Biphasic
+	case r.inBrainFamily && r.relativeHeight < smallBlink:
+		return Lookalikes
 	case r.localProminence < leastLocalProminence:
 		return Rhythmic
 	case l.score(r, showsField) < 1 || r.relativeHeight < leastWaveHeight/l.sensitivity:
