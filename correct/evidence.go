@@ -56,22 +56,21 @@ func isNearEyes(l montage.Label) bool {
 }
 
 func leadOf(channel int, l montage.Label) ocular.Lead {
+	const common = "REF"
 	electrode := func(name string, position montage.Position, placed bool) ocular.Electrode {
 		return ocular.Electrode{Name: name, Placed: placed, Right: position.Right, Front: position.Front}
 	}
 	lead := ocular.Lead{Channel: channel, EOG: l.Type == recording.EOG}
 
 	position, placed := l.Position()
+	referencePosition, referencePlaced := l.ReferencePosition()
 	lead.Plus = electrode(l.Electrode, position, placed)
-	if !placed && l.Reference == "" {
-		// Labels need not be unique, and one that says nothing may well be repeated.
-		lead.Plus.Name = ""
-	}
-	lead.Plus.Name = cmp.Or(lead.Plus.Name, fmt.Sprint("#", channel+1))
-
 	// A label without a reference means the common one.
-	position, placed = l.ReferencePosition()
-	lead.Minus = electrode(cmp.Or(l.Reference, "REF"), position, placed)
+	lead.Minus = electrode(cmp.Or(l.Reference, common), referencePosition, referencePlaced)
+	if !placed && !referencePlaced {
+		// Such a label may be repeated, or only look like a derivation, as "Channel-1" does.
+		lead.Plus.Name, lead.Minus.Name = fmt.Sprint("#", channel+1), common
+	}
 	return lead
 }
 

@@ -5,7 +5,6 @@ import (
 	"context"
 	"math"
 	"slices"
-	"time"
 
 	"github.com/eegmend/eegmend/recording"
 )
@@ -74,7 +73,7 @@ func (r *run) finish(ctx context.Context, src recording.Source) (*Result, error)
 	}
 	allEEG := labelsOf(r.info.Channels, eeg)
 	counts := map[Assignment]int{}
-	for _, f := range r.withoutExplained() {
+	for _, f := range r.reconciled() {
 		e := r.describe(f)
 		// Most events have the channels of the one before, and a day has tens of thousands.
 		if last := len(result.Events) - 1; last >= 0 && slices.Equal(e.Channels, result.Events[last].Channels) {
@@ -104,23 +103,6 @@ func (r *run) finish(ctx context.Context, src recording.Source) (*Result, error)
 	}
 	result.Summaries, result.Warnings = r.summaries, r.warnings
 	return result, nil
-}
-
-// withoutExplained returns the events, less the suspected pops that were the steep edge of a blink.
-func (r *run) withoutExplained() []found {
-	const reach = 200 * time.Millisecond
-	peak := func(f found) time.Duration { return r.timeline(f.channels[0]).Time(f.peak) }
-	var blinks []time.Duration
-	for _, f := range r.events {
-		if f.kind == Blink && f.doubt == "" {
-			blinks = append(blinks, peak(f))
-		}
-	}
-	slices.Sort(blinks)
-	return slices.DeleteFunc(r.events, func(f found) bool {
-		k, _ := slices.BinarySearch(blinks, peak(f)-reach)
-		return f.kind == ElectrodePop && f.doubt != "" && k < len(blinks) && blinks[k] < peak(f)+reach
-	})
 }
 
 // amplitude returns the most that is taken from one of an event's channels at its peak.

@@ -50,6 +50,7 @@ func (m Montage) Apply(src recording.Source) (recording.Source, error) {
 			p.outputs = append(p.outputs, p.asRecorded(c))
 		}
 	}
+	p.warnOfPartlyCorrected(src.Info().Annotations)
 	return newDerived(src, p.outputs, p.warnings), nil
 }
 

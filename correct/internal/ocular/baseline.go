@@ -21,7 +21,7 @@ func (f *fit) level(x []float64, noise float64) ([]float64, etea.Model) {
 	everywhere := slices.Repeat(mask{true}, len(x))
 	between := f.inside.inverse()
 	if f.gazeMoves() || between.share() < leastQuiet/2 {
-		tolerated := max(driftTolerance*noise, gazeRange*f.typicalSwing(x))
+		tolerated := toleratedDrift(noise, f.typicalSwing(x))
 		follows := func(rest []float64) bool { return dsp.Peak(rest) <= tolerated }
 		model, _ := f.followDrift(f.runningMedian(x, everywhere, gazeLevelReach), follows)
 		return x, model
@@ -38,14 +38,19 @@ func (f *fit) level(x []float64, noise float64) ([]float64, etea.Model) {
 	isolated := f.Arena.Take(len(x))
 	for _, run := range f.inside.runs() {
 		for n := run.start; n < run.end; n++ {
-			// The level at an event's ends counts as far as it is beyond the brain's own waves.
-			offset := local[n] - baseline[n]
-			beyond := math.Copysign(max(0, math.Abs(offset)-levelChance*noise), offset)
-			isolated[n] = x[n] - baseline[n] - beyond
+			isolated[n] = x[n] - baseline[n] - beyondChance(local[n]-baseline[n], noise)
 		}
 	}
 	return isolated, model
 }
+
+// beyondChance returns as much of a level's offset from the baseline as the brain's own slow waves cannot account for.
+func beyondChance(offset, noise float64) float64 {
+	return math.Copysign(max(0, math.Abs(offset)-levelChance*noise), offset)
+}
+
+// toleratedDrift returns how far the baseline of a moving gaze may be from its median, given the size of its events.
+func toleratedDrift(noise, swing float64) float64 { return max(driftTolerance*noise, gazeRange*swing) }
 
 // isHighPassed reports whether a filter has left the events without any net area. The low-pass of the whole source
 // is then its baseline, and a better one than the level between the events, where the filter's response lingers.

@@ -73,10 +73,20 @@ func (s *search) newCourse(e *eyes) course {
 	floats.Sub(rest, s.runningMedian(rest, settled, baselineReach))
 	first, last := mean.lag(0), mean.lag(len(mean.values)-1)
 	local := dsp.Spread(slices.Concat(valuesAt(rest, times, sizes, first), valuesAt(rest, times, sizes, last)), nil)
-	chance := meanChance * max(c.noise, local) / math.Sqrt(float64(s.bouts(times)))
-	c.usual = mean.extentAbove(max(meanSkirt*c.noise, chance), s.Rate)
-	c.essential = c.usual.intersect(mean.extentAbove(essentialShare*e.family.rise, s.Rate))
+	c.usual = mean.extentAbove(leastMean(c.noise, local, s.bouts(times)), s.Rate)
+	c.essential = c.usual.intersect(mean.essential(e.family.rise, s.Rate))
 	return c
+}
+
+// leastMean returns the size from which a mean of some bouts of blinks counts, given the noise in all and where the blinks are.
+func leastMean(noise, local float64, bouts int) float64 {
+	standardError := max(noise, local) / math.Sqrt(float64(bouts))
+	return max(meanSkirt*noise, meanChance*standardError)
+}
+
+// essential returns the extent of the larger part of a mean blink with some rise.
+func (m meanBlink) essential(rise, rate float64) Interval {
+	return m.extentAbove(essentialShare*rise, rate)
 }
 
 // bouts counts the blinks, with each quick train as one.

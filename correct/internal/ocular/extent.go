@@ -17,8 +17,6 @@ const (
 	// No blink reaches further than these, which hold the response of a high-pass at 0.1 Hz.
 	longestLead = 3
 	longestTail = 6
-	// pause is the longest calm within one artifact, as where a tail crosses the baseline.
-	pause = 0.5
 	// The fit fades in and out within these margins.
 	leadMargin = 0.1
 	tailMargin = 0.3
@@ -110,14 +108,10 @@ func (s *search) blinkEvents(e *eyes) (events []Event) {
 
 // slowMovement returns a deflection as an event, if it has the eyes' field and is about as large as a blink.
 func (s *search) slowMovement(e *eyes, c course, deflection span) []Event {
-	share := leastBlindDeflection
-	if s.scalp.showsField() {
-		share = leastDeflection
-	}
-	least := max(deflectionProminence*c.noise, share*e.family.rise) / s.limits.sensitivity
 	height := dsp.Peak(c.values[deflection.start:deflection.end])
-	tooLong := deflection.end-deflection.start > s.samples(longestDeflection)
-	if height < least || tooLong || s.limits.inVolts && height > largestMovement {
+	seconds := float64(deflection.end-deflection.start) / s.Rate
+	score := s.limits.scoreDeflection(height, seconds, c.noise, e.family.rise, s.scalp.showsField())
+	if score < 1 {
 		return nil
 	}
 
@@ -137,9 +131,21 @@ func (s *search) slowMovement(e *eyes, c course, deflection span) []Event {
 		Interval:  Interval{s.time(from), s.time(to)},
 		Movement:  true,
 		Peak:      peak,
-		Score:     height / least,
+		Score:     score,
 		essential: Interval{peak - leadMargin, peak + leadMargin},
 	}}
+}
+
+// scoreDeflection returns a deflection's height over the least that is accepted, or 0 if it is too long or too large for the eyes.
+func (l limits) scoreDeflection(height, seconds, noise, blinkRise float64, showsField bool) float64 {
+	if seconds > longestDeflection || l.inVolts && height > largestMovement {
+		return 0
+	}
+	share := leastBlindDeflection
+	if showsField {
+		share = leastDeflection
+	}
+	return height * l.sensitivity / max(deflectionProminence*noise, share*blinkRise)
 }
 
 // steepest returns the sample from which x changes most to the next.

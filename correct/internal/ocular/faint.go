@@ -11,7 +11,7 @@ import (
 // large in the rest.
 
 // faintWeight is the weight on lambda where the mean blink has been taken out.
-const faintWeight = 3
+const faintWeight = 4
 
 // faintLags is the time around a peak that the mean covers, in seconds.
 var faintLags = Interval{-coreLead, 1}

@@ -30,7 +30,7 @@ func (f *family) weight() float64 { return f.prominence * float64(f.members) }
 // families groups and judges the peaks and the troughs of a source.
 func (s *search) families(src *source) (found []*family) {
 	for range 2 {
-		least := max(candidateNoise*src.noise, s.limits.microvolts(candidateHeight)) / s.limits.sensitivity
+		least := s.limits.leastCandidate(src.noise)
 		for _, waves := range group(s.waves(src, least)) {
 			found = append(found, s.newFamily(src, waves))
 		}

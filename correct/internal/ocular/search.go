@@ -1,13 +1,6 @@
 package ocular
 
-import (
-	"math"
-	"slices"
-
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/eegmend/eegmend/correct/internal/dsp"
-)
+import "slices"
 
 // search looks for events in one block.
 type search struct {
@@ -58,6 +51,7 @@ func (s *search) apply(filter []float64) []float64 {
 	return s.Arena.Mix(s.traces, s.scalp.leadWeights(filter))
 }
 
+// searchBlock returns the events of one block, and what it has learned about the eyes.
 func searchBlock(b *Block, leads []Lead, l limits) (found findings) {
 	s := newSearch(b, leads, l)
 	if s == nil {
@@ -75,41 +69,54 @@ func searchBlock(b *Block, leads []Lead, l limits) (found findings) {
 		overrule(families, doubt)
 	}
 
-	var bursts []Interval
 	switch {
 	case e != nil:
-		bursts = s.bursts(e.field, typicalHeight(e.family.waves))
-		blinks := e.blinkTimes()
-		own := s.blinkEvents(e)
-		suspects := s.suspects(families, e, own)
-		steps := s.steps(e.field, e.source.background, e.quiet, blinks)
-		steps = slices.DeleteFunc(steps, func(st step) bool { return e.endsWave(st, s.samples(stepReach)) })
-		gaze := s.gazeEvents(steps, blinks, suspects)
-		// A lone step within a blink's extent is the end of its plateau.
-		gaze = slices.DeleteFunc(gaze, func(step Event) bool { return step.Doubt != "" && anyHolds(own, step.Peak) })
-		found.events = slices.Concat(own, gaze, suspects)
-		found.blinks, found.weight = e.family.portrait(), e.family.weight()
+		found = s.withBlinks(e, families)
 	case s.scalp.seesEyes():
-		field := s.scalp.standard.blink
-		bursts = s.bursts(field, 0)
-		found.events = s.suspects(families, nil, nil)
-		found.events = append(found.events, s.gazeEvents(s.steps(field, looks[0].background, s.live, nil), nil, found.events)...)
+		found = s.withoutBlinks(families, looks[0].background)
 	default:
 		found.events = s.suspects(families, nil, nil)
 	}
+	lacksSupport := func(f *family) bool { return f.doubt == Few || f.doubt == Inverted }
+	found.wantsHelp = e == nil && slices.ContainsFunc(families, lacksSupport)
 
-	found.barred = bursts
-	for _, run := range s.dead.runs() {
-		found.barred = append(found.barred, Interval{s.time(run.start), s.time(run.end)})
-	}
 	for k, event := range found.events {
-		if event.Doubt == "" && slices.ContainsFunc(bursts, coreOf(event).overlaps) {
+		if event.Doubt == "" && slices.ContainsFunc(found.barred, coreOf(event).overlaps) {
 			found.events[k].Interval, found.events[k].Doubt = coreOf(event), Disturbed
 		}
 	}
-	lacksSupport := func(f *family) bool { return f.doubt == Few || f.doubt == Inverted }
-	found.wantsHelp = e == nil && slices.ContainsFunc(families, lacksSupport)
+	for _, run := range s.dead.runs() {
+		found.barred = append(found.barred, Interval{s.time(run.start), s.time(run.end)})
+	}
 	return found
+}
+
+// withBlinks returns the events and the bursts of a block whose eyes have been learned.
+func (s *search) withBlinks(e *eyes, families []*family) findings {
+	blinks := e.blinkTimes()
+	own := s.blinkEvents(e)
+	suspects := s.suspects(families, e, own)
+
+	steps := s.steps(e.field, e.source.background, e.quiet, blinks)
+	steps = slices.DeleteFunc(steps, func(st step) bool { return e.endsWave(st, s.samples(stepReach)) })
+	gaze := s.gazeEvents(steps, blinks, suspects)
+	// A lone step within a blink's extent is the end of its plateau.
+	gaze = slices.DeleteFunc(gaze, func(step Event) bool { return step.Doubt != "" && anyHolds(own, step.Peak) })
+
+	return findings{
+		events: slices.Concat(own, gaze, suspects),
+		barred: s.bursts(e.field, typicalHeight(e.family.waves)),
+		blinks: e.family.portrait(),
+		weight: e.family.weight(),
+	}
+}
+
+// withoutBlinks returns the events and the bursts of a block in which only the standard fields tell of the eyes.
+func (s *search) withoutBlinks(families []*family, g background) findings {
+	field := s.scalp.standard.blink
+	suspects := s.suspects(families, nil, nil)
+	gaze := s.gazeEvents(s.steps(field, g, s.live, nil), nil, suspects)
+	return findings{events: slices.Concat(gaze, suspects), barred: s.bursts(field, 0)}
 }
 
 // overrule gives a doubt to the families that had none.
@@ -123,44 +130,3 @@ func overrule(families []*family, doubt Doubt) {
 
 // coreOf returns the time close around an event's peak.
 func coreOf(e Event) Interval { return Interval{e.Peak - coreLead, e.Peak + coreTail} }
-
-// bursts returns the stretches of strong and lasting activity that is not the eyes', such as a seizure or a movement.
-// The height is that of a typical blink, or 0 if there are none.
-func (s *search) bursts(field []float64, height float64) (found []Interval) {
-	const (
-		frame     = 0.5 // seconds
-		calmShare = 0.2
-	)
-	defer s.Arena.Scope()()
-	basis := orthonormal(field, s.scalp.standard.sideways)
-	if len(basis) >= s.scalp.rank {
-		return nil
-	}
-	_, other := s.filtered.splitPower(s.Block, basis)
-	points := s.samples(frame) / s.filtered.stride
-	var sizes []float64
-	for part := range slices.Chunk(other, points) {
-		sizes = append(sizes, math.Sqrt(floats.Sum(part)/float64(len(part))))
-	}
-	// Discharges that never stop are this recording's background, however flat it is between them.
-	var usual []float64
-	for k := range sizes {
-		if s.live[k*points*s.filtered.stride] {
-			usual = append(usual, floats.Max(dsp.Window(sizes, k-1, k+2)))
-		}
-	}
-	limit := max(burstRatio*dsp.Quantile(usual, calmShare), burstShare*height*floats.Norm(field, 2))
-
-	strong := make(mask, len(sizes))
-	for k, size := range sizes {
-		strong[k] = size > limit
-	}
-	samplesPerFrame := points * s.filtered.stride
-	for _, run := range strong.runs() {
-		burst := Interval{s.time(run.start * samplesPerFrame), s.time(run.end * samplesPerFrame)}
-		if burst.length() >= shortestBurst {
-			found = append(found, burst.widened(frame/2))
-		}
-	}
-	return found
-}

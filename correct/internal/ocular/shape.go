@@ -19,6 +19,9 @@ type shape struct {
 	plunge float64
 }
 
+// isStep reports whether a peak is only an edge. That shows in the blink band too, but does not both rise and fall.
+func (s shape) isStep() bool { return s.fall < leastWaveFall || s.fall > 1/leastWaveFall }
+
 // Where a peak's shape is measured, in seconds from it.
 const (
 	shapeReach = 0.6

@@ -70,9 +70,8 @@ func (s *search) waves(src *source, height float64) (found []wave) {
 		if isSideLobe || s.dead.anyWithin(at-margin, at+margin+1) {
 			continue
 		}
-		// The edge of a step shows in the blink band too, but does not both rise and fall.
 		measured := s.shapeAt(src.outline, at)
-		if measured.fall < leastWaveFall || measured.fall > 1/leastWaveFall {
+		if measured.isStep() {
 			continue
 		}
 		found = append(found, wave{

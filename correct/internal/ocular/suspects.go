@@ -13,10 +13,9 @@ import (
 func (s *search) suspects(families []*family, e *eyes, accepted []Event) (events []Event) {
 	for _, f := range families {
 		for _, w := range f.waves {
-			score := w.height / f.noise * s.limits.sensitivity / suspectProminence
-			size := w.shape.rise * math.Abs(f.gain) * s.limits.sensitivity
-			isWave := w.shape.fall >= leastFall && w.shape.fall <= mostFall
-			if score < 1 || size < s.limits.microvolts(suspectSize) || !isWave {
+			score := s.limits.scoreSuspect(w.height/f.noise, w.shape.rise*math.Abs(f.gain))
+			isLopsided := w.shape.fall < leastFall || w.shape.fall > mostFall
+			if score < 1 || isLopsided {
 				continue
 			}
 			suspect := Event{Peak: s.time(w.at), Score: score, Doubt: cmp.Or(f.doubt, Unlike)}
@@ -31,6 +30,14 @@ func (s *search) suspects(families []*family, e *eyes, accepted []Event) (events
 		}
 	}
 	return events
+}
+
+// scoreSuspect returns a wave's prominence over the least that is reported, or 0 if its size at the forehead is too small.
+func (l limits) scoreSuspect(prominence, size float64) float64 {
+	if size*l.sensitivity < l.microvolts(suspectSize) {
+		return 0
+	}
+	return prominence * l.sensitivity / suspectProminence
 }
 
 // isPartOf reports whether a wave is the undershoot, the plateau or the ringing of a blink: it lies within

@@ -141,7 +141,7 @@ func describeUnplaced(field []float64) topography {
 	switch {
 	case last > 0 && gains[last-1] < leastSecondEye*gains[last]:
 		t.doubt = OneSided
-	case len(gains) >= fewestUnplaced && -dsp.Quantile(slices.Clone(gains), lowTail) > mostOpposite*gains[last]:
+	case len(gains) >= fewestToFallOff && math.Abs(dsp.Quantile(slices.Clone(gains), lowTail)) > mostOpposite*gains[last]:
 		t.doubt = WideField
 	}
 	return t

@@ -1,0 +1,62 @@
+package ocular
+
+import (
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/eegmend/eegmend/internal/testenv"
+)
+
+func drawEvent(t *rapid.T) Event {
+	e := Event{Peak: rapid.Float64Range(0, 30).Draw(t, "peak"), Movement: rapid.Bool().Draw(t, "movement")}
+	e.essential = coreOf(e)
+	e.Interval = Interval{e.essential.Start - rapid.Float64Range(0, 3).Draw(t, "lead"), e.essential.End + rapid.Float64Range(0, 6).Draw(t, "tail")}
+	if rapid.Bool().Draw(t, "doubtful") {
+		e.Interval, e.essential, e.Doubt = e.essential, Interval{}, Sharp
+	}
+	return e
+}
+
+func TestSettledEventsKeepClearOfEachOther(t *testing.T) {
+	testenv.Property(t, func(t *rapid.T) {
+		found := rapid.SliceOfN(rapid.Custom(drawEvent), 1, 12).Draw(t, "events")
+		barred := Interval{14, 16}
+		events := settle([]findings{{events: found, barred: []Interval{barred}}}, nil)
+		for i, a := range events {
+			if a.Peak < a.Start || a.Peak > a.End {
+				t.Fatalf("%+v does not hold its peak", a)
+			}
+			if a.Doubt == "" && a.overlaps(barred) {
+				t.Fatalf("%+v reaches into barred time", a)
+			}
+			for _, b := range events[:i] {
+				mayOverlap := a.Doubt == "" && b.Doubt == "" && a.Movement != b.Movement
+				if a.overlaps(b.Interval) && !mayOverlap {
+					t.Fatalf("%+v overlaps %+v", a, b)
+				}
+			}
+		}
+	})
+}
+
+func TestAWaveEndsABlinkButNotWithinItsEssentialPart(t *testing.T) {
+	blink := Event{Interval: Interval{9, 13}, Peak: 10, essential: Interval{9.7, 11}}
+	for wavePeak, wantEnd := range map[float64]float64{10.8: 13, 12: 11.7} {
+		wave := Event{Peak: wavePeak, Doubt: Sharp}
+		wave.Interval = coreOf(wave)
+		events := settle([]findings{{events: []Event{blink, wave}}}, nil)
+		if events[0].End != wantEnd {
+			t.Errorf("with a wave at %g s the blink ends at %g s, want %g s", wavePeak, events[0].End, wantEnd)
+		}
+	}
+}
+
+func TestABlinkAtAJointIsOneEvent(t *testing.T) {
+	seenAt := func(peak float64) findings {
+		return findings{events: []Event{{Interval: Interval{149, 152}, Peak: peak}}}
+	}
+	if events := settle([]findings{seenAt(149.99), seenAt(150.01)}, nil); len(events) != 1 {
+		t.Errorf("got %+v", events)
+	}
+}

@@ -1,0 +1,208 @@
+package ocular
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/eegmend/eegmend/correct/internal/dsp"
+)
+
+// step is a quick change from one level to another with the eyes' field, as a saccade makes.
+type step struct {
+	at int
+	// height is signed, and prominence is its size over the noise.
+	height, prominence float64
+	// vertical is the prominence of its upward or downward part alone.
+	vertical float64
+	sideways bool
+	// score is its size over the least that is accepted.
+	score float64
+}
+
+// The course of an eye movement, in seconds.
+const (
+	// stepBlur is the scale at which steps are measured. A saccade is over within twice that.
+	// A quick wave hides its own return at that scale, and shows it at the finer one.
+	stepBlur     = 0.07
+	fineStepBlur = 0.025
+	// stepReach is how far from a step the opposite edge of a wave would lie.
+	stepReach = 0.35
+	// waveLength is how far apart the edges of a K-complex or a slow wave may lie.
+	waveLength = 1.2
+	// blinkWake is how long a blink's tail may hold vertical steps of its own.
+	blinkWake = 2.3
+)
+
+// stepKernel returns the filter whose output at a step is the step's height.
+func (b *Block) stepKernel(blur float64) []float64 {
+	sigma := blur * b.Rate
+	half := int(3 * sigma)
+	kernel := dsp.Gaussian(sigma, half)
+	for k := range kernel {
+		kernel[k] *= float64(k - half)
+	}
+	return scaled(1/floats.Sum(kernel[half:]), kernel)
+}
+
+// edges is the height of the step at each sample of a source, and their size in the background.
+type edges struct {
+	heights []float64
+	noise   float64
+}
+
+func (b *Block) edgesOf(x []float64, blur float64, quiet mask) edges {
+	heights := b.Arena.Room(len(x))
+	dsp.Filter(heights, x, b.stepKernel(blur), 0, 1)
+	return edges{heights, noiseOf(heights, quiet)}
+}
+
+// returned returns the share of the largest edge of one sign within a span that comes straight back, beyond chance.
+func (e edges) returned(within span, sign float64) float64 {
+	heights := scaled(sign, e.heights[within.start:within.end])
+	return (-floats.Min(heights) - returnChance*e.noise) / floats.Max(heights)
+}
+
+// edgeTraits is all by which a step is told from the edge of a wave.
+type edgeTraits struct {
+	size float64
+	// returned is the larger of its values at the two scales, and suddenness the share of the edge that shows at the finer.
+	returned, suddenness float64
+	// rivals counts the like edges nearby. A glance has one, on its way back; a K-complex or a rhythm has more.
+	rivals int
+	// misfit is the share of it that the eyes' fields and chance do not explain.
+	misfit float64
+}
+
+func (l limits) isStep(t edgeTraits, showsField bool) bool {
+	most := mostBlindReturn
+	if showsField {
+		most = mostReturn
+	}
+	tooLarge := l.inVolts && t.size > largestMovement
+	return t.rivals <= 1 && t.returned <= most && t.suddenness >= leastSuddenness && t.misfit <= mostStepMisfit && !tooLarge
+}
+
+// leastEdge returns the height from which an edge is looked at.
+func (l limits) leastEdge(noise float64) float64 {
+	return max(leastStepProminence*noise, l.microvolts(leastStep)) / l.sensitivity
+}
+
+// stepSearch looks for steps along the vertical and the sideways field.
+type stepSearch struct {
+	*search
+	kernel []float64
+	blinks []int
+	// basis spans the eyes' fields, and chance is the usual power of a step outside it.
+	basis  [][]float64
+	chance float64
+}
+
+// steps returns the steps of a block in order. The field is that of the blinks, which are given, or else the standard one.
+func (s *search) steps(field []float64, g background, quiet mask, blinks []int) []step {
+	filters := [][]float64{g.filterFor(field, roughLoading)}
+	basis := orthonormal(field)
+	sideways := s.scalp.standard.sideways
+	// With only two electrodes, their difference is as likely a loose contact as a glance.
+	if s.scalp.rank > 2 && len(orthonormal(field, sideways)) == 2 {
+		filters = [][]float64{g.filterAgainst(field, sideways, roughLoading), g.filterAgainst(sideways, field, roughLoading)}
+		basis = orthonormal(field, sideways)
+	}
+	finder := stepSearch{search: s, kernel: s.stepKernel(stepBlur), blinks: blinks, basis: basis}
+	finder.chance = finder.usualPowerOutside()
+
+	var found []step
+	var vertical edges
+	for k, filter := range filters {
+		x := s.apply(filter)
+		coarse, fine := s.edgesOf(x, stepBlur, quiet), s.edgesOf(x, fineStepBlur, quiet)
+		if k == 0 {
+			vertical = coarse
+		}
+		for _, candidate := range finder.along(coarse, fine, k > 0) {
+			candidate.vertical = math.Abs(vertical.heights[candidate.at]) / vertical.noise
+			// A diagonal glance shows along both fields.
+			isSame := func(other step) bool { return abs(other.at-candidate.at) < s.samples(stepReach) }
+			if !slices.ContainsFunc(found, isSame) {
+				found = append(found, candidate)
+			}
+		}
+	}
+	slices.SortFunc(found, func(a, b step) int { return cmp.Compare(a.at, b.at) })
+	return found
+}
+
+func abs(n int) int { return max(n, -n) }
+
+// along returns the steps of one source, given its edges.
+func (s *stepSearch) along(coarse, fine edges, sideways bool) (found []step) {
+	least := s.limits.leastEdge(coarse.noise)
+	sizes := s.Arena.Room(s.length())
+	for n, v := range coarse.heights {
+		sizes[n] = math.Abs(v)
+	}
+	reach, wake := s.samples(stepReach), s.samples(blinkWake)
+	if sideways {
+		wake = s.samples(blinkTail)
+	}
+	inBlink := func(at int) bool {
+		return slices.ContainsFunc(s.blinks, func(blink int) bool { return at > blink-reach && at < blink+wake })
+	}
+	candidates := slices.DeleteFunc(peaks(sizes, rivalEdge*least, reach/2), inBlink)
+
+	for _, at := range candidates {
+		around := span{at - reach, at + reach}
+		if sizes[at] < least || around.start < 0 || around.end > s.length() || s.dead.anyWithin(around.start, around.end) {
+			continue
+		}
+		sign := math.Copysign(1, coarse.heights[at])
+		t := edgeTraits{
+			size:       sizes[at],
+			returned:   max(coarse.returned(around, sign), fine.returned(around, sign)),
+			suddenness: dsp.Peak(dsp.Window(fine.heights, at-reach/3, at+reach/3)) / sizes[at],
+			misfit:     s.misfitAt(at),
+		}
+		for _, other := range candidates {
+			if other != at && abs(other-at) <= s.samples(waveLength) && sizes[other] > rivalEdge*sizes[at] {
+				t.rivals++
+			}
+		}
+		if !s.limits.isStep(t, s.scalp.showsField()) {
+			continue
+		}
+		found = append(found, step{at: at, height: coarse.heights[at], prominence: sizes[at] / coarse.noise, sideways: sideways, score: sizes[at] / least})
+	}
+	return found
+}
+
+// stepAt returns the step of every potential at a sample.
+func (s *stepSearch) stepAt(at int) []float64 {
+	heights := make([]float64, len(s.traces))
+	for k, trace := range s.traces {
+		dsp.Filter(heights[k:k+1], trace, s.kernel, at, 1)
+	}
+	return s.scalp.fieldFrom(heights)
+}
+
+func (s *stepSearch) usualPowerOutside() float64 {
+	powers := make([]float64, 41)
+	for k := range powers {
+		powers[k] = powerOutside(s.basis, s.stepAt(k*s.length()/len(powers)))
+	}
+	return median(powers)
+}
+
+func (s *stepSearch) misfitAt(at int) float64 {
+	heights := s.stepAt(at)
+	unexplained := max(0, powerOutside(s.basis, heights)-s.chance)
+	return math.Sqrt(unexplained / floats.Dot(heights, heights))
+}
+
+// endsWave reports whether a step is only the fall of a peak that lies within reach before it, such as a blink that was not accepted.
+func (e *eyes) endsWave(st step, reach int) bool {
+	return !st.sideways && st.height < 0 && slices.ContainsFunc(e.judged, func(w judgedWave) bool {
+		return span{st.at - reach, st.at}.holds(w.at) && w.shape.rise > rivalEdge*-st.height
+	})
+}

@@ -1,0 +1,47 @@
+package montage
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/eegmend/eegmend/recording"
+)
+
+// warnOfPartlyCorrected names the derivations that subtract channels with blinks from channels without.
+// The blinks come back in those, often upside down, under an annotation that calls them corrected.
+func (p *planner) warnOfPartlyCorrected(annotations []recording.Annotation) {
+	corrected := map[string]bool{}
+	for _, a := range annotations {
+		if a.Text != "corrected_blink" && a.Text != "corrected_eye_movement" {
+			continue
+		}
+		if len(a.Channels) == 0 {
+			return // all channels were corrected
+		}
+		for _, label := range a.Channels {
+			corrected[label] = true
+		}
+	}
+	isCorrected := func(c int) bool { return corrected[p.channels[c].Label] }
+	isUncorrected := func(c int) bool { return !isCorrected(c) }
+
+	var mixed []string
+	for _, o := range p.outputs {
+		sources := o.sources()
+		if slices.ContainsFunc(sources, isCorrected) && slices.ContainsFunc(sources, isUncorrected) {
+			mixed = append(mixed, o.channel.Label)
+		}
+	}
+	if mixed == nil {
+		return
+	}
+	const listed = 12
+	list := strings.Join(mixed[:min(len(mixed), listed)], ", ")
+	if len(mixed) > listed {
+		list += fmt.Sprintf(" and %d more", len(mixed)-listed)
+	}
+	p.warnings = append(p.warnings, recording.Warning{Code: "partly_corrected", Channels: mixed,
+		Message: "blinks were removed from only some channels, and come back where the montage mixes those with others; " +
+			"correct the original with --channels eeg first: " + list})
+}
