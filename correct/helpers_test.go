@@ -26,7 +26,8 @@ func firstChannels(s *synth.Scene, count int) *synth.Scene {
 	return &synth.Scene{Rate: s.Rate, Labels: s.Labels[:count], Samples: s.Samples[:count]}
 }
 
-// mend runs a correction and checks the promise: no sample changes outside the annotations of its channel.
+// mend runs a correction and checks the promises: no sample changes outside
+// the corrected events of its channel, and none within a suspected one.
 func mend(t testing.TB, src recording.Source, options Options) (*Result, [][]float64) {
 	t.Helper()
 	result, err := Run(t.Context(), src, options)
@@ -38,6 +39,13 @@ func mend(t testing.TB, src recording.Source, options Options) (*Result, [][]flo
 		for _, e := range result.Events {
 			for n := timeline.Sample(e.Onset); n < timeline.Sample(e.Onset+e.Duration) && e.Doubt == "" && slices.Contains(e.Channels, channel.Label); n++ {
 				covered[n] = true
+			}
+		}
+		for _, e := range result.Events {
+			// An event's edges lie just outside its samples.
+			margin := recording.Seconds(0.5 / channel.Rate)
+			if e.Doubt != "" && slices.Contains(e.Channels, channel.Label) {
+				clear(covered[timeline.Sample(e.Onset):max(timeline.Sample(e.Onset), timeline.Sample(e.Onset+e.Duration-margin))])
 			}
 		}
 		changed := 0

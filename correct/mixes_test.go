@@ -72,8 +72,8 @@ func TestOwnMixes(t *testing.T) {
 		channels int
 		most     float64
 	}{
-		{"blinks", Ocular, addBlinks, 1, 0.62}, {"blinks", Ocular, addBlinks, 2, 0.62}, {"blinks", Ocular, addBlinks, 19, 0.48},
-		{"gaze", Ocular, addGaze, 2, 1}, {"gaze", Ocular, addGaze, 19, 0.7},
+		{"blinks", Ocular, addBlinks, 1, 0.55}, {"blinks", Ocular, addBlinks, 2, 0.42}, {"blinks", Ocular, addBlinks, 19, 0.32},
+		{"gaze", Ocular, addGaze, 2, 0.8}, {"gaze", Ocular, addGaze, 19, 0.58},
 		{"pops", Pop, addPops, 19, 0.2},
 	} {
 		t.Run(fmt.Sprint(c.name, " on ", c.channels), func(t *testing.T) {

@@ -56,9 +56,9 @@ func TestRealBlinksFallToATenth(t *testing.T) {
 	}
 }
 
-func TestClosedEyesGetFewBlinks(t *testing.T) {
+func TestClosedEyesGetNoBlinks(t *testing.T) {
 	for _, name := range []string{"S001R02", "S003R02", "S079R01"} {
-		if result, _ := mend(t, openPublic(t, testenv.Data(t, "corpus/eeg/"+name+".edf")), Options{}); len(correctedOf(result, "")) > 2 {
+		if result, _ := mend(t, openPublic(t, testenv.Data(t, "corpus/eeg/"+name+".edf")), Options{}); correctedOf(result, "") != nil {
 			t.Errorf("%s: %+v", name, correctedOf(result, ""))
 		}
 	}
@@ -126,10 +126,10 @@ func TestThePaperPresetFindsTheKnownMinimisers(t *testing.T) {
 	}
 }
 
-func TestRealSleepIsHardlyTouched(t *testing.T) {
-	// Fifteen minutes against Cz, with many K-complexes that are largest at Fpz. Two peaks of 50 uV are taken for blinks.
+func TestRealSleepIsUntouched(t *testing.T) {
+	// Fifteen minutes against Cz, with many K-complexes that are largest at Fpz.
 	result, _ := mend(t, openPublic(t, testenv.Data(t, "corpus/edf/somnoscreen_psg_15min.edf")), Options{})
-	if events := correctedOf(result, ""); len(events) > 2 {
+	if events := correctedOf(result, ""); events != nil {
 		t.Errorf("%+v", events)
 	}
 }

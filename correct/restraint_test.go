@@ -84,7 +84,7 @@ func drawDelta(random *rand.Rand) (synth.Wave, synth.Field) {
 }
 
 // unchangedShare returns the share of the drawn waves that both presets leave as they are.
-func unchangedShare(t *testing.T, backgrounds []*synth.Scene, channels int, spacing float64, draw func(*rand.Rand, int) (synth.Wave, synth.Field)) float64 {
+func unchangedShare(t *testing.T, backgrounds []*synth.Scene, channels int, spacing float64, blinking bool, draw func(*rand.Rand, int) (synth.Wave, synth.Field)) float64 {
 	random, total, unchanged := rand.New(rand.NewPCG(7, uint64(channels))), 0, 0
 	for _, background := range slices.Concat(backgrounds, backgrounds) {
 		scene := firstChannels(background, channels).Clone()
@@ -92,6 +92,9 @@ func unchangedShare(t *testing.T, backgrounds []*synth.Scene, channels int, spac
 		for at := 3.0; at+spacing < 58; at += spacing {
 			wave, field := draw(random, total+len(spans))
 			scene.Add(at, wave, field)
+			if blinking {
+				scene.Add(at+spacing-3.5, synth.Blink(between(random, 150, 300), 0.14, 0.25), synth.Vertical)
+			}
 			spans = append(spans, [2]int{int(at * scene.Rate), int((at + wave.Seconds) * scene.Rate)})
 		}
 		src := source(scene)
@@ -102,8 +105,8 @@ func unchangedShare(t *testing.T, backgrounds []*synth.Scene, channels int, spac
 				unchanged++
 			}
 		}
-		for _, e := range correctedOf(result, "") {
-			t.Logf("%g Hz: %s at %v on %s, %.0f uV", scene.Rate, e.Label(), e.Peak, e.Channels[0], e.Amplitude)
+		if blinking && channels > 2 && len(correctedOf(result, Blink)) < len(spans)/2 {
+			t.Errorf("%g Hz: only %d of %d blinks are corrected", scene.Rate, len(correctedOf(result, Blink)), len(spans))
 		}
 	}
 	t.Logf("%d of %d unchanged", unchanged, total)
@@ -117,21 +120,26 @@ func TestBrainWavesAreLeftAlone(t *testing.T) {
 	for _, c := range []struct {
 		name    string
 		spacing float64
+		// blinking puts a blink between each two waves.
+		blinking bool
 		// The least shares that must stay, with and without other channels to show the field.
 		withField, without float64
 		draw               func(*rand.Rand, int) (synth.Wave, synth.Field)
 	}{
-		{"spikes", 3.5, 0.97, 0.97, once(drawSpike)},
-		{"sharp waves", 3.5, 0.97, 0.97, once(drawSharpWave)},
-		{"seizures", 25, 1, 1, drawSeizure},
-		{"K-complexes", 9, 0.97, 0.85, once(drawKComplex)},
-		{"delta", 9, 0.95, 0.8, once(drawDelta)},
+		{"spikes", 3.5, false, 0.99, 0.98, once(drawSpike)},
+		{"sharp waves", 3.5, false, 1, 0.98, once(drawSharpWave)},
+		{"seizures", 25, false, 1, 1, drawSeizure},
+		{"K-complexes", 9, false, 1, 0.94, once(drawKComplex)},
+		{"delta", 9, false, 1, 0.94, once(drawDelta)},
+		{"sharp waves among blinks", 9, true, 1, 0.95, once(drawSharpWave)},
+		{"K-complexes among blinks", 9, true, 1, 0.75, once(drawKComplex)},
+		{"delta among blinks", 9, true, 0.97, 0.8, once(drawDelta)},
 	} {
 		for _, channels := range []int{1, 2, 19} {
 			t.Run(fmt.Sprint(c.name, " on ", channels), func(t *testing.T) {
 				eachBackground(t, func(t *testing.T, backgrounds []*synth.Scene) {
 					least := map[bool]float64{true: c.withField, false: c.without}[channels > 2]
-					if share := unchangedShare(t, backgrounds, channels, c.spacing, c.draw); share < least {
+					if share := unchangedShare(t, backgrounds, channels, c.spacing, c.blinking, c.draw); share < least {
 						t.Errorf("%.1f%% are unchanged, want %.0f%%", 100*share, 100*least)
 					}
 				})

@@ -34,11 +34,12 @@ func (r *run) withoutExplained() []found {
 	})
 }
 
-// withoutChanged takes from the events that other presets suspected the channels on which one preset
+// withoutChanged takes from the suspected events the channels on which one preset
 // changed them. A suspected event promises that its samples are as they were recorded.
 func withoutChanged(events []found, preset Preset) []found {
-	isOthersSuspect := func(f found) bool { return f.doubt != "" && f.kind.preset() != preset }
-	if !slices.ContainsFunc(events, isOthersSuspect) {
+	// The ocular stage keeps clear of its own suspects.
+	isAtRisk := func(f found) bool { return f.doubt != "" && (preset != Ocular || f.kind.preset() != Ocular) }
+	if !slices.ContainsFunc(events, isAtRisk) {
 		return events
 	}
 	changed := map[int][]recording.Span{}
@@ -59,7 +60,7 @@ func withoutChanged(events []found, preset Preset) []found {
 			next := sort.Search(len(spans), func(i int) bool { return spans[i].End > f.span.Start })
 			return next < len(spans) && spans[next].Start < f.span.End
 		}
-		if isOthersSuspect(f) && slices.ContainsFunc(f.channels, isChanged) {
+		if isAtRisk(f) && slices.ContainsFunc(f.channels, isChanged) {
 			events[k].channels = slices.DeleteFunc(slices.Clone(f.channels), isChanged)
 		}
 	}

@@ -3,6 +3,8 @@ package ocular
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // Steps within gazeCompany of each other show that the gaze is moving. It then also drifts for
@@ -15,28 +17,29 @@ const (
 
 // showMovingGaze reports whether some steps are evidence enough that the gaze moves. Eyes that
 // move do so again, whereas a lone step is as likely an electrode's. Blinks vouch for steps that have
-// their field. Other steps have only the standard fields to go by, and must be plain, and go both ways.
+// their field. Other steps have only the standard fields to go by, and much more is demanded of them.
 func (l limits) showMovingGaze(steps []step, blinking bool) bool {
-	var vertical, rising, falling int
-	evidence := 0.0
+	var vertical, plain []float64
+	var rises, falls bool
 	for _, st := range steps {
-		if prominence := st.vertical * l.sensitivity; prominence >= leastStepProminence {
-			vertical++
-			evidence += prominence * prominence
+		if st.vertical*l.sensitivity >= leastStepProminence {
+			vertical = append(vertical, st.vertical*l.sensitivity)
 		}
-		isPlain := st.prominence*l.sensitivity >= plainStepProminence && math.Abs(st.height)*l.sensitivity >= l.microvolts(plainStep)
-		switch {
-		case isPlain && st.height > 0:
-			rising++
-		case isPlain:
-			falling++
+		isLarge := math.Abs(st.height)*l.sensitivity >= l.microvolts(plainStep)
+		if isLarge && st.prominence*l.sensitivity >= plainStepProminence {
+			plain = append(plain, st.prominence*l.sensitivity)
+			rises = rises || st.height > 0
+			falls = falls || st.height < 0
 		}
+	}
+	suffice := func(prominences []float64, fewest int, leastEvidence float64) bool {
+		return len(prominences) >= fewest && floats.Dot(prominences, prominences) >= leastEvidence
 	}
 	if blinking {
-		// A blink may hide the way back.
-		return vertical >= fewestSteps && evidence >= leastVerticalEvidence || rising+falling >= fewestSteps
+		return suffice(vertical, fewestSteps, leastVerticalEvidence) || suffice(plain, fewestSteps, leastPlainEvidence)
 	}
-	return rising > 0 && falling > 0 && rising+falling >= fewestStepsWithoutBlinks
+	// The eyes must also come back, and there is no blink to hide that.
+	return rises && falls && suffice(plain, fewestStepsWithoutBlinks, leastPlainEvidence)
 }
 
 // gazeEvents returns the eye movements, stretched over the time in which the gaze drifts between them,

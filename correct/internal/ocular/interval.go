@@ -25,6 +25,11 @@ func (i Interval) intersect(other Interval) Interval {
 	return Interval{start, max(start, min(i.End, other.End))}
 }
 
+// hull returns the shortest interval that holds both.
+func (i Interval) hull(other Interval) Interval {
+	return Interval{min(i.Start, other.Start), max(i.End, other.End)}
+}
+
 // union returns the time that any of some intervals holds, in order and apart.
 func union(intervals []Interval) (merged []Interval) {
 	byStart := func(a, b Interval) int { return cmp.Compare(a.Start, b.Start) }

@@ -2,7 +2,6 @@ package ocular
 
 import (
 	"cmp"
-	"math"
 	"slices"
 	"sort"
 )
@@ -47,10 +46,9 @@ func settle(found []findings, spare []Event) []Event {
 
 func byPeak(a, b Event) int { return cmp.Compare(a.Peak, b.Peak) }
 
-// shareOverlaps puts events of one kind in order, drops those that two windows reported, and parts those that overlap.
+// shareOverlaps puts events of one kind in order, each once, and parts those that overlap.
 func shareOverlaps(events []Event) []Event {
-	slices.SortStableFunc(events, byPeak)
-	events = slices.CompactFunc(events, func(a, b Event) bool { return math.Abs(a.Peak-b.Peak) < peakSpacing })
+	events = joinTwins(events)
 	// An event's lead may reach back over the peaks before it, and its tail over those after it.
 	for k := len(events) - 1; k > 0; k-- {
 		if events[k-1].overlaps(events[k].Interval) {
@@ -69,6 +67,20 @@ func shareOverlaps(events []Event) []Event {
 		previous.End = next.Start
 	}
 	return events
+}
+
+// joinTwins sorts events, and joins those with one peak: two windows have found them, or two kinds of search.
+func joinTwins(events []Event) (joined []Event) {
+	slices.SortStableFunc(events, byPeak)
+	for _, e := range events {
+		last := len(joined) - 1
+		if last >= 0 && e.Peak-joined[last].Peak < peakSpacing {
+			joined[last].Interval = joined[last].hull(e.Interval)
+		} else {
+			joined = append(joined, e)
+		}
+	}
+	return joined
 }
 
 // outside cuts each event to the stretch around its peak that lies outside some intervals, which
@@ -99,7 +111,7 @@ func joinRuns(suspects []Event) (runs []Event) {
 			runs = append(runs, e)
 			continue
 		}
-		whole := Interval{min(runs[last].Start, e.Start), max(runs[last].End, e.End)}
+		whole := runs[last].hull(e.Interval)
 		if e.Score > runs[last].Score {
 			runs[last] = e
 		}

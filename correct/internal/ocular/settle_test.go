@@ -52,11 +52,10 @@ func TestAWaveEndsABlinkButNotWithinItsEssentialPart(t *testing.T) {
 	}
 }
 
-func TestABlinkAtAJointIsOneEvent(t *testing.T) {
-	seenAt := func(peak float64) findings {
-		return findings{events: []Event{{Interval: Interval{149, 152}, Peak: peak}}}
-	}
-	if events := settle([]findings{seenAt(149.99), seenAt(150.01)}, nil); len(events) != 1 {
+func TestAnEventThatIsFoundTwiceIsOneWithBothExtents(t *testing.T) {
+	first := findings{events: []Event{{Interval: Interval{148, 151}, Peak: 149.99}}}
+	second := findings{events: []Event{{Interval: Interval{149, 153}, Peak: 150.01}}}
+	if events := settle([]findings{first, second}, nil); len(events) != 1 || events[0].Interval != (Interval{148, 153}) {
 		t.Errorf("got %+v", events)
 	}
 }

@@ -219,9 +219,10 @@ const (
 	// Steps with the blinks' field, and the sum of their squared prominences: two clear ones, or four faint ones.
 	fewestSteps           = 2
 	leastVerticalEvidence = 70
-	// Noises, microvolts and steps, where no blink vouches for the field.
-	plainStepProminence      = 12
-	plainStep                = 45
+	// Noises, microvolts, summed squares and steps, where no blink vouches for the field: three large steps, or many clear ones.
+	plainStepProminence      = 7
+	plainStep                = 35
+	leastPlainEvidence       = 400
 	fewestStepsWithoutBlinks = 3
 )
 

@@ -314,8 +314,9 @@ func TestMovementThresholds(t *testing.T) {
 		{"mostStepMisfit", 0.35, 0.41, stepWith(true, func(e *edgeTraits, v float64) { e.misfit = v })},
 		{"fewestSteps", 2, 1, func(v float64) bool { return vertical(int(v), 50) }},
 		{"leastVerticalEvidence", 6.2, 5.6, func(v float64) bool { return vertical(2, v) }},
-		{"plainStepProminence", 13, 11, func(v float64) bool { return plain(3, v, 100) }},
-		{"plainStep", 48, 42, func(v float64) bool { return plain(3, 20, v) }},
+		{"plainStepProminence", 7.5, 6.5, func(v float64) bool { return plain(30, v, 100) }},
+		{"leastPlainEvidence", 10.5, 9.5, func(v float64) bool { return plain(4, v, 100) }},
+		{"plainStep", 38, 32, func(v float64) bool { return plain(3, 20, v) }},
 		{"fewestStepsWithoutBlinks", 3, 2, func(v float64) bool { return plain(int(v), 20, 100) }},
 	})
 }

@@ -1,0 +1,105 @@
+package correct
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/eegmend/eegmend/correct/internal/dsp"
+	"github.com/eegmend/eegmend/internal/sourcetest"
+	"github.com/eegmend/eegmend/internal/synth"
+	"github.com/eegmend/eegmend/internal/testenv"
+	"github.com/eegmend/eegmend/montage"
+)
+
+// condition is something that an amplifier or a lab does to a recording. It leaves its input as it is.
+type condition func(*synth.Scene) *synth.Scene
+
+func under(s *synth.Scene, conditions ...condition) *synth.Scene {
+	for _, c := range conditions {
+		s = c(s)
+	}
+	return s
+}
+
+func onEachChannel(filter func(x []float64, rate float64)) condition {
+	return func(s *synth.Scene) *synth.Scene {
+		s = s.Clone()
+		for _, channel := range s.Samples {
+			filter(channel, s.Rate)
+		}
+		return s
+	}
+}
+
+// highPass is an amplifier's: causal, and of the first order.
+func highPass(hertz float64) condition {
+	return onEachChannel(func(x []float64, rate float64) {
+		share, level := 1-math.Exp(-2*math.Pi*hertz/rate), 0.0
+		for n, v := range x {
+			level += share * (v - level)
+			x[n] = v - level
+		}
+	})
+}
+
+// lowPass is causal, and of the second order.
+func lowPass(hertz float64) condition {
+	// Two like stages each need a higher corner to fall by 3 dB together.
+	const widening = 1.55
+	return onEachChannel(func(x []float64, rate float64) {
+		share := 1 - math.Exp(-2*math.Pi*widening*hertz/rate)
+		var first, second float64
+		for n, v := range x {
+			first += share * (v - first)
+			second += share * (first - second)
+			x[n] = second
+		}
+	})
+}
+
+// zeroPhaseHighPass is an offline filter, whose response reaches as far before an event as after it.
+func zeroPhaseHighPass(hertz float64) condition {
+	return onEachChannel(func(x []float64, rate float64) {
+		slow := make([]float64, len(x))
+		dsp.Filter(slow, x, dsp.LowPass(0, hertz/rate), 0, 1)
+		floats.Sub(x, slow)
+	})
+}
+
+// notch takes out the mains, and rings at that frequency.
+func notch(hertz float64) condition {
+	return onEachChannel(func(x []float64, rate float64) {
+		const bandwidth = 4
+		turn, pole := 2*math.Cos(2*math.Pi*hertz/rate), math.Exp(-math.Pi*bandwidth/rate)
+		gain := (1 - pole*turn + pole*pole) / (2 - turn)
+		var in1, in2, out1, out2 float64
+		for n, in := range x {
+			x[n] = gain*(in-turn*in1+in2) + pole*turn*out1 - pole*pole*out2
+			in1, in2, out1, out2 = in, in1, x[n], out1
+		}
+	})
+}
+
+func derived(name string) condition {
+	return func(s *synth.Scene) *synth.Scene {
+		src := testenv.Must(montage.Named(name).Apply(realValued(s)))
+		return &synth.Scene{Rate: s.Rate, Labels: src.Info().Labels(), Samples: sourcetest.Physical(src)}
+	}
+}
+
+func only(labels ...string) condition {
+	return func(s *synth.Scene) *synth.Scene {
+		picked := &synth.Scene{Rate: s.Rate, Labels: labels}
+		for _, label := range labels {
+			picked.Samples = append(picked.Samples, slices.Clone(s.Samples[slices.Index(s.Labels, label)]))
+		}
+		return picked
+	}
+}
+
+// childlike adds large slow waves, as a young child's background has.
+var childlike = onEachChannel(func(x []float64, rate float64) {
+	floats.AddScaled(x, 4, new(dsp.Arena).Band(x, 0.04*rate, 0.15*rate))
+})
