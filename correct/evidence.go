@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/eegmend/eegmend/correct/internal/dsp"
 	"github.com/eegmend/eegmend/correct/internal/ocular"
 	"github.com/eegmend/eegmend/montage"
 	"github.com/eegmend/eegmend/recording"
@@ -38,8 +39,8 @@ func chooseLeads(channels []recording.Channel, model recording.Channel, fallback
 		others = slices.DeleteFunc(slices.Clone(fallback), func(c int) bool { return slices.Contains(near, c) })
 	}
 
-	near = spread(near, max(mostEvidence/2, mostEvidence-len(others)))
-	chosen := slices.Concat(near, spread(others, mostEvidence-len(near)))
+	near = dsp.Thinned(near, max(mostEvidence/2, mostEvidence-len(others)))
+	chosen := slices.Concat(near, dsp.Thinned(others, mostEvidence-len(near)))
 	slices.Sort(chosen)
 	leads := make([]ocular.Lead, len(chosen))
 	for k, c := range chosen {
@@ -72,16 +73,4 @@ func leadOf(channel int, l montage.Label) ocular.Lead {
 		lead.Plus.Name, lead.Minus.Name = fmt.Sprint("#", channel+1), common
 	}
 	return lead
-}
-
-// spread returns at most count channels, evenly from first to last.
-func spread(channels []int, count int) []int {
-	if len(channels) <= count {
-		return channels
-	}
-	picked := make([]int, count)
-	for k := range picked {
-		picked[k] = channels[k*len(channels)/count]
-	}
-	return picked
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 	"gonum.org/v1/gonum/floats"
+	"pgregory.net/rapid"
 
 	"github.com/eegmend/eegmend/internal/sourcetest"
 	"github.com/eegmend/eegmend/internal/synth"
@@ -109,7 +110,10 @@ func TestFrequentBlinksAreAllFound(t *testing.T) {
 // wideBlinks have three quarters of their size in the row of Fz.
 func wideBlinks() *synth.Scene {
 	scene := synth.New(2, 256, 30)
-	wide := func(p montage.Position) float64 { return math.Exp(-math.Pow((0.95-p.Front)/0.72, 2)) }
+	wide := func(p montage.Position) float64 {
+		back := (0.95 - p.Front) / 0.72
+		return math.Exp(-back * back)
+	}
 	for _, at := range every(3, 29) {
 		scene.Add(at, synth.Blink(200, 0.13, 0.25), wide)
 	}
@@ -386,4 +390,31 @@ func TestWhatIsNotCorrectedIsExplained(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestAnyOddMixOfEyesAndFaultsIsSafe(t *testing.T) {
+	testenv.Property(t, func(rt *rapid.T) {
+		rate := rapid.SampledFrom([]float64{32, 50, 100, 173.61, 500}).Draw(rt, "rate")
+		seconds := rapid.SampledFrom([]float64{2, 7, 20}).Draw(rt, "seconds")
+		scene := firstChannels(synth.New(1, rate, seconds), rapid.SampledFrom([]int{1, 2, 3, 7, 19}).Draw(rt, "channels"))
+		if rapid.Bool().Draw(rt, "without a background") {
+			each(scene, func(v float64) float64 { return 1e-9 * v })
+		}
+		size := rapid.Float64Range(-400, 400).Draw(rt, "size")
+		waves := []synth.Wave{synth.Blink(math.Abs(size), 0.13, 0.3), synth.Blink(size, 0.3, 0), heldGlance(size, 1), sharpWave}
+		for range rapid.IntRange(0, 10).Draw(rt, "waves") {
+			field := rapid.SampledFrom([]synth.Field{synth.Vertical, synth.Vertical, sideways}).Draw(rt, "field")
+			scene.Add(rapid.Float64Range(-0.3, seconds).Draw(rt, "at"), rapid.SampledFrom(waves).Draw(rt, "wave"), field)
+		}
+		for range rapid.IntRange(0, 3).Draw(rt, "faults") {
+			channel := scene.Samples[rapid.IntRange(0, len(scene.Samples)-1).Draw(rt, "channel")]
+			from := rapid.IntRange(0, len(channel)).Draw(rt, "from")
+			stretch := channel[from:rapid.IntRange(from, len(channel)).Draw(rt, "to")]
+			copy(stretch, slices.Repeat([]float64{rapid.SampledFrom([]float64{0, 1e5, math.NaN()}).Draw(rt, "value")}, len(stretch)))
+		}
+		for c := range scene.Labels {
+			scene.Labels[c] = rapid.SampledFrom([]string{scene.Labels[c], scene.Labels[c], scene.Labels[c] + "-Cz", "EEG 1", "EOG"}).Draw(rt, "label")
+		}
+		mend(t, realValued(scene), Options{Channels: []string{"all"}, Sensitivity: rapid.SampledFrom([]float64{1, 10}).Draw(rt, "sensitivity")})
+	})
 }

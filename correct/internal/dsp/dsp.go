@@ -115,6 +115,18 @@ func Window(x []float64, from, to int) []float64 {
 	return x[from:max(from, min(to, len(x)))]
 }
 
+// Thinned returns at most count items, spread evenly from first to last.
+func Thinned[T any](items []T, count int) []T {
+	if len(items) <= count {
+		return items
+	}
+	picked := make([]T, count)
+	for k := range picked {
+		picked[k] = items[k*len(items)/count]
+	}
+	return picked
+}
+
 // Bridge replaces each stretch of NaN by a straight line between its neighbours, or by zeros if it has none.
 func Bridge(x []float64) {
 	for n := 0; n < len(x); n++ {

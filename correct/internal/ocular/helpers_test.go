@@ -71,7 +71,10 @@ func box(t, from, to, height float64) float64 {
 }
 
 // bump is a Gaussian of height 1.
-func bump(t, centre, width float64) float64 { return math.Exp(-0.5 * math.Pow((t-centre)/width, 2)) }
+func bump(t, centre, width float64) float64 {
+	away := (t - centre) / width
+	return math.Exp(-0.5 * away * away)
+}
 
 // hum is a background whose robust size is about 1, at a frequency that fits no window.
 func hum(t, hertz float64) float64 { return 0.954 * math.Sin(2*math.Pi*hertz*t) }

@@ -1,7 +1,6 @@
 package ocular
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -256,5 +255,5 @@ func (s *scalp) isReference(gains []float64) bool {
 
 // tolerance returns the squared length of a field that departs from another by some share at every electrode.
 func (s *scalp) tolerance(share float64) float64 {
-	return math.Pow(share, 2) * float64(max(s.rank, 1))
+	return share * share * float64(max(s.rank, 1))
 }

@@ -119,18 +119,6 @@ func (b band) covariance(arena *dsp.Arena, use mask) *mat.SymDense {
 	return products(rows)
 }
 
-// thinned returns at most count items, spread evenly from first to last.
-func thinned[T any](items []T, count int) []T {
-	if len(items) <= count {
-		return items
-	}
-	picked := make([]T, count)
-	for k := range picked {
-		picked[k] = items[k*len(items)/count]
-	}
-	return picked
-}
-
 // background is the covariance C of the brain's activity, as its principal axes and their variances.
 type background struct {
 	// axes and variances are in order from the smallest variance to the largest.

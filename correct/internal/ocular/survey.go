@@ -20,7 +20,7 @@ func measureBlinks(ctx context.Context, in Input, events []Event) ([]float64, er
 		footReach = 0.1
 	)
 	isOther := func(e Event) bool { return e.Movement || e.Doubt != "" }
-	blinks := thinned(slices.DeleteFunc(slices.Clone(events), isOther), enough)
+	blinks := dsp.Thinned(slices.DeleteFunc(slices.Clone(events), isOther), enough)
 	if len(blinks) == 0 || len(in.Survey) == 0 {
 		return nil, nil
 	}

@@ -381,7 +381,8 @@ func TestSourceThresholds(t *testing.T) {
 			x := band{[][]float64{{1, 1, math.Sqrt(v)}}, 1}
 			f := &fit{Block: blockOf(x.traces...), peaks: []int{0, 1, 2}}
 			row := f.excerpt(x, x, make(mask, 3), Interval{}, 1)[0]
-			return math.Abs(math.Pow(row[2]/row[0], 2)-v) < 1e-9
+			ratio := row[2] / row[0]
+			return math.Abs(ratio*ratio-v) < 1e-9
 		}},
 	})
 }

@@ -105,8 +105,8 @@ func (l limits) judgeFamily(t traits, recognised bool) Doubt {
 	}
 
 	switch {
-	case t.topography.doubt != "":
-		return t.topography.doubt
+	case t.doubt != "":
+		return t.doubt
 	case t.unexplained > mostUnexplained:
 		return Complex
 	case t.width < d.narrowest || t.riseTime < d.quickestRise:
