@@ -85,9 +85,13 @@ func (r *run) parallel(ctx context.Context, tasks, samples int, part float64, do
 
 // ranges returns room for one span of some channels, in the worker's arena.
 func (w *worker) ranges(channels []int, span recording.Span) []recording.Range {
+	return rangesIn(&w.arena, channels, span)
+}
+
+func rangesIn(arena *dsp.Arena, channels []int, span recording.Span) []recording.Range {
 	ranges := make([]recording.Range, len(channels))
 	for k, c := range channels {
-		ranges[k] = recording.Range{Channel: c, Start: span.Start, Samples: w.arena.Room(span.Len())}
+		ranges[k] = recording.Range{Channel: c, Start: span.Start, Samples: arena.Room(span.Len())}
 	}
 	return ranges
 }

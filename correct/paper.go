@@ -6,8 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/eegmend/eegmend/correct/internal/dsp"
 	"github.com/eegmend/eegmend/etea"
 	"github.com/eegmend/eegmend/recording"
@@ -24,6 +22,9 @@ type paperTask struct {
 	blend int
 	given []found
 }
+
+// harmlessViolation is the departure from optimality, as a share of lambda, that is too small to show in the result.
+const harmlessViolation = 1e-3
 
 // paperContext returns how many samples it takes for the filter and a transient to die away.
 func paperContext(m etea.Model) int {
@@ -42,6 +43,7 @@ func (r *run) removeTransients(ctx context.Context, assignments []Assignment) er
 	if r.options.Events != nil {
 		joined = 0
 	}
+	var unsolved []int
 	for _, a := range assignments {
 		margin := paperContext(a.model(rate, 1))
 		blocks := r.blocks(a.Channel, max(1<<16, min(4*margin, 1<<20)), margin, margin)
@@ -59,7 +61,11 @@ func (r *run) removeTransients(ctx context.Context, assignments []Assignment) er
 		slices.SortStableFunc(events, func(a, b found) int { return cmp.Compare(a.span.Start, b.span.Start) })
 		events = joinTransients(events, joined, r.timeline(a.Channel))
 		r.gather([]Assignment{a}, append(harvests, harvest{events: events}))
+		if slices.ContainsFunc(harvests, func(h harvest) bool { return h.unsolved }) {
+			unsolved = append(unsolved, a.Channel)
+		}
 	}
+	r.warn("not_converged", unsolved, "the solve stopped short of its optimality check, so the result is not the minimiser; try a larger sigma or lambda, a higher cutoff or a quicker decay")
 	return nil
 }
 
@@ -96,9 +102,13 @@ func (t *paperTask) process(ctx context.Context, joined int) error {
 		if len(y) < 8 {
 			continue
 		}
-		// For white noise, differences have √2 times its size; their median is not moved by transients.
-		changes := floats.SubTo(t.arena.Room(len(y)-1), y[1:], y[:len(y)-1])
-		sigma := cmp.Or(t.Sigma, dsp.Spread(changes, nil)/math.Sqrt2, dsp.RMS(changes)/math.Sqrt2)
+		sigma := t.Sigma
+		if sigma == 0 {
+			var err error
+			if sigma, err = estimateSigma(ctx, t.worker, m, y); err != nil {
+				return err
+			}
+		}
 		if sigma == 0 {
 			continue
 		}
@@ -107,6 +117,7 @@ func (t *paperTask) process(ctx context.Context, joined int) error {
 		if err != nil {
 			return err
 		}
+		t.harvest.unsolved = t.harvest.unsolved || solved.Stop != etea.Converged && !(solved.Violation < harmlessViolation)
 		t.harvest.used = append(t.harvest.used, Assignment{Channel: t.Channel, Parameters: Parameters{Sigma: sigma, Lambda: lambda}})
 		// An exponential never ends, so what cannot show in the stored values is left.
 		negligible := 1e-3 * sigma

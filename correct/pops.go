@@ -1,222 +1,153 @@
 package correct
 
 import (
+	"cmp"
 	"context"
-	"math"
+	"fmt"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/eegmend/eegmend/correct/internal/dsp"
 	"github.com/eegmend/eegmend/correct/internal/pop"
+	"github.com/eegmend/eegmend/montage"
 	"github.com/eegmend/eegmend/recording"
 )
 
-const (
-	popBlock = 60 // seconds
-	// samplesPerRead bounds a block over all the channels that are read together.
-	samplesPerRead = 1 << 21
-)
-
-// popTask is one block of one channel.
-type popTask struct {
-	*run
-	*worker
-	Assignment
-	block
-	harvest *harvest
-	// scale takes the channel to the unit in which pops are judged.
-	scale float64
-	// neighbours are the channels in which a spike would show too.
-	neighbours []int
-}
-
+// removePops runs the pop stage on channels of one rate.
 func (r *run) removePops(ctx context.Context, assignments []Assignment) error {
-	rate := r.info.Channels[assignments[0].Channel].Rate
-	before, after := int(pop.ContextBefore*rate), int(pop.ContextAfter*rate)
-	length := int(min(popBlock*rate, max(10*rate, 1<<16)))
-	blocks := r.blocks(assignments[0].Channel, length, before, after)
-	batches := slices.Collect(slices.Chunk(assignments, max(1, samplesPerRead/(before+length+after))))
-	var brain []int
-	for c, l := range r.labels {
-		if l.Type.Brain() && r.info.Channels[c].Rate == rate && !r.info.Channels[c].Bad {
-			brain = append(brain, c)
-		}
+	// Channels whose unit is unknown cannot be compared with the others.
+	isInVolts := func(a Assignment) bool {
+		_, known := r.microvolts(a.Channel)
+		return known
 	}
-	given := map[int][]found{}
+	for _, group := range groupBy(assignments, isInVolts) {
+		keeper := &popKeeper{run: r}
+		in := r.popInput(group)
+		in.Reader = popReader{r, float64(len(group)) / float64(len(assignments))}
+		in.Keep = keeper.keep
+		events, err := pop.Run(ctx, in)
+		if err != nil {
+			return err
+		}
+
+		outcome := keeper.harvest()
+		for _, e := range events {
+			outcome.events = append(outcome.events, found{kind: ElectrodePop, span: e.Span, peak: e.Peak, channels: e.Channels, score: e.Score, doubt: string(e.Doubt)})
+		}
+		r.gather(group, []harvest{outcome})
+		r.warnOfPops(events)
+	}
+	return nil
+}
+
+// popInput describes some channels, and those that can bear witness for them, to the pop stage.
+func (r *run) popInput(assignments []Assignment) pop.Input {
+	model := r.info.Channels[assignments[0].Channel]
+	_, inVolts := model.Volts()
+	timeline := r.timeline(assignments[0].Channel)
+	in := pop.Input{Rate: model.Rate, Segments: timeline.Spans, Microvolts: inVolts, Sensitivity: r.options.Sensitivity}
+
+	settings := map[int]*pop.Settings{}
 	for _, a := range assignments {
-		given[a.Channel] = r.givenOn(a.Channel, Pop)
+		scale, _ := r.microvolts(a.Channel)
+		settings[a.Channel] = &pop.Settings{Model: a.model(model.Rate, 1), Penalty: a.Penalty, Sigma: a.Sigma * scale, Lambda: a.Lambda * scale}
 	}
-	harvests := make([]harvest, len(blocks)*len(batches))
-	err := r.parallel(ctx, len(harvests), (len(batches[0])+8)*(before+length+after), 1, func(ctx context.Context, w *worker, task int) error {
-		b, batch := blocks[task/len(batches)], batches[task%len(batches)]
-		ranges := w.ranges(channelsOf(batch), b.span)
-		if err := recording.ReadPhysical(r.src, ranges...); err != nil {
-			return err
+	for c, channel := range r.info.Channels {
+		_, known := channel.Volts()
+		isWitness := r.labels[c].Type.Brain() && !channel.Bad && channel.Rate == model.Rate && known == inVolts
+		if isWitness || settings[c] != nil {
+			lead := popLead(c, r.labels[c])
+			lead.Witness, lead.Settings = isWitness, settings[c]
+			in.Leads = append(in.Leads, lead)
 		}
-		for k, a := range batch {
-			t := &popTask{run: r, worker: w, Assignment: a, block: b, harvest: &harvests[task], neighbours: brain}
-			if err := t.process(ctx, ranges[k], given[a.Channel]); err != nil {
-				return err
-			}
+	}
+
+	if r.options.Events != nil {
+		in.Given = []pop.Given{}
+	}
+	for _, f := range r.given {
+		channels := slices.DeleteFunc(slices.Clone(f.channels), func(c int) bool { return settings[c] == nil })
+		if f.kind == ElectrodePop && len(channels) > 0 {
+			in.Given = append(in.Given, pop.Given{Span: f.span, Peak: f.peak, Channels: channels})
 		}
-		return nil
+	}
+	if r.pulses != nil {
+		in.Pulses = pulseSpans(r.pulses, timeline, model.Rate)
+	}
+	return in
+}
+
+// popLead returns the electrodes at the ends of a channel.
+func popLead(channel int, l montage.Label) pop.Lead {
+	electrode := func(name string, position montage.Position, placed bool) pop.Electrode {
+		return pop.Electrode{Name: name, Placed: placed, Right: position.Right, Front: position.Front}
+	}
+	own := fmt.Sprint("#", channel+1)
+	if !l.Type.Brain() {
+		return pop.Lead{Channel: channel, Plus: pop.Electrode{Name: own + "+"}, Minus: pop.Electrode{Name: own + "-"}}
+	}
+	position, placed := l.Position()
+	referencePosition, referencePlaced := l.ReferencePosition()
+	return pop.Lead{
+		Channel: channel,
+		Plus:    electrode(cmp.Or(l.Electrode, own), position, placed),
+		// A label without a reference means the common one.
+		Minus: electrode(cmp.Or(l.Reference, "REF"), referencePosition, referencePlaced),
+	}
+}
+
+// warnOfPops tells of what the user should know, or could do about, the pop stage's events.
+func (r *run) warnOfPops(events []pop.Event) {
+	const fewestStimuli = 3
+	var clipped, stimulated []int
+	stimuli := 0
+	for _, e := range events {
+		if e.Clipped {
+			clipped = append(clipped, e.Channels...)
+		}
+		if e.LikeStimulation {
+			stimulated = append(stimulated, e.Channels...)
+			stimuli++
+		}
+	}
+	distinct := func(channels []int) []int { return slices.Compact(slices.Sorted(slices.Values(channels))) }
+
+	r.warn("pop_clipped", distinct(clipped), "some pops held the amplifier at its limit; the signal beneath is lost, and has been bridged")
+	if stimuli >= fewestStimuli {
+		r.warn("like_stimulation", distinct(stimulated),
+			fmt.Sprintf("%d decays were left alone because several electrodes show them; if they follow stimulation, give its marks with --at", stimuli))
+	}
+	if missed := len(r.pulses) - len(events); missed > 0 {
+		r.warnings = append(r.warnings, recording.Warning{Code: "no_decay_at_mark",
+			Message: fmt.Sprintf("%d of %d marks have no jump within 10 ms on any channel, so nothing was changed there; check that the marks are on time", missed, len(r.pulses))})
+	}
+}
+
+// popReader gives the pop stage the recording in microvolts. share is its part of the current step.
+type popReader struct {
+	run   *run
+	share float64
+}
+
+func (p popReader) Read(arena *dsp.Arena, channels []int, span recording.Span) ([]pop.Stretch, error) {
+	ranges := rangesIn(arena, channels, span)
+	if err := recording.ReadPhysical(p.run.src, ranges...); err != nil {
+		return nil, err
+	}
+	stretches := make([]pop.Stretch, len(ranges))
+	for k, samples := range ranges {
+		scale, _ := p.run.microvolts(samples.Channel)
+		floats.Scale(scale, samples.Samples)
+		timeline := p.run.timeline(samples.Channel)
+		segment := timeline.Spans[timeline.Segment(span.Start)]
+		stretches[k] = pop.Stretch{Range: samples, Live: liveSpans(samples, segment, p.run.info.Channels[samples.Channel].Rate)}
+	}
+	return stretches, nil
+}
+
+func (p popReader) Each(ctx context.Context, tasks, samples int, share float64, do func(context.Context, pop.Workspace, int) error) error {
+	return p.run.parallel(ctx, tasks, samples, p.share*share, func(ctx context.Context, w *worker, task int) error {
+		return do(ctx, pop.Workspace{Arena: &w.arena, Solver: &w.solver}, task)
 	})
-	r.gather(assignments, harvests)
-	return err
-}
-
-func (t *popTask) process(ctx context.Context, samples recording.Range, given []found) error {
-	rate := t.info.Channels[t.Channel].Rate
-	var inVolts bool
-	t.scale, inVolts = t.microvolts(t.Channel)
-	floats.Scale(t.scale, samples.Samples)
-	for _, live := range liveSpans(samples, t.segment, rate) {
-		t.scratch.Reset()
-		trace := &pop.Trace{Samples: samples.Samples[live.Start-samples.Start:][:live.Len()], Rate: rate, Microvolts: inVolts, Sensitivity: t.options.Sensitivity, Arena: &t.scratch}
-		var err error
-		if t.options.Events == nil {
-			err = t.detect(ctx, trace, live.Start)
-		} else {
-			err = t.takeGiven(ctx, trace, live, given)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (t *popTask) fit(ctx context.Context, trace *pop.Trace, jump pop.Jump, end int) (pop.Pop, error) {
-	t.scratch.Reset()
-	return trace.Fit(ctx, &t.solver, jump, end, pop.Problem{Model: t.model(trace.Rate, 1), Penalty: t.Penalty, Sigma: t.Sigma * t.scale, Lambda: t.Lambda * t.scale})
-}
-
-// detect fits a trace's jumps in order, taking each pop out before the next is looked at.
-func (t *popTask) detect(ctx context.Context, trace *pop.Trace, first int) error {
-	jumps := trace.Search()
-	for k, jump := range jumps {
-		if first+jump.At >= t.core.End {
-			break
-		}
-		end := len(trace.Samples)
-		if next := slices.IndexFunc(jumps[k+1:], func(j pop.Jump) bool { return math.Abs(j.Size) > 0.3*math.Abs(jump.Size) }); next >= 0 {
-			end = max(jumps[k+1+next].At-int(0.02*trace.Rate), jump.At+int(0.1*trace.Rate))
-		}
-		p, err := t.fit(ctx, trace, jump, end)
-		if err != nil {
-			return err
-		}
-		if p.Score < 1 {
-			continue
-		}
-		if p.Doubt == "" && trace.InRhythm(jumps, k) {
-			p.Doubt = pop.DoubtRhythmic
-		}
-		if p.Doubt == "" {
-			if p.Doubt, err = t.fieldDoubt(first + jump.At); err != nil {
-				return err
-			}
-		}
-		if p.Doubt == "" {
-			floats.Sub(trace.Samples[p.Start:][:len(p.Waveform)], p.Waveform)
-		} else {
-			p.Waveform = p.Waveform[:min(len(p.Waveform), int(0.5*trace.Rate))]
-		}
-		if first+jump.At >= t.core.Start {
-			span := recording.Span{Start: first + p.Start, End: first + p.Start + len(p.Waveform)}
-			if err := t.keep(p, first, found{span: span, score: p.Score, doubt: p.Doubt}); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
-// takeGiven fits the largest jump in each given event, whatever it looks like.
-func (t *popTask) takeGiven(ctx context.Context, trace *pop.Trace, live recording.Span, given []found) error {
-	for k, f := range given {
-		part := f.span.Intersect(live)
-		if part.Len() < 2 || part.Start >= t.core.End {
-			continue
-		}
-		// A pop starts with its jump, so a later one within its tail is not taken for it.
-		search, end := part, live.End
-		if f.peak >= 0 {
-			search.End = max(part.Start+2, min(part.End, f.peak+int(0.01*trace.Rate)+1))
-		}
-		jump := trace.Largest(search.Start-live.Start, search.End-live.Start)
-		if k+1 < len(given) {
-			end = min(end, max(given[k+1].span.Start, live.Start+jump.At+int(0.1*trace.Rate)))
-		}
-		p, err := t.fit(ctx, trace, jump, end-live.Start)
-		if err != nil {
-			return err
-		}
-		floats.Sub(trace.Samples[p.Start:][:len(p.Waveform)], p.Waveform)
-		if part.Start >= t.core.Start {
-			if err := t.keep(p, live.Start, found{span: f.span}); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
-// keep records a pop as an event and, unless that is in doubt, removes it within the event's span.
-func (t *popTask) keep(p pop.Pop, first int, f found) error {
-	start := first + p.Start
-	f.kind, f.channels, f.peak = ElectrodePop, []int{t.Channel}, start+floats.MaxIdx(p.Waveform)
-	if -floats.Min(p.Waveform) > floats.Max(p.Waveform) {
-		f.peak = start + floats.MinIdx(p.Waveform)
-	}
-	f.peak = max(f.span.Start, min(f.peak, f.span.End-1))
-	if t.harvest.events = append(t.harvest.events, f); f.doubt != "" {
-		return nil
-	}
-	waveform, err := t.removal.store.put(p.Waveform)
-	t.harvest.patches = append(t.harvest.patches, patch{span: f.span.Intersect(recording.Span{Start: start, End: start + len(p.Waveform)}),
-		first: start, factor: 1, waveform: waveform, channels: f.channels, gains: []float64{1 / t.scale}})
-	t.harvest.used = append(t.harvest.used, Assignment{Channel: t.Channel, Parameters: Parameters{R: p.Model.R, Sigma: p.Sigma / t.scale, Lambda: p.Lambda / t.scale}})
-	return err
-}
-
-// fieldDoubt looks for the same jump on other electrodes, since a pop has no field.
-func (t *popTask) fieldDoubt(at int) (string, error) {
-	own, rate := t.labels[t.Channel], t.info.Channels[t.Channel].Rate
-	_, inVolts := t.microvolts(t.Channel)
-	span := t.segment.Intersect(recording.Span{Start: at - int(0.7*rate), End: at + int(0.3*rate)})
-	ranges := []recording.Range{{Channel: t.Channel, Start: span.Start, Samples: t.scratch.Room(span.Len())}}
-	chained := t.isElectrode(own.Reference)
-	for _, c := range t.neighbours {
-		// In a bipolar chain, one electrode is in two channels.
-		other := t.labels[c]
-		if _, ok := t.microvolts(c); ok == inVolts && c != t.Channel && other.Electrode != own.Electrode && other.Reference != own.Electrode && other.Electrode != own.Reference &&
-			(other.Reference != own.Reference || !chained) {
-			ranges = append(ranges, recording.Range{Channel: c, Start: span.Start, Samples: t.scratch.Room(span.Len())})
-		}
-	}
-	if err := recording.ReadPhysical(t.src, ranges...); err != nil {
-		return "", err
-	}
-	traces := make([]*pop.Trace, len(ranges))
-	for k, r := range ranges {
-		scale, _ := t.microvolts(r.Channel)
-		floats.Scale(scale, r.Samples)
-		traces[k] = &pop.Trace{Samples: r.Samples, Rate: rate}
-	}
-	if traces[0].HasField(at-span.Start, traces[1:]) {
-		return pop.DoubtField, nil
-	}
-	return "", nil
-}
-
-// isElectrode reports whether a reference is one link of a chain, and not shared by most channels.
-func (t *popTask) isElectrode(reference string) bool {
-	sharing := 0
-	for _, c := range t.neighbours {
-		if t.labels[c].Reference == reference {
-			sharing++
-		}
-	}
-	return reference != "" && sharing <= 4 && 2*sharing < len(t.neighbours)
 }

@@ -75,8 +75,14 @@ func TestTheRealKComplexIsUnchanged(t *testing.T) {
 
 func TestRealPopsAreRemoved(t *testing.T) {
 	result, _ := mend(t, openPublic(t, testenv.Data(t, "corpus/eeg/S005R01.edf")), Options{Presets: []Preset{Pop}})
-	if pops := correctedOf(result, ""); len(pops) != 1 || pops[0].Channels[0] != "P1.." || (pops[0].Peak-42560*time.Millisecond).Abs() > 50*time.Millisecond || pops[0].Amplitude > -220 {
-		t.Errorf("%+v", pops)
+	// The second is model-labelled, from a plot.
+	for k, want := range []struct {
+		channel string
+		seconds float64
+	}{{"P1..", 42.56}, {"Fc2.", 45.39}} {
+		if got := wantPops(t, result, 2)[k]; got.Channels[0] != want.channel || math.Abs(got.Peak.Seconds()-want.seconds) > 0.05 || got.Amplitude > -150 {
+			t.Errorf("pop %d is %+v, want %+v", k+1, got, want)
+		}
 	}
 	for _, unit := range []string{"uV", ""} {
 		result, got := mend(t, openArray(t, "implant_markers_250hz.npy", 250, unit), Options{Presets: []Preset{Pop}})

@@ -1,6 +1,7 @@
 package correct
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -63,8 +64,9 @@ func resolve(info recording.Info, options Options, hasSignal bool) (*resolver, e
 				triggers = append(triggers, channel.Label)
 				break
 			}
-			a := Assignment{c, preset, r.rules[c].Over(defaults[preset])}
-			if err := a.check(channel); err != nil {
+			parameters, err := r.rules[c].Over(defaults[preset]).inUnitOf(channel)
+			a := Assignment{c, preset, parameters}
+			if err = cmp.Or(err, a.check(channel)); err != nil {
 				return nil, fmt.Errorf("channel %q at %g Hz: %w", channel.Label, channel.Rate, err)
 			}
 			r.assignments = append(r.assignments, a)
@@ -76,6 +78,9 @@ func resolve(info recording.Info, options Options, hasSignal bool) (*resolver, e
 	}
 	if r.assignments == nil && (options.Events == nil || len(options.Events) > 0) {
 		return nil, errors.New("no channel is left to correct; trigger channels and those with the preset none are passed over")
+	}
+	if len(options.At) > 0 && !slices.ContainsFunc(r.assignments, func(a Assignment) bool { return a.Preset == Pop }) {
+		return nil, errors.New("at places the decays of the pop preset, which no channel has; add that preset")
 	}
 	return r, nil
 }
@@ -114,6 +119,9 @@ func (r *resolver) selectChannels(o Options) error {
 	base := Rule{Presets: o.Presets, Parameters: o.Parameters}
 	if len(base.Presets) == 0 {
 		base.Presets = []Preset{Ocular}
+		if len(o.At) > 0 {
+			base.Presets = []Preset{Pop}
+		}
 	}
 	selected, err := montage.Select(r.channels, o.Channels...)
 	if err != nil {

@@ -31,6 +31,8 @@ type run struct {
 	timelines map[float64]recording.Timeline
 	workers   []*worker
 	given     []found
+	// pulses is nil unless Options.At is set.
+	pulses    []burst
 	events    []found
 	summaries []Summary
 	warnings  []recording.Warning
@@ -78,7 +80,16 @@ func (r *run) correct(ctx context.Context, src recording.Source, assignments []A
 	if err := r.locateGiven(); err != nil {
 		return nil, err
 	}
+	if len(r.options.At) > 0 {
+		var err error
+		if r.pulses, err = findPulses(src, r.options.At); err != nil {
+			return nil, err
+		}
+	}
 	r.warnOfUnits(assignments)
+	if err := r.warnOfSigmas(assignments); err != nil {
+		return nil, err
+	}
 	const tallyShare = 0.1
 	for _, preset := range stageOrder {
 		own := slices.DeleteFunc(slices.Clone(assignments), func(a Assignment) bool { return a.Preset != preset })
@@ -180,6 +191,8 @@ type harvest struct {
 	events  []found
 	spared  []channelSpan
 	used    []Assignment
+	// unsolved means that a solve stopped short of its optimality check.
+	unsolved bool
 }
 
 type channelSpan struct {

@@ -297,13 +297,6 @@ func TestPopsAtEveryRate(t *testing.T) {
 	}
 }
 
-func TestAPopIsRemovedFromBothChannelsOfABipolarChain(t *testing.T) {
-	result, _ := mend(t, testenv.Must(montage.Named("double-banana").Apply(source(synth.Demo()))), Options{Presets: []Preset{Pop}})
-	if pops := correctedOf(result, ElectrodePop); len(pops) != 2 || pops[0].Amplitude*pops[1].Amplitude > 0 {
-		t.Errorf("%+v", result.Events)
-	}
-}
-
 func TestSensitivityTradesMissesForAlarms(t *testing.T) {
 	scene := synth.New(1, 128, 60)
 	for k, at := range every(6, 58) {

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/eegmend/eegmend/etea"
+	"github.com/eegmend/eegmend/recording"
 )
 
 // Preset is a kind of artifact, and the way to remove it.
@@ -46,8 +47,11 @@ type Parameters struct {
 	// FilterOrder is the paper's d: 1 or 2.
 	FilterOrder int
 	Penalty     etea.Penalty
-	// Sigma is the size of the background in the channel's unit. Lambda, if given, replaces the value that follows from it.
+	// Sigma is the size of the background. Lambda, if given, replaces the value that follows from it.
 	Sigma, Lambda float64
+	// SigmaUnit and LambdaUnit are each a voltage such as "uV", or empty for the channel's own
+	// unit. An [Assignment] has the values in the channel's unit.
+	SigmaUnit, LambdaUnit string
 }
 
 // Over returns p with its zero fields taken from base. R and HalfLife count as one field, and so do Sigma and Lambda.
@@ -57,6 +61,7 @@ func (p Parameters) Over(base Parameters) Parameters {
 	}
 	if p.Sigma == 0 && p.Lambda == 0 {
 		p.Sigma, p.Lambda = base.Sigma, base.Lambda
+		p.SigmaUnit, p.LambdaUnit = base.SigmaUnit, base.LambdaUnit
 	}
 	p.Order, p.Cutoff = cmp.Or(p.Order, base.Order), cmp.Or(p.Cutoff, base.Cutoff)
 	p.FilterOrder, p.Penalty = cmp.Or(p.FilterOrder, base.FilterOrder), cmp.Or(p.Penalty, base.Penalty)
@@ -90,9 +95,18 @@ func (p Parameters) Validate() error {
 		return fmt.Errorf("sigma is %g; use a value above 0, in the channel's unit", p.Sigma)
 	case !within(p.Lambda, 1/largestScale, largestScale):
 		return fmt.Errorf("lambda is %g; use a value above 0", p.Lambda)
+	case !isVoltageOrEmpty(p.SigmaUnit):
+		return fmt.Errorf("sigma has the unit %q; use V, mV, uV or nV, or none for the channel's unit", p.SigmaUnit)
+	case !isVoltageOrEmpty(p.LambdaUnit):
+		return fmt.Errorf("lambda has the unit %q; use V, mV, uV or nV, or none for the channel's unit", p.LambdaUnit)
 	}
 	_, err := etea.ParsePenalty(string(cmp.Or(p.Penalty, etea.Abs)))
 	return err
+}
+
+func isVoltageOrEmpty(unit string) bool {
+	_, known := recording.Channel{Unit: unit}.Volts()
+	return known || unit == ""
 }
 
 // model returns the model at a rate that is the channel's divided by factor. Its R is 0 if p has no decay.
@@ -145,6 +159,11 @@ type Options struct {
 	// Events, unless nil, replaces detection: exactly these are corrected, on
 	// their own channels if they name any, whatever their Doubt says.
 	Events []Event
+	// At replaces the detection of pops: a decay is fitted on every channel of the Pop preset, which is
+	// then the default, at each mark that one of these patterns matches. A mark is an annotation, by its
+	// text, or the start of a code on a trigger channel, as "5", "Status" or "Status=5". A pattern may
+	// hold * and ?, and letter case does not count.
+	At []string
 
 	// Jobs is the number of blocks worked on at once; 0 means one for each core.
 	Jobs int
@@ -161,6 +180,8 @@ func (o Options) Validate() error {
 		return fmt.Errorf("sensitivity is %g; use a value from 0.1 to 10, where 1 is the default", o.Sensitivity)
 	case o.Polarity < Negative || o.Polarity > Positive:
 		return fmt.Errorf("polarity is %d; use AnyPolarity, Positive or Negative", o.Polarity)
+	case len(o.At) > 0 && o.Events != nil:
+		return errors.New("at and a list of events both say where to correct; leave one out")
 	case o.Jobs < 0:
 		return fmt.Errorf("jobs is %d; use 1 or more", o.Jobs)
 	}

@@ -93,13 +93,14 @@ func methodFlags() []cli.Flag {
 		text(method, "config", "take settings for each channel from `FILE.toml`; flags win"),
 		text(method, "sensitivity", "divide detection thresholds by `FACTOR`, from 0.1 to 10 (default: 1); more finds more, and errs more"),
 		text(method, "polarity", "the `SIGN` of blinks: auto (default), positive or negative"),
+		list(method, "at", "fit a decay at each annotation or trigger code that matches `PATTERN`, as after stimulation, and look for no pops"),
 		text(method, "order", "the `ORDER`: 1 for jumps that decay, 2 for smooth bumps"),
 		text(method, "r", "the `DECAY` from one sample to the next; --r works too"),
 		text(method, "half-life", "that decay in `SECONDS` instead"),
 		text(method, "cutoff", "part the baseline from the transients at `HZ`"),
 		text(method, "filter-order", "the `ORDER` of the high-pass, the paper's d: 1 or 2"),
-		text(method, "sigma", "the `SIZE` of the background, in the channel's unit (default: estimated)"),
-		text(method, "lambda", "the `WEIGHT` of the penalty (default: from sigma)"),
+		text(method, "sigma", "the `SIZE` of the background, in the channel's unit or as in 20uV (default: estimated)"),
+		text(method, "lambda", "the `WEIGHT` of the penalty, in a unit as sigma is (default: from sigma)"),
 		text(method, "penalty", "the `PENALTY`: abs (default), log or atan"),
 	}
 }

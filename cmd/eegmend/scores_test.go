@@ -107,6 +107,15 @@ func TestScoresOfGazeUnderFiltersAndMontages(t *testing.T) {
 	}
 }
 
+func TestScoresOfPopsUnderFiltersAndMontages(t *testing.T) {
+	s := runScorer(t, "conditions.py", "pops")
+	for row, most := range map[string]float64{"as recorded": 0.09, "clinical 0.53-70 Hz": 0.16, "clinical, bipolar": 0.18, "average": 0.09} {
+		s.atMost("pops, "+row, "rrmse", most)
+		s.atLeast("pops, "+row, "recall", 0.92)
+		s.atMost("pops, "+row, "harm", 0)
+	}
+}
+
 func TestScoresOfAnEvokedResponse(t *testing.T) {
 	s := runScorer(t, "conditions.py", "evoked")
 	s.atLeast("evoked", "Fp1", 0.95)
@@ -120,6 +129,9 @@ func TestScoresOnPatients(t *testing.T) {
 			t.Errorf("alone, %s: %s", view, changed)
 		}
 		s.atMost("with blinks, "+view, "stray", 1)
+	}
+	if changed := s.row("pop, intracranial"); !strings.HasPrefix(changed, "0 of") {
+		t.Errorf("pop, intracranial: %s", changed)
 	}
 	for view, most := range map[string]float64{"19 channels": 0.32, "bipolar": 0.36} {
 		s.atMost("with blinks, "+view, "left", most)

@@ -9,10 +9,8 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/eegmend/eegmend/formats"
 	"github.com/eegmend/eegmend/internal/atomicfile"
 	"github.com/eegmend/eegmend/internal/pipeline"
-	"github.com/eegmend/eegmend/internal/version"
 )
 
 // stateFolder has a record for each recording. Only the shard that owns a
@@ -24,31 +22,6 @@ type record struct {
 	Fingerprint string  `json:"fingerprint"`
 	Sizes       []int64 `json:"sizes"`
 	Row         Row     `json:"row"`
-}
-
-// fingerprint changes with anything that could change a recording's outputs.
-func (b *Batch) fingerprint(t pipeline.Task) string {
-	// The names of rules and montage files only say where those came from.
-	t.Types, t.Montage = slices.Clone(t.Types), filepath.Base(t.Montage)
-	correction := ""
-	if t.Correct != nil {
-		c := *t.Correct
-		c.Rules, t.Types, c.Types = slices.Clone(c.Rules), append(t.Types, c.Types...), nil
-		for k := range c.Rules {
-			c.Rules[k].Name = ""
-		}
-		correction, t.Correct = fmt.Sprintf("%+v", c), nil
-	}
-	for k := range t.Types {
-		t.Types[k].Name = ""
-	}
-	text := fmt.Appendf(nil, "%s %+v %s %s %t", version.Number, t.Settings, correction, b.Extension, b.Reports)
-	for _, path := range formats.Files(t.In) {
-		if stat, err := os.Stat(path); err == nil {
-			text = fmt.Append(text, " ", stat.Size(), stat.ModTime().UnixNano())
-		}
-	}
-	return fmt.Sprintf("%x", sha256.Sum256(text))
 }
 
 func sizes(paths []string) []int64 {

@@ -63,7 +63,11 @@ func (c Config) globals() []string {
 	if sensitivity == 0 {
 		sensitivity = 1
 	}
-	return []string{fmt.Sprintf("sensitivity = %g", sensitivity), "polarity = " + quote(polarities[c.Polarity+1])}
+	lines := []string{fmt.Sprintf("sensitivity = %g", sensitivity), "polarity = " + quote(polarities[c.Polarity+1])}
+	if c.At != nil {
+		lines = append(lines, "at = "+quote(strings.Join(c.At, ",")))
+	}
+	return lines
 }
 
 // Patterns returns, for each channel, a pattern that selects just that one: its label if that will do, or else its number.

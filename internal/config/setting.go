@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/eegmend/eegmend/correct"
 	"github.com/eegmend/eegmend/etea"
@@ -32,7 +33,7 @@ type TypeRule struct {
 var RuleKeys = []string{"preset", "channels", "order", "r", "half_life", "cutoff", "filter_order", "penalty", "sigma", "lambda"}
 
 // GlobalKeys are the settings that hold for a whole run.
-var GlobalKeys = []string{"sensitivity", "polarity"}
+var GlobalKeys = []string{"sensitivity", "polarity", "at"}
 
 var errUnknownKey = errors.New("unknown key")
 
@@ -55,6 +56,16 @@ func positive(key, text string) (float64, error) {
 	return v, nil
 }
 
+// withUnit reads a positive number that letters may follow, as in "20uV" or "2e-5 V".
+func withUnit(key, text string) (value float64, unit string, err error) {
+	text = strings.TrimSpace(text)
+	number := strings.TrimRightFunc(text, unicode.IsLetter)
+	if value, err = positive(key, number); err != nil {
+		return 0, "", fmt.Errorf("%s is %q; use a number above 0, with or without a unit, such as 20uV", key, text)
+	}
+	return value, text[len(number):], nil
+}
+
 func oneOrTwo(key, text string) (int, error) {
 	if v, err := positive(key, text); err == nil && (v == 1 || v == 2) {
 		return int(v), nil
@@ -64,7 +75,7 @@ func oneOrTwo(key, text string) (int, error) {
 
 func setRule(rule *correct.Rule, key string, values []string) (err error) {
 	text := strings.Join(values, ",")
-	numbers := map[string]*float64{"r": &rule.R, "half_life": &rule.HalfLife, "cutoff": &rule.Cutoff, "sigma": &rule.Sigma, "lambda": &rule.Lambda}
+	numbers := map[string]*float64{"r": &rule.R, "half_life": &rule.HalfLife, "cutoff": &rule.Cutoff}
 	switch name := strings.ReplaceAll(key, "_", "-"); key {
 	case "channels":
 		if len(values) == 0 || slices.Contains(values, "") {
@@ -84,6 +95,10 @@ func setRule(rule *correct.Rule, key string, values []string) (err error) {
 		rule.Order, err = oneOrTwo(name, text)
 	case "filter_order":
 		rule.FilterOrder, err = oneOrTwo(name, text)
+	case "sigma":
+		rule.Sigma, rule.SigmaUnit, err = withUnit(name, text)
+	case "lambda":
+		rule.Lambda, rule.LambdaUnit, err = withUnit(name, text)
 	case "penalty":
 		rule.Penalty, err = etea.ParsePenalty(strings.ToLower(strings.TrimSpace(text)))
 	default:
@@ -106,6 +121,11 @@ func (c *Config) Set(key string, values ...string) (err error) {
 			return err
 		}
 		return correct.Options{Sensitivity: c.Sensitivity}.Validate()
+	case "at":
+		if c.At = List(values...); c.At == nil {
+			return errors.New("at is empty; give the text of the annotations, or a trigger's code")
+		}
+		return nil
 	case "polarity":
 		k := slices.Index(polarities, strings.ToLower(text))
 		if k < 0 {
@@ -131,6 +151,9 @@ func (c Config) Override(flags Config) Config {
 	}
 	if flags.Sensitivity != 0 {
 		c.Sensitivity = flags.Sensitivity
+	}
+	if flags.At != nil {
+		c.At = flags.At
 	}
 	c.Parameters, c.Rules = flags.Over(c.Parameters), slices.Clone(c.Rules)
 	if flags.Presets != nil {

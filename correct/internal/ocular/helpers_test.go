@@ -8,6 +8,7 @@ import (
 
 	"github.com/eegmend/eegmend/correct/internal/dsp"
 	"github.com/eegmend/eegmend/etea"
+	"github.com/eegmend/eegmend/internal/testenv"
 	"github.com/eegmend/eegmend/montage"
 	"github.com/eegmend/eegmend/recording"
 )
@@ -29,12 +30,7 @@ type boundary struct {
 func checkBoundaries(t *testing.T, boundaries []boundary) {
 	t.Helper()
 	for _, b := range boundaries {
-		if !b.decidesBy(b.yes) {
-			t.Errorf("%s: the answer at %g is no, want yes", b.name, b.yes)
-		}
-		if b.decidesBy(b.no) {
-			t.Errorf("%s: the answer at %g is yes, want no", b.name, b.no)
-		}
+		testenv.CheckBoundaries(t, []testenv.Boundary{testenv.Threshold(b.name, b.yes, b.no, b.decidesBy)})
 	}
 }
 

@@ -1,292 +1,181 @@
 package pop
 
 import (
-	"cmp"
 	"context"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/eegmend/eegmend/correct/internal/dsp"
-	"github.com/eegmend/eegmend/etea"
+	"github.com/eegmend/eegmend/recording"
 )
 
-// Problem says how pops are fitted. Model.R, Sigma and Lambda are estimated if they are 0.
-type Problem struct {
-	Model         etea.Model
-	Penalty       etea.Penalty
-	Sigma, Lambda float64
+// problem is a jump that is to be fitted. Positions are those in the recording.
+type problem struct {
+	// trace ends where the fit must stop looking, as before the next pop.
+	trace trace
+	// edges runs from the first to the last sample that follows a steep edge.
+	edges recording.Span
+	// allowed is where else the pop may be driven.
+	allowed  recording.Span
+	settings Settings
+	// usual, unless nil, is the shape of like pops, which is kept unless another fits clearly better.
+	usual *shape
+	// isPromising, unless nil, is shown a rough fit first, and can spare the work of a careful one.
+	isPromising func(traits) bool
+	// lasting, unless nil, is memory in which the fit keeps its chooser.
+	lasting *dsp.Arena
 }
 
-// Pop is a fitted transient.
-type Pop struct {
-	// Waveform starts at the sample Start. It belongs to the trace's arena.
-	Start    int
-	Waveform []float64
-	// Problem holds the values that were used.
-	Problem
-	// Score is its size over the least that is accepted.
-	Score float64
-	// Doubt says why it is not to be corrected.
-	Doubt string
-	// instant means that it rises faster than a brain wave can.
-	instant bool
+// fit is a fitted pop.
+type fit struct {
+	waveform
+	shape shape
+	used  Settings
+	// peak is the sample at which it is largest.
+	peak    int
+	clipped bool
+	traits
+	// chooser is set only if the problem has lasting memory.
+	chooser chooser
 }
 
-// The range of time constants that is searched, in seconds.
-const (
-	quickestDecay = 0.008
-	slowestDecay  = 1.5
-	// riseReach is how far from its steepest point a pop may still be rising.
-	riseReach = 0.025
-)
-
-// fitter holds the stretch around one jump.
+// fitter solves one problem. Its positions count from the trace's first sample.
 type fitter struct {
-	*Trace
-	Problem
-	// y starts at the trace's sample first, and jumps at its own sample at.
-	y         []float64
-	first, at int
-	filter    []float64
-	// whitened is y under the filter that whitens the background.
-	whitened []float64
-	// clarity is the fitted pop over the whitened background.
-	clarity    float64
-	fixedDecay bool
+	Workspace
+	// trace is a copy, with the level before the jump at zero.
+	trace
+	edges, allowed recording.Span
+	used           Settings
+	usual          *shape
+	lasting        *dsp.Arena
+
+	// decays is the range of the decay's time constant. It is one value if that was given.
+	decays     bounds
+	height     float64
+	background background
+	whitened   []float64
 }
 
-// Fit fits the pop at a jump from the samples before end.
-func (t *Trace) Fit(ctx context.Context, solver *etea.Solver, jump Jump, end int, p Problem) (Pop, error) {
-	first := max(0, jump.At-t.samples(2.5))
-	f := &fitter{Trace: t, Problem: p, first: first, at: jump.At - first, fixedDecay: p.Model.R != 0}
-	decay := f.roughDecay(jump, end)
-	f.y = dsp.Window(t.Samples, first, min(end, jump.At+t.samples(max(0.6, min(6*decay, 3)))))
-	p.Model.R = cmp.Or(p.Model.R, f.factor(decay))
-	fitted, err := f.fit(ctx, solver, p, 1e-3)
-	if err != nil || fitted.instant || fitted.Score < 1 {
-		return fitted, err
+// solve fits a problem. It returns nil if there is no jump in it, or too little signal.
+func solve(ctx context.Context, w Workspace, p problem) (*fit, error) {
+	defer w.Arena.Scope()()
+	f := newFitter(w, p)
+	if f == nil {
+		return nil, nil
 	}
-	// A pop that the amplifier has rounded is less ideal, and strong whitening would fit its flaws.
-	return f.fit(ctx, solver, p, 1)
-}
-
-func (f *fitter) fit(ctx context.Context, solver *etea.Solver, p Problem, floor float64) (Pop, error) {
-	f.Problem = p
-	f.learnBackground(floor)
-	onsets, err := f.onsets(ctx, solver)
-	if err != nil {
-		return Pop{}, err
-	}
-	// ETEA's amplitudes are shrunk, and take the background for white; these are neither.
-	var sizes []float64
-	for round := 0; round < 2; round++ {
-		if !f.fixedDecay {
-			f.searchDecay(onsets)
-		}
-		onsets, sizes = f.prune(onsets)
-	}
-	return f.finish(onsets, sizes), nil
-}
-
-func (f *fitter) factor(decay float64) float64 { return math.Exp(-1 / (decay * f.Rate)) }
-func (f *fitter) decay() float64               { return -1 / (math.Log(f.Model.R) * f.Rate) }
-
-// roughDecay returns how long the trace takes to come most of the way back.
-func (f *fitter) roughDecay(jump Jump, end int) float64 {
-	before, decay := f.level(jump.At, -0.012-mainsPeriod), 0.02
-	for decay < slowestDecay && jump.At+f.samples(decay) < end && (f.level(jump.At, decay)-before)/jump.Size > 1/math.E {
-		decay *= 1.25
-	}
-	return min(decay, slowestDecay)
-}
-
-func (f *fitter) learnBackground(floor float64) {
-	const order = 16
-	background := dsp.Window(f.y, 0, f.at-f.samples(riseReach))
-	if later := dsp.Window(f.Samples, f.first+f.at+f.samples(0.5), f.first+f.at+f.samples(3)); len(background) < f.samples(1) && len(later) > len(background) {
-		background = later
-	}
-	centred := f.Copy(background)
-	if len(centred) > 0 {
-		floats.AddConst(-stat.Mean(centred, nil), centred)
-	}
-	// Ends that are cut off sharply would leak the strong slow waves into the weak fast ones.
-	for n, edge := 0, len(centred)/10; n < edge; n++ {
-		weight := float64(n) / float64(edge)
-		centred[n], centred[len(centred)-1-n] = weight*centred[n], weight*centred[len(centred)-1-n]
-	}
-	f.filter = whitener(centred, order, floor)
-	level := f.Copy(f.y)
-	floats.AddConst(-f.level(f.first+f.at, -0.05), level)
-	f.whitened = f.whiten(level, f.filter)
-}
-
-// onset is a few neighbouring non-zeros of v, which are scaled together.
-type onset struct {
-	at      []int
-	weights []float64
-}
-
-// onsets lets ETEA choose the samples at which the pop is driven.
-func (f *fitter) onsets(ctx context.Context, solver *etea.Solver) ([]onset, error) {
-	const most = 8
-	from, to := max(0, f.at-f.samples(0.3)), min(len(f.y), f.at+f.samples(0.6))
-	y, weights := f.y[from:to], f.Take(to-from)
-	floats.AddConst(math.Inf(1), weights)
-	for n := max(0, f.at-from-f.samples(riseReach)); n < min(len(y), f.at-from+f.samples(riseReach)+1); n++ {
-		weights[n] = 1
-	}
-	f.Sigma = cmp.Or(f.Sigma, max(dsp.Spread(f.whitened, nil)/floats.Norm(f.filter, 2), 1e-4*(floats.Max(y)-floats.Min(y))), 1)
-	f.Lambda = cmp.Or(f.Lambda, f.Model.Lambda(f.Sigma))
-	if err := solver.Reset(f.Model); err != nil {
-		return nil, err
-	}
-	solved, err := solver.Solve(ctx, y, etea.Settings{Lambda: f.Lambda, Weights: weights, Penalty: f.Penalty, Tolerance: 0.01})
+	start := shape{form: plainDecay, order: p.settings.Model.Order, decay: f.roughDecay()}
+	f.prepare(start.decay)
+	d, err := f.findDrive(ctx, start.decay)
 	if err != nil {
 		return nil, err
 	}
-	var knots []int
-	for n, v := range solved.Sparse {
-		if v != 0 && n+from != f.at {
-			knots = append(knots, n)
+
+	best := f.begin(d, start)
+	if best == nil {
+		return nil, nil
+	}
+	if p.isPromising != nil {
+		if rough := f.finish(best); rough == nil || !p.isPromising(rough.traits) {
+			return rough, nil
 		}
 	}
-	onsets := []onset{{[]int{f.at}, []float64{1}}}
-	for group := range slices.Chunk(knots, len(knots)/most+1) {
-		var o onset
-		for _, n := range group {
-			o.at, o.weights = append(o.at, n+from), append(o.weights, solved.Sparse[n])
+	f.improve(best)
+	if longer, ok := f.plateau(d); ok {
+		if clipped := f.try(longer, start); clipped != nil && f.isBetter(clipped, best) {
+			best = clipped
 		}
-		floats.Scale(1/floats.Norm(o.weights, 1), o.weights)
-		onsets = append(onsets, o)
 	}
-	return onsets, nil
+	if other, better := f.withoutDip(best); better != nil {
+		return other.finish(better), nil
+	}
+	return f.finish(best), nil
 }
 
-// ring turns v into x = v/R in place.
-func (f *fitter) ring(v []float64) {
-	for range f.Model.Order {
-		// A constant that is lost in rounding keeps the tail from the subnormal numbers, which are slow.
-		const floor = 1e-100
-		r, x := f.Model.R, 0.0
-		for n := range v {
-			x = r*x + (v[n] + floor)
-			v[n] = x
-		}
+func newFitter(w Workspace, p problem) *fitter {
+	f := &fitter{Workspace: w, trace: p.trace, used: p.settings, usual: p.usual, lasting: p.lasting}
+	f.edges = moved(p.edges, -f.first)
+	f.allowed = moved(p.allowed, -f.first)
+	if f.edges.Start < 1 || f.edges.End >= len(f.y) {
+		return nil
 	}
+	f.y = w.Arena.Copy(f.y)
+	floats.AddConst(-f.levelBefore(f.edges.Start), f.y)
+	f.height = dsp.Peak(dsp.Window(f.y, f.allowed.Start, max(f.allowed.End, f.edges.End+1)))
+	if f.height == 0 {
+		return nil
+	}
+
+	f.decays = bounds{quickestDecay * float64(f.sampling), slowestDecay * float64(f.sampling)}
+	if r := p.settings.Model.R; r != 0 {
+		given := min(1/math.Abs(math.Log(r)), longestTail*float64(f.sampling))
+		f.decays = bounds{given, given}
+	}
+	return f
 }
 
-// regression holds the whitened response to each onset and to a constant, from a little before the jump.
-type regression struct {
-	y       []float64
-	columns [][]float64
+// roughDecay returns how many samples the trace takes to come most of the way back.
+func (f *fitter) roughDecay() float64 {
+	const first, growth = 0.02, 1.25
+	at := f.edges.End - 1
+	size := f.level(at, edgeSeconds)
+	decay := first
+	for decay < slowestDecay && at+f.samples(decay) < len(f.y) && f.level(at, decay)/size > 1/math.E {
+		decay *= growth
+	}
+	return f.decays.clamp(decay * float64(f.sampling))
 }
 
-func (f *fitter) newRegression(onsets int) *regression {
-	r := &regression{y: f.whitened[min(max(len(f.filter), f.at-f.samples(0.5)), max(0, f.at-f.samples(riseReach))):]}
-	for range onsets + 1 {
-		r.columns = append(r.columns, f.Take(len(r.y)))
+// prepare cuts the trace to what a decay needs, and whitens it.
+func (f *fitter) prepare(decay float64) {
+	// The undershoot of a high-pass outlasts a quick decay.
+	const decaysFitted, shortestFit = 6, 2.5
+	const shortestQuiet = 1
+	quiet := dsp.Window(f.y, 0, f.allowed.Start)
+	if later := dsp.Window(f.y, f.edges.End+int(2*decay), len(f.y)); len(quiet) < f.samples(shortestQuiet) && len(later) > len(quiet) {
+		quiet = later
 	}
-	floats.AddConst(1, r.columns[onsets])
-	return r
+	f.y = dsp.Window(f.y, 0, f.edges.End+max(f.samples(shortestFit), int(decaysFitted*decay)))
+	f.learn(quiet)
 }
 
-// solve returns the least-squares size of each onset, the variance of each, and the power that is left.
-func (f *fitter) solve(r *regression, onsets []onset) (sizes, variances []float64, left float64) {
-	columns := append(slices.Clone(r.columns[:len(onsets)]), r.columns[len(r.columns)-1])
-	skipped := len(f.y) - len(r.y)
-	for k, o := range onsets {
-		// Whitening and ringing commute, and this order is the cheaper.
-		clear(columns[k])
-		for j, at := range o.at {
-			part := dsp.Window(columns[k], at-skipped, at-skipped+len(f.filter))
-			floats.AddScaled(part, o.weights[j], f.filter[:len(part)])
-		}
-		f.ring(columns[k])
-	}
-	normal, moments := mat.NewSymDense(len(columns), nil), mat.NewVecDense(len(columns), nil)
-	for i, column := range columns {
-		moments.SetVec(i, floats.Dot(column, r.y))
-		for j := range i + 1 {
-			normal.SetSym(i, j, floats.Dot(column, columns[j]))
-		}
-	}
-	var factor mat.Cholesky
-	var inverse mat.SymDense
-	sizes, variances = make([]float64, len(columns)), make([]float64, len(columns))
-	if !factor.Factorize(normal) || factor.InverseTo(&inverse) != nil {
-		return sizes, variances, math.Inf(1)
-	}
-	mat.NewVecDense(len(sizes), sizes).MulVec(&inverse, moments)
-	left = max(0, floats.Dot(r.y, r.y)-floats.Dot(sizes, moments.RawVector().Data))
-	for k := range variances {
-		variances[k] = inverse.At(k, k) * left / float64(len(r.y))
-	}
-	return sizes, variances, left
+// learn whitens the trace by a quiet part of it.
+func (f *fitter) learn(quiet []float64) {
+	const precision = 1e-4 // of the pop's height: no fit is held to more
+	f.background = learnBackground(f.Arena, quiet, precision*f.height)
+	f.whitened = whiten(f.Arena, f.y, f.background.filter)
 }
 
-// searchDecay narrows in on the time constant that leaves least, on ever finer grids.
-func (f *fitter) searchDecay(onsets []onset) {
-	r, best, least := f.newRegression(len(onsets)), f.decay(), math.Inf(1)
-	for step := 0.8; step > 0.002; step /= 2 {
-		centre, tries := best, []float64{-1, 1}
-		if math.IsInf(least, 1) {
-			tries = []float64{-2, -1, 0, 1, 2}
-		}
-		for _, k := range tries {
-			decay := max(quickestDecay, min(centre*math.Exp(k*step), slowestDecay))
-			f.Model.R = f.factor(decay)
-			if _, _, left := f.solve(r, onsets); left < least {
-				best, least = decay, left
-			}
-		}
+// finish measures an attempt, and puts it in the recording's positions.
+func (f *fitter) finish(a *attempt) *fit {
+	w := f.waveformOf(a)
+	values := w.over(f.Arena, w.span)
+	result := &fit{shape: a.shape, used: f.used, peak: f.first + peakIndex(values), traits: f.measure(a, w, values)}
+	result.used.Model.R = math.Exp(-1 / a.decay)
+	result.clipped = isClipped(dsp.Window(f.y, a.drive.core.Start, a.drive.core.End+f.samples(longestPlateau)), f.sampling)
+	if !(result.height > 0) || math.IsInf(result.height, 0) {
+		return nil
 	}
-	f.Model.R = f.factor(best)
-}
 
-// prune drops, one by one, the onsets that the background could explain.
-func (f *fitter) prune(onsets []onset) ([]onset, []float64) {
-	const leastRatio = 3.5
-	for r := f.newRegression(len(onsets)); ; {
-		sizes, variances, left := f.solve(r, onsets)
-		weakest, least := -1, float64(leastRatio*leastRatio)
-		for k := 1; k < len(onsets); k++ {
-			if ratio := sizes[k] * sizes[k] / variances[k]; !(ratio >= least) {
-				weakest, least = k, ratio
-			}
-		}
-		if weakest < 0 {
-			_, _, without := f.solve(r, nil)
-			f.clarity = max(f.clarity, math.Sqrt(max(without-left, 0)/left*float64(len(r.y))))
-			return onsets, sizes
-		}
-		onsets = slices.Delete(onsets, weakest, weakest+1)
+	if f.lasting != nil {
+		result.chooser = f.chooser(f.regress(f.lasting, a, a.settling))
 	}
-}
 
-func (f *fitter) finish(onsets []onset, sizes []float64) Pop {
-	start, last := f.at, f.at
-	for _, o := range onsets {
-		start, last = min(start, o.at[0]), max(last, o.at[len(o.at)-1])
-	}
-	x := f.Take(min(len(f.Samples)-f.first-start, last-start+f.samples(min(12*f.decay(), ContextAfter-0.5))))
-	for k, o := range onsets {
-		for j, at := range o.at {
-			x[at-start] += sizes[k] * o.weights[j]
+	// An exponential never ends, so it is cut where it is lost in the background.
+	const ofNoise, ofHeight = 0.03, 1e-4
+	negligible := max(ofNoise*result.noise, ofHeight*result.height)
+	before, after := w.curve.reach(negligible)
+	longest := longestTail * float64(f.sampling)
+	w.span = recording.Span{Start: w.onset - int(min(before, longest)), End: w.onset + int(min(after, longest)) + 1}
+	for k, v := range w.head {
+		if n := w.headStart + k; math.Abs(v) > negligible {
+			w.span = hull(w.span, recording.Span{Start: n, End: n + 1})
 		}
 	}
-	f.ring(x)
-	p := Pop{Start: f.first + start, Problem: f.Problem}
-	noise := f.judge(&p, x, last-start)
-	// The tail is cut where it is lost in the background.
-	negligible := max(0.03*noise, 1e-3*dsp.Peak(x))
-	for len(x) > last-start+1 && math.Abs(x[len(x)-1]) < negligible {
-		x = x[:len(x)-1]
-	}
-	p.Waveform = x
-	return p
+
+	w.span = moved(w.span, f.first)
+	w.onset += f.first
+	w.headStart += f.first
+	result.waveform = w
+	return result
 }

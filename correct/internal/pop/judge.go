@@ -1,77 +1,97 @@
 package pop
 
-import (
-	"math"
+import "math"
 
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
-
-	"github.com/eegmend/eegmend/correct/internal/dsp"
-)
-
-// The reasons for doubt.
-const (
-	DoubtRhythmic = "part of a rhythm"
-	DoubtField    = "shows on other electrodes too"
-	doubtWeak     = "too small to be sure"
-	doubtSpike    = "rises and falls like a spike"
-	doubtStep     = "does not decay"
-	doubtShape    = "not an exponential decay"
-)
-
-// What takes more seconds than this to rise is a wave, and not even worth a doubt.
-const slowestRise = 0.03
-
-// judge tells a pop from a spike by its fitted shape x, which only decays after the sample driven.
-// It returns the size of the background.
-func (f *fitter) judge(p *Pop, x []float64, driven int) float64 {
-	const (
-		leastRatio, leastClarity = 2.5, 9
-		// A spike rises in 10 ms or more, and falls about as fast.
-		instantRise = 0.0065
-	)
-	top := dsp.Peak(x)
-	noise, misfit := f.misfit(p.Start-f.first, x)
-	least := leastRatio * noise
-	if f.Microvolts {
-		least = max(least, leastMicrovolts)
-	} else {
-		least *= 2
-	}
-	p.Score = f.Sensitivity * min(top/least, f.clarity/leastClarity, 1000)
-	// The rise is measured on the signal, since a fit with one onset is instant whatever it was fitted to.
-	span, steepest := f.samples(0.002), 0.0
-	for n := max(span, f.at-span); n < min(len(f.y), f.at+span); n++ {
-		steepest = max(steepest, math.Abs(f.y[n]-f.y[n-span]))
-	}
-	height := max(top, math.Abs(f.Shift(f.first+f.at)))
-	rise, kept, decay := height/steepest*float64(span)/f.Rate, math.Abs(x[driven])/top, f.decay()
-	p.instant = rise <= instantRise || steepest > 0.8*height-0.5*noise && steepest > 0.6*height
-	if !(rise <= slowestRise) {
-		p.Score = 0
-	}
-	switch {
-	case !(p.Score >= 1):
-		p.Doubt = doubtWeak
-	case decay > 0.9*slowestDecay:
-		p.Doubt = doubtStep
-	case p.instant && (decay < max(0.02, 2.5*rise) || kept < 0.3), !p.instant && (decay < max(0.08, 6*rise) || kept < 0.65):
-		p.Doubt = doubtSpike
-	case misfit > 4*noise+0.12*top:
-		p.Doubt = doubtShape
-	}
-	return noise
+// verdict says how well a moment meets what is asked of a pop.
+type verdict struct {
+	// margin is its worst trait over the least that is accepted, so 1 or more passes.
+	margin float64
+	// weakness names that trait.
+	weakness Doubt
+	// score is the margin of its size alone.
+	score float64
+	// veto is a doubt that no likeness to other pops can lift.
+	veto Doubt
+	// doubt is the outcome, once like events have been heard.
+	doubt Doubt
 }
 
-// misfit returns the size of the background, and how far the corrected signal
-// strays from its earlier level where a spike would have its slow wave.
-func (f *fitter) misfit(start int, x []float64) (noise, worst float64) {
-	rest := f.Copy(f.y)
-	overlap := min(len(x), len(rest)-start)
-	floats.Sub(rest[start:][:overlap], x[:overlap])
-	band := f.Band(rest, 0.007*f.Rate, 0.25*f.Rate)
-	noise = dsp.Spread(band, func(n int) bool { return n < start || start < f.samples(0.5) })
-	after := dsp.Window(band, start-f.samples(0.05), start+f.samples(0.45))
-	mean := stat.Mean(after, nil)
-	return noise, max(floats.Max(after)-mean, mean-floats.Min(after))
+func (v *verdict) demand(weakness Doubt, margin float64) {
+	if !(margin >= v.margin) {
+		v.margin, v.weakness = margin, weakness
+	}
+}
+
+// passes reports whether the moment is a pop on its own evidence.
+func (v verdict) passes() bool { return v.veto == "" && v.margin >= 1 }
+
+// isInstant reports whether a rise is faster than that of any brain wave, or as fast as the rate can show.
+func (s *stage) isInstant(rise float64) bool {
+	return rise <= max(instantRise, s.seconds(instantSamples))
+}
+
+// judge weighs a fit. Where no neighbour vouches for it, a spike is harder to rule out, and more is asked.
+func (s *stage) judge(t traits, f field) verdict {
+	v := verdict{margin: math.Inf(1), score: s.score(t)}
+	v.demand(doubtWeak, v.score)
+	v.demand(doubtStep, mostRemains/t.remains)
+
+	instant := s.isInstant(t.rise)
+	v.demand(doubtSpike, t.width/leastWidth)
+	v.demand(doubtSpike, t.kept/leastKept)
+	if !instant {
+		// The more its rise is like a spike's, the more it must outlast that rise and outdo the background.
+		least := t.rise / risePerRatio
+		v.demand(doubtSpike, t.width/t.rise/least)
+		v.demand(doubtWeak, s.Sensitivity*t.height/t.swell/least)
+	}
+	v.demand(doubtShape, (strayNoises*t.noise+strayShare*t.height)/t.stray)
+
+	v.demand(doubtShape, t.solitude/leastSolitude)
+
+	if !f.confined {
+		v.demand(doubtWeak, s.Sensitivity*t.height/t.swell/leastLoneSwells)
+		if !instant {
+			v.demand(doubtWeak, s.Sensitivity*t.height/t.swell/leastRoundedSwells)
+			v.demand(doubtSpike, slowestLoneRise/t.rise)
+			v.demand(doubtSpike, t.width/t.rise/leastLoneWidthInRises)
+			v.demand(doubtSpike, mostLoneLead/t.lead)
+			v.demand(doubtShape, mostLoneStray*t.height/t.stray)
+		}
+	}
+	if f.spreads {
+		v.veto = doubtField
+	}
+	return v
+}
+
+// isPromising reports whether a rough fit, which knows nothing of filters or clipping, may yet turn out to be a pop.
+func (s *stage) isPromising(rough traits, f field) bool {
+	if f.spreads || s.score(rough) < leastOwnMargin {
+		return false
+	}
+	return f.confined || rough.rise <= slowestLoneRise/leastOwnMargin || s.isInstant(rough.rise)
+}
+
+// isCleanDecay reports whether a fit has a pop's shape beyond doubt, whatever its field.
+func (s *stage) isCleanDecay(t traits) bool {
+	return s.isInstant(t.rise) && t.width >= leastWidth && t.stray <= mostLoneStray*t.height
+}
+
+// isWorthMarking reports whether a moment that is left alone came near enough to being a pop that a person should look.
+func (s *stage) isWorthMarking(m *moment) bool {
+	return m.verdict.score >= 1 && (m.verdict.margin >= leastMarked || s.isInstant(m.fit.rise))
+}
+
+// score returns a pop's size over the least that is accepted, or 0 for a wave that is not even worth a doubt.
+func (s *stage) score(t traits) float64 {
+	const highest = 1000
+	if !(t.rise <= max(slowestRise, s.seconds(instantSamples))) {
+		return 0
+	}
+	least := leastNoisesUnscaled * t.noise
+	if s.Microvolts {
+		least = max(leastNoises*t.noise, leastHeight)
+	}
+	return s.Sensitivity * min(t.height/least, t.clarity/leastClarity, highest)
 }
