@@ -255,7 +255,7 @@ func TestAnyOddMixOfPopsIsSafe(t *testing.T) {
 			mend(t, src, Options{Events: result.Events})
 		}
 		for c, channel := range got {
-			if k := slices.IndexFunc(channel, func(v float64) bool { return math.Abs(v) > 50000 }); k >= 0 {
+			if k := slices.IndexFunc(channel, func(v float64) bool { return math.Abs(v) > 40000 }); k >= 0 {
 				rt.Fatalf("channel %d has grown to %g at sample %d", c, channel[k], k)
 			}
 		}

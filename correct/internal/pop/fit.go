@@ -1,6 +1,7 @@
 package pop
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -75,11 +76,11 @@ func solve(ctx context.Context, w Workspace, p problem) (*fit, error) {
 	if best == nil {
 		return nil, nil
 	}
-	if p.isPromising != nil {
-		if rough := f.finish(best); rough == nil || !p.isPromising(rough.traits) {
-			return rough, nil
-		}
+	rough := f.finish(best)
+	if p.isPromising != nil && (rough == nil || !p.isPromising(rough.traits)) {
+		return rough, nil
 	}
+
 	f.improve(best)
 	if longer, ok := f.plateau(d); ok {
 		if clipped := f.try(longer, start); clipped != nil && f.isBetter(clipped, best) {
@@ -87,9 +88,9 @@ func solve(ctx context.Context, w Workspace, p problem) (*fit, error) {
 		}
 	}
 	if other, better := f.withoutDip(best); better != nil {
-		return other.finish(better), nil
+		f, best = other, better
 	}
-	return f.finish(best), nil
+	return cmp.Or(f.finish(best), rough), nil
 }
 
 func newFitter(w Workspace, p problem) *fitter {
@@ -129,13 +130,13 @@ func (f *fitter) roughDecay() float64 {
 // prepare cuts the trace to what a decay needs, and whitens it.
 func (f *fitter) prepare(decay float64) {
 	// The undershoot of a high-pass outlasts a quick decay.
-	const decaysFitted, shortestFit = 6, 2.5
+	const decaysFitted, leastFitted = 6, 2.5
 	const shortestQuiet = 1
 	quiet := dsp.Window(f.y, 0, f.allowed.Start)
 	if later := dsp.Window(f.y, f.edges.End+int(2*decay), len(f.y)); len(quiet) < f.samples(shortestQuiet) && len(later) > len(quiet) {
 		quiet = later
 	}
-	f.y = dsp.Window(f.y, 0, f.edges.End+max(f.samples(shortestFit), int(decaysFitted*decay)))
+	f.y = dsp.Window(f.y, 0, f.edges.End+max(f.samples(leastFitted), int(decaysFitted*decay)))
 	f.learn(quiet)
 }
 
@@ -146,16 +147,19 @@ func (f *fitter) learn(quiet []float64) {
 	f.whitened = whiten(f.Arena, f.y, f.background.filter)
 }
 
-// finish measures an attempt, and puts it in the recording's positions.
+// finish measures an attempt, and puts it in the recording's positions. It returns nil if the waveform makes no sense.
 func (f *fitter) finish(a *attempt) *fit {
 	w := f.waveformOf(a)
 	values := w.over(f.Arena, w.span)
+	// In a short trace a slow curve and the level can cancel, at any size.
+	const mostRanges = 2
+	if height := dsp.Peak(values); !(height > 0 && height < mostRanges*(floats.Max(f.y)-floats.Min(f.y))) {
+		return nil
+	}
+
 	result := &fit{shape: a.shape, used: f.used, peak: f.first + peakIndex(values), traits: f.measure(a, w, values)}
 	result.used.Model.R = math.Exp(-1 / a.decay)
 	result.clipped = isClipped(dsp.Window(f.y, a.drive.core.Start, a.drive.core.End+f.samples(longestPlateau)), f.sampling)
-	if !(result.height > 0) || math.IsInf(result.height, 0) {
-		return nil
-	}
 
 	if f.lasting != nil {
 		result.chooser = f.chooser(f.regress(f.lasting, a, a.settling))

@@ -27,7 +27,7 @@ func TestSearchThresholds(t *testing.T) {
 		return s.jumpsIn(new(dsp.Arena), traceOf(4, noise, at))
 	}
 	testenv.CheckBoundaries(t, []boundary{
-		check("leastJumpRatio", 44, 35, func(v float64) bool { return len(found(20, step(2, v))) == 1 }),
+		check("leastJumpRatio", 125, 105, func(v float64) bool { return len(found(60, step(2, v))) == 1 }),
 		check("leastJumpSize", 27, 23, func(v float64) bool { return confirmed(step(1, v)) != nil }),
 		check("leastLasting", 0.33, 0.27, func(v float64) bool {
 			return confirmed(func(t float64) float64 { return step(1, 500)(t) - step(1.0035, 500*(1-v))(t) }) != nil
