@@ -99,3 +99,11 @@ func TestAPublishedMixOfBlinksAndGlances(t *testing.T) {
 		t.Error("want at most 0.6")
 	}
 }
+
+// What is too little evidence in one minute must not add up over several.
+func TestALongerRecordingIsNoMoreReadilyChanged(t *testing.T) {
+	long := testenv.Must(synth.Tile(openPublic(t, testenv.Data(t, "patients/LPD3.edf")), 250, 19))
+	if result, _ := mend(t, long, Options{Channels: allEEG}); len(correctedOf(result, "")) > 0 {
+		t.Errorf("%d events are corrected in five copies of a clip that has none", len(correctedOf(result, "")))
+	}
+}

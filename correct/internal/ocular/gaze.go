@@ -52,9 +52,12 @@ func (s *search) gazeEvents(steps []step, blinks []int, suspects []Event) (event
 			return slices.ContainsFunc(suspects, func(wave Event) bool { return before.holds(wave.Peak) })
 		})
 	}
+	// Every stretch of gazeCompany that holds the step is tried. A wider look would find more by chance in a long recording than in a short one.
 	isMoving := func(at int) bool {
-		isFar := func(st step) bool { return abs(st.at-at) > s.samples(gazeCompany) }
-		return s.limits.showMovingGaze(slices.DeleteFunc(slices.Clone(steps), isFar), len(blinks) > 0)
+		return slices.ContainsFunc(steps, func(first step) bool {
+			isOutside := func(st step) bool { return st.at < first.at || st.at > first.at+s.samples(gazeCompany) }
+			return !isOutside(step{at: at}) && s.limits.showMovingGaze(slices.DeleteFunc(slices.Clone(steps), isOutside), len(blinks) > 0)
+		})
 	}
 
 	var saccades []step
