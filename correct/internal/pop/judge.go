@@ -16,8 +16,12 @@ type verdict struct {
 	doubt Doubt
 }
 
+// demand lowers the margin to that of one more trait. A trait that could not be measured fails.
 func (v *verdict) demand(weakness Doubt, margin float64) {
-	if !(margin >= v.margin) {
+	if math.IsNaN(margin) {
+		margin = 0
+	}
+	if margin < v.margin {
 		v.margin, v.weakness = margin, weakness
 	}
 }
@@ -25,40 +29,43 @@ func (v *verdict) demand(weakness Doubt, margin float64) {
 // passes reports whether the moment is a pop on its own evidence.
 func (v verdict) passes() bool { return v.veto == "" && v.margin >= 1 }
 
-// isInstant reports whether a rise is faster than that of any brain wave, or as fast as the rate can show.
-func (s *stage) isInstant(rise float64) bool {
-	return rise <= max(instantRise, s.seconds(instantSamples))
-}
+// atRate returns a limit on the rise, or the quickest rise that the rate can show if that is slower.
+func (s *stage) atRate(limit float64) float64 { return max(limit, s.seconds(instantSamples)) }
 
-// judge weighs a fit. Where no neighbour vouches for it, a spike is harder to rule out, and more is asked.
+// isInstant reports whether a rise is faster than that of any brain wave, or as fast as the rate can show.
+func (s *stage) isInstant(rise float64) bool { return rise <= s.atRate(instantRise) }
+
+// judge weighs a fit.
 func (s *stage) judge(t traits, f field) verdict {
 	v := verdict{margin: math.Inf(1), score: s.score(t)}
 	v.demand(doubtWeak, v.score)
 	v.demand(doubtStep, mostRemains/t.remains)
-
-	instant := s.isInstant(t.rise)
 	v.demand(doubtSpike, t.width/leastWidth)
 	v.demand(doubtSpike, t.kept/leastKept)
-	if !instant {
-		// The more its rise is like a spike's, the more it must outlast that rise and outdo the background.
-		least := t.rise / risePerRatio
-		v.demand(doubtSpike, t.width/t.rise/least)
-		v.demand(doubtWeak, s.Sensitivity*t.height/t.swell/least)
-	}
 	v.demand(doubtShape, (strayNoises*t.noise+strayShare*t.height)/t.stray)
-
 	v.demand(doubtShape, t.solitude/leastSolitude)
 
-	if !f.confined {
-		v.demand(doubtWeak, s.Sensitivity*t.height/t.swell/leastLoneSwells)
-		if !instant {
-			v.demand(doubtWeak, s.Sensitivity*t.height/t.swell/leastRoundedSwells)
-			v.demand(doubtSpike, slowestLoneRise/t.rise)
-			v.demand(doubtSpike, t.width/t.rise/leastLoneWidthInRises)
-			v.demand(doubtSpike, mostLoneLead/t.lead)
-			v.demand(doubtShape, mostLoneStray*t.height/t.stray)
-		}
+	swells := s.Sensitivity * t.height / t.swell
+	widthInRises := t.width / t.rise
+	if !s.isInstant(t.rise) {
+		// The more its rise is like a spike's, the more it must outlast that rise and outdo the background.
+		least := t.rise / risePerRatio
+		v.demand(doubtSpike, widthInRises/least)
+		v.demand(doubtWeak, swells/least)
 	}
+
+	// Where no neighbour vouches for it, a spike is harder to rule out. A low rate is then no excuse for a slow rise.
+	if !f.confined {
+		v.demand(doubtWeak, swells/leastLoneSwells)
+	}
+	if !f.confined && t.rise > instantRise {
+		v.demand(doubtWeak, swells/leastRoundedSwells)
+		v.demand(doubtSpike, s.atRate(slowestLoneRise)/t.rise)
+		v.demand(doubtSpike, widthInRises/leastLoneWidthInRises)
+		v.demand(doubtSpike, mostLoneLead/t.lead)
+		v.demand(doubtShape, mostLoneStray*t.height/t.stray)
+	}
+
 	if f.spreads {
 		v.veto = doubtField
 	}
@@ -70,7 +77,7 @@ func (s *stage) isPromising(rough traits, f field) bool {
 	if f.spreads || s.score(rough) < leastOwnMargin {
 		return false
 	}
-	return f.confined || rough.rise <= slowestLoneRise/leastOwnMargin || s.isInstant(rough.rise)
+	return f.confined || rough.rise <= s.atRate(slowestLoneRise)/leastOwnMargin
 }
 
 // isCleanDecay reports whether a fit has a pop's shape beyond doubt, whatever its field.
@@ -86,7 +93,7 @@ func (s *stage) isWorthMarking(m *moment) bool {
 // score returns a pop's size over the least that is accepted, or 0 for a wave that is not even worth a doubt.
 func (s *stage) score(t traits) float64 {
 	const highest = 1000
-	if !(t.rise <= max(slowestRise, s.seconds(instantSamples))) {
+	if !(t.rise <= s.atRate(slowestRise)) {
 		return 0
 	}
 	least := leastNoisesUnscaled * t.noise
