@@ -146,6 +146,9 @@ func (e *examiner) examine(ctx context.Context, m *moment, later []*moment) erro
 	m.field = e.fieldOf(e.Arena, traces, leader.lead, leader.at)
 	source := m.field.signature
 	if m.field.spreads {
+		if leader.rise > e.atRate(slowestLoneRise) {
+			return nil // a wave with a field, such as a blink, which is not even worth a doubt
+		}
 		source = e.wiring.alone(leader.lead)
 	}
 	t, err := e.electrodeTrace(source, leader.at, e.nextJump(m, source, later))

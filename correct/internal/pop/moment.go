@@ -24,7 +24,7 @@ type moment struct {
 
 // momentsOf groups jumps, which are in order, around the steepest. The moments are in order too.
 func (s *stage) momentsOf(jumps []*jump) (moments []*moment) {
-	quick := slices.DeleteFunc(slices.Clone(jumps), func(j *jump) bool { return j.slow })
+	quick := slices.DeleteFunc(slices.Clone(jumps), (*jump).isSlow)
 	bySteepness := slices.Clone(quick)
 	slices.SortStableFunc(bySteepness, func(a, b *jump) int { return cmp.Compare(math.Abs(b.edge), math.Abs(a.edge)) })
 

@@ -20,12 +20,15 @@ type jump struct {
 	at int
 	// size is how far the level moves, and edge how much of that is done within edgeSeconds.
 	size, edge float64
-	// slow means that it goes on for too long to be a pop. It then only counts as a relative of others.
-	slow    bool
+	// rise is the seconds that the whole change would take at the slope of its edge.
+	rise    float64
 	outline outline
 	// moment is nil if it is slow.
 	moment *moment
 }
+
+// isSlow reports whether a jump goes on for too long to be a pop. It then only counts as a relative of others.
+func (j *jump) isSlow() bool { return j.rise >= slowestRise }
 
 // searchShare is the part of the stage's time that the search takes.
 const searchShare = 0.8
@@ -148,7 +151,7 @@ func (s *stage) confirm(t trace, at int) *jump {
 	const reach = 0.025
 	whole := t.level(at, reach) - t.level(at, -reach-mainsPeriod)
 	slope := j.edge / s.seconds(float64(s.samples(edgeSeconds)))
-	j.slow = math.Abs(whole) >= math.Abs(slope)*slowestRise
+	j.rise = math.Abs(whole / slope)
 	j.outline = outlineOf(t, at)
 	return j
 }

@@ -36,7 +36,7 @@ func TestSearchThresholds(t *testing.T) {
 			return len(found(5, func(t float64) float64 { return step(2, 100)(t) + step(2+v, 130)(t) })) == 2
 		}),
 		check("slowestRise", 0.028, 0.033, func(v float64) bool {
-			return !confirmed(func(t float64) float64 { return 200 * max(0, min(0.5+(t-1)/v, 1)) }).slow
+			return !confirmed(func(t float64) float64 { return 200 * max(0, min(0.5+(t-1)/v, 1)) }).isSlow()
 		}),
 	})
 }
