@@ -32,9 +32,7 @@ func (b block) share(sample int, blend float64) float64 {
 // blocks cuts each segment of a channel into equal cores of at most length samples.
 func (r *run) blocks(channel, length, before, after int) (blocks []block) {
 	for _, segment := range r.timeline(channel).Spans {
-		count := (segment.Len() + length - 1) / length
-		for k := range count {
-			core := recording.Span{Start: segment.Start + segment.Len()*k/count, End: segment.Start + segment.Len()*(k+1)/count}
+		for _, core := range dsp.Split(segment, length) {
 			blocks = append(blocks, block{segment, segment.Intersect(recording.Span{Start: core.Start - before, End: core.End + after}), core})
 		}
 	}

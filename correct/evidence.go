@@ -1,11 +1,11 @@
 package correct
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 
 	"github.com/eegmend/eegmend/correct/internal/dsp"
+	"github.com/eegmend/eegmend/correct/internal/electrode"
 	"github.com/eegmend/eegmend/correct/internal/ocular"
 	"github.com/eegmend/eegmend/montage"
 	"github.com/eegmend/eegmend/recording"
@@ -19,12 +19,10 @@ const mostEvidence = 64
 // The fallback channels serve if there is no such EEG.
 func chooseLeads(channels []recording.Channel, model recording.Channel, fallback []int) []ocular.Lead {
 	labels := montage.Describe(channels)
-	_, inVolts := model.Volts()
 	var near, others []int
 	hasEEG := false
 	for c, channel := range channels {
-		_, known := channel.Volts()
-		if channel.Bad || channel.Rate != model.Rate || channel.Samples != model.Samples || known != inVolts {
+		if !canBeEvidence(channel, model) || channel.Samples != model.Samples {
 			continue
 		}
 		switch l := labels[c]; {
@@ -57,20 +55,18 @@ func isNearEyes(l montage.Label) bool {
 }
 
 func leadOf(channel int, l montage.Label) ocular.Lead {
-	const common = "REF"
-	electrode := func(name string, position montage.Position, placed bool) ocular.Electrode {
-		return ocular.Electrode{Name: name, Placed: placed, Right: position.Right, Front: position.Front}
-	}
-	lead := ocular.Lead{Channel: channel, EOG: l.Type == recording.EOG}
-
-	position, placed := l.Position()
-	referencePosition, referencePlaced := l.ReferencePosition()
-	lead.Plus = electrode(l.Electrode, position, placed)
-	// A label without a reference means the common one.
-	lead.Minus = electrode(cmp.Or(l.Reference, common), referencePosition, referencePlaced)
-	if !placed && !referencePlaced {
+	plus, minus := electrode.Ends(l)
+	if !plus.Placed && !minus.Placed {
 		// Such a label may be repeated, or only look like a derivation, as "Channel-1" does.
-		lead.Plus.Name, lead.Minus.Name = fmt.Sprint("#", channel+1), common
+		plus.Name, minus.Name = fmt.Sprint("#", channel+1), electrode.Common
 	}
-	return lead
+	return ocular.Lead{Channel: channel, Plus: plus, Minus: minus, EOG: l.Type == recording.EOG}
+}
+
+// canBeEvidence reports whether a channel is good, and can be compared with
+// another: it has the same rate and, like it, a known or an unknown unit.
+func canBeEvidence(channel, other recording.Channel) bool {
+	_, known := channel.Volts()
+	_, otherKnown := other.Volts()
+	return !channel.Bad && channel.Rate == other.Rate && known == otherKnown
 }

@@ -80,14 +80,13 @@ func (r *run) eyeInput(reader *decimator, targets []int) ocular.Input {
 		}
 	}
 	for _, f := range r.events {
-		if f.doubt != "" && r.info.Channels[f.channels[0]].Rate == model.Rate && slices.Contains(targets, f.channels[0]) {
+		if f.doubt != "" && slices.Contains(targets, f.channels[0]) {
 			in.Spare = append(in.Spare, eyeEventOf(reader, f))
 		}
 	}
 
 	for c, channel := range r.info.Channels {
-		_, known := channel.Volts()
-		if r.labels[c].Type == recording.EEG && !channel.Bad && channel.Rate == model.Rate && known == inVolts {
+		if r.labels[c].Type == recording.EEG && canBeEvidence(channel, model) {
 			in.Survey = append(in.Survey, c)
 		}
 	}

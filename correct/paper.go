@@ -117,7 +117,10 @@ func (t *paperTask) process(ctx context.Context, joined int) error {
 		if err != nil {
 			return err
 		}
-		t.harvest.unsolved = t.harvest.unsolved || solved.Stop != etea.Converged && !(solved.Violation < harmlessViolation)
+		isOptimal := solved.Stop == etea.Converged || solved.Violation < harmlessViolation
+		if !isOptimal {
+			t.harvest.unsolved = true
+		}
 		t.harvest.used = append(t.harvest.used, Assignment{Channel: t.Channel, Parameters: Parameters{Sigma: sigma, Lambda: lambda}})
 		// An exponential never ends, so what cannot show in the stored values is left.
 		negligible := 1e-3 * sigma
@@ -162,7 +165,7 @@ func (t *paperTask) keep(x []float64, first int, negligible float64, joined int)
 			return err
 		}
 		size := dsp.Peak(part)
-		peak := span.Start + slices.IndexFunc(part, func(v float64) bool { return math.Abs(v) == size })
+		peak := span.Start + dsp.PeakIndex(part)
 		t.harvest.patches = append(t.harvest.patches, patch{span: span, first: span.Start, factor: 1, waveform: waveform, channels: channels, gains: gains})
 		t.harvest.events = append(t.harvest.events, found{kind: Transient, span: span, peak: peak, channels: channels, score: size})
 	}

@@ -46,8 +46,8 @@ func (k *popKeeper) keep(piece pop.Piece) error {
 
 // flatNear returns the flat stretches that a pop's tail reaches into. They hold no signal, and stay as they are.
 func (k *popKeeper) flatNear(channels []int, span recording.Span) (flat []channelSpan, err error) {
-	timeline, rate := k.run.timeline(channels[0]), k.run.info.Channels[channels[0]].Rate
-	segment := timeline.Spans[timeline.Segment(span.Start)]
+	rate := k.run.info.Channels[channels[0]].Rate
+	segment := k.run.segmentOf(channels[0], span.Start)
 	margin := int(flatSeconds*rate) + 2*paddingSamples
 	span = segment.Intersect(recording.Span{Start: span.Start - margin, End: span.End + margin})
 

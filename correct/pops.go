@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/eegmend/eegmend/correct/internal/dsp"
+	"github.com/eegmend/eegmend/correct/internal/electrode"
 	"github.com/eegmend/eegmend/correct/internal/pop"
 	"github.com/eegmend/eegmend/montage"
 	"github.com/eegmend/eegmend/recording"
@@ -54,8 +55,7 @@ func (r *run) popInput(assignments []Assignment) pop.Input {
 		settings[a.Channel] = &pop.Settings{Model: a.model(model.Rate, 1), Penalty: a.Penalty, Sigma: a.Sigma * scale, Lambda: a.Lambda * scale}
 	}
 	for c, channel := range r.info.Channels {
-		_, known := channel.Volts()
-		isWitness := r.labels[c].Type.Brain() && !channel.Bad && channel.Rate == model.Rate && known == inVolts
+		isWitness := r.labels[c].Type.Brain() && canBeEvidence(channel, model)
 		if isWitness || settings[c] != nil {
 			lead := popLead(c, r.labels[c])
 			lead.Witness, lead.Settings = isWitness, settings[c]
@@ -80,21 +80,13 @@ func (r *run) popInput(assignments []Assignment) pop.Input {
 
 // popLead returns the electrodes at the ends of a channel.
 func popLead(channel int, l montage.Label) pop.Lead {
-	electrode := func(name string, position montage.Position, placed bool) pop.Electrode {
-		return pop.Electrode{Name: name, Placed: placed, Right: position.Right, Front: position.Front}
-	}
 	own := fmt.Sprint("#", channel+1)
 	if !l.Type.Brain() {
 		return pop.Lead{Channel: channel, Plus: pop.Electrode{Name: own + "+"}, Minus: pop.Electrode{Name: own + "-"}}
 	}
-	position, placed := l.Position()
-	referencePosition, referencePlaced := l.ReferencePosition()
-	return pop.Lead{
-		Channel: channel,
-		Plus:    electrode(cmp.Or(l.Electrode, own), position, placed),
-		// A label without a reference means the common one.
-		Minus: electrode(cmp.Or(l.Reference, "REF"), referencePosition, referencePlaced),
-	}
+	plus, minus := electrode.Ends(l)
+	plus.Name = cmp.Or(plus.Name, own)
+	return pop.Lead{Channel: channel, Plus: plus, Minus: minus}
 }
 
 // warnOfPops tells of what the user should know, or could do about, the pop stage's events.
@@ -139,8 +131,7 @@ func (p popReader) Read(arena *dsp.Arena, channels []int, span recording.Span) (
 	for k, samples := range ranges {
 		scale, _ := p.run.microvolts(samples.Channel)
 		floats.Scale(scale, samples.Samples)
-		timeline := p.run.timeline(samples.Channel)
-		segment := timeline.Spans[timeline.Segment(span.Start)]
+		segment := p.run.segmentOf(samples.Channel, span.Start)
 		stretches[k] = pop.Stretch{Range: samples, Live: liveSpans(samples, segment, p.run.info.Channels[samples.Channel].Rate)}
 	}
 	return stretches, nil

@@ -1,15 +1,14 @@
 package correct
 
 import (
-	"errors"
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
+	"github.com/eegmend/eegmend/internal/glob"
 	"github.com/eegmend/eegmend/montage"
 	"github.com/eegmend/eegmend/recording"
 )
@@ -40,9 +39,13 @@ func findPulses(src recording.Source, patterns []string) ([]burst, error) {
 	}
 	var times []time.Duration
 	for _, pattern := range patterns {
-		glob, before := globOf(pattern), len(times)
+		wildcard, err := glob.Compile(strings.ToValidUTF8(strings.TrimSpace(pattern), "?"))
+		if err != nil {
+			return nil, fmt.Errorf("at is %q: %w", pattern, err)
+		}
+		before := len(times)
 		for _, m := range marks {
-			if slices.ContainsFunc(m.names, glob.MatchString) {
+			if slices.ContainsFunc(m.names, wildcard.MatchString) {
 				times = append(times, m.at)
 			}
 		}
@@ -66,12 +69,6 @@ func findPulses(src recording.Source, patterns []string) ([]burst, error) {
 		}
 	}
 	return bursts, nil
-}
-
-// globOf returns a pattern with * and ? that matches a whole text, in any letter case.
-func globOf(pattern string) *regexp.Regexp {
-	quoted := regexp.QuoteMeta(strings.ToValidUTF8(strings.TrimSpace(pattern), "?"))
-	return regexp.MustCompile("(?is)^" + strings.NewReplacer(`\*`, ".*", `\?`, ".").Replace(quoted) + "$")
 }
 
 func listMarks(marks []mark) string {
@@ -103,7 +100,7 @@ func marksOf(src recording.Source) (marks []mark, err error) {
 			continue
 		}
 		codes, err := triggerMarks(src, c)
-		if err != nil && !errors.Is(err, errNoCodes) {
+		if err != nil {
 			return nil, err
 		}
 		marks = append(marks, codes...)
@@ -111,10 +108,9 @@ func marksOf(src recording.Source) (marks []mark, err error) {
 	return marks, nil
 }
 
-var errNoCodes = errors.New("the channel changes too often to hold codes")
-
 // triggerMarks returns a mark wherever a channel turns to a code other than 0. It
 // goes by the code, by the channel's label, and by both, as in "Status=5".
+// A channel that changes all the time holds a signal and no codes, and gives no marks.
 func triggerMarks(src recording.Source, c int) (marks []mark, err error) {
 	const chunk, mostPerSecond, spare = 1 << 16, 100, 1000
 	info := src.Info()
@@ -129,14 +125,16 @@ func triggerMarks(src recording.Source, c int) (marks []mark, err error) {
 		}
 		for n, stored := range samples.Samples {
 			code := triggerCode(channel, stored)
-			if code != 0 && math.Abs(code-previous) > 0 {
+			changed := math.Abs(code-previous) > 0 // false beside NaN, and so at the first sample
+			if changed && code != 0 {
 				text := strconv.FormatFloat(code, 'f', 0, 64)
 				marks = append(marks, mark{timeline.Time(start + n), []string{label + "=" + text, label, text}})
 			}
 			previous = code
 		}
-		if float64(len(marks)) > mostPerSecond*float64(samples.Span().End)/channel.Rate+spare {
-			return nil, errNoCodes
+		secondsRead := float64(samples.Span().End) / channel.Rate
+		if float64(len(marks)) > mostPerSecond*secondsRead+spare {
+			return nil, nil
 		}
 	}
 	return marks, nil

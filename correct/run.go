@@ -160,6 +160,12 @@ func (r *run) timeline(channel int) recording.Timeline {
 	return r.timelines[r.info.Channels[channel].Rate]
 }
 
+// segmentOf returns the segment that holds one of a channel's samples.
+func (r *run) segmentOf(channel, sample int) recording.Span {
+	t := r.timeline(channel)
+	return t.Spans[t.Segment(sample)]
+}
+
 func (r *run) byRate(channels []int) [][]int {
 	return groupBy(channels, func(c int) float64 { return r.info.Channels[c].Rate })
 }

@@ -23,7 +23,6 @@ const backgroundReach = 3.5
 // ETEA takes nothing where its certificate p stays below lambda, and p is y filtered to the band
 // that a transient can occupy. So the spread of p measures a background of any colour just where it matters.
 func estimateSigma(ctx context.Context, w *worker, m etea.Model, y []float64) (float64, error) {
-	const medianOfNormal = 0.6745
 	defer w.arena.Scope()()
 	forbidden := w.arena.Take(len(y))
 	floats.AddConst(math.Inf(1), forbidden)
@@ -32,13 +31,14 @@ func estimateSigma(ctx context.Context, w *worker, m etea.Model, y []float64) (f
 		return 0, err
 	}
 
+	// Every sample counts here. The few hundred that dsp.Spread looks at would let lambda jitter from block to block.
 	sizes := w.arena.Room(len(y))
 	for n, p := range solved.Certificate {
 		sizes[n] = math.Abs(p)
 	}
 	// A signal without any noise has only its transients to go by.
 	const leastShare = 1e-4
-	spread := max(dsp.Quantile(sizes, 0.5)/medianOfNormal, leastShare*floats.Max(sizes))
+	spread := max(dsp.Quantile(sizes, 0.5)/dsp.MedianOfNormal, leastShare*floats.Max(sizes))
 	return backgroundReach * spread / m.Lambda(1), nil
 }
 

@@ -2,11 +2,11 @@ package montage
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/eegmend/eegmend/internal/glob"
 	"github.com/eegmend/eegmend/recording"
 )
 
@@ -57,7 +57,7 @@ func match(channels []recording.Channel, labels []Label, pattern string) []int {
 	if digits, ok := strings.CutPrefix(pattern, "#"); ok {
 		index, _ = strconv.Atoi(digits)
 	}
-	glob, globErr := regexp.Compile("(?is)^" + strings.NewReplacer(`\*`, ".*", `\?`, ".").Replace(regexp.QuoteMeta(pattern)) + "$")
+	wildcard, globErr := glob.Compile(pattern)
 	for _, test := range []func(c int, l Label) bool{
 		func(c int, _ Label) bool { return channels[c].Label == pattern && string(wantedType) != pattern },
 		func(_ int, l Label) bool { return l.Type == wantedType },
@@ -68,7 +68,7 @@ func match(channels []recording.Channel, labels []Label, pattern string) []int {
 				(wanted.reference == "" || l.Reference == labelSet{}.standardReference(wanted, l.scalp))
 		},
 		func(c int, l Label) bool {
-			return globErr == nil && pattern != "" && slices.ContainsFunc([]string{channels[c].Label, l.written.name, l.Electrode}, glob.MatchString)
+			return globErr == nil && pattern != "" && slices.ContainsFunc([]string{channels[c].Label, l.written.name, l.Electrode}, wildcard.MatchString)
 		},
 	} {
 		var matches []int

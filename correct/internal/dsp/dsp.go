@@ -70,11 +70,13 @@ func partition(values []float64, pivot float64) (below int) {
 	return below
 }
 
+// MedianOfNormal is the median size of Gaussian noise, in standard deviations.
+const MedianOfNormal = 0.6745
+
 // Spread returns the standard deviation of x about zero in a way that ignores
 // outliers. It looks at a few hundred samples that use accepts; nil accepts all.
 func Spread(x []float64, use func(n int) bool) float64 {
-	const medianOfNormal = 0.6745
-	return sizeQuantile(x, use, 0.5) / medianOfNormal
+	return sizeQuantile(x, use, 0.5) / MedianOfNormal
 }
 
 // Floor is Spread for a signal of which more than half may be outliers. It goes by the smallest three tenths.
@@ -104,6 +106,16 @@ func Peak(x []float64) (peak float64) {
 	for _, v := range x {
 		if v = math.Abs(v); v > peak {
 			peak = v
+		}
+	}
+	return peak
+}
+
+// PeakIndex returns the first sample that has the largest size, or 0 if there are none.
+func PeakIndex(x []float64) (peak int) {
+	for n, v := range x {
+		if math.Abs(v) > math.Abs(x[peak]) {
+			peak = n
 		}
 	}
 	return peak

@@ -52,20 +52,14 @@ func (s *search) gazeEvents(steps []step, blinks []int, suspects []Event) (event
 			return slices.ContainsFunc(suspects, func(wave Event) bool { return before.holds(wave.Peak) })
 		})
 	}
-	// Every stretch of gazeCompany that holds the step is tried. A wider look would find more by chance in a long recording than in a short one.
-	isMoving := func(at int) bool {
-		return slices.ContainsFunc(steps, func(first step) bool {
-			isOutside := func(st step) bool { return st.at < first.at || st.at > first.at+s.samples(gazeCompany) }
-			return !isOutside(step{at: at}) && s.limits.showMovingGaze(slices.DeleteFunc(slices.Clone(steps), isOutside), len(blinks) > 0)
-		})
-	}
+	isMoving := s.movingSteps(steps, len(blinks) > 0)
 
 	var saccades []step
 	var moving []Interval
-	for _, st := range steps {
+	for k, st := range steps {
 		peak := s.time(st.at)
 		switch {
-		case isMoving(st.at):
+		case isMoving[k]:
 			saccades = append(saccades, st)
 			moving = append(moving, Interval{peak, peak}.widened(gazeReach))
 		case st.prominence*s.limits.sensitivity >= suspectProminence:
@@ -82,6 +76,22 @@ func (s *search) gazeEvents(steps []step, blinks []int, suspects []Event) (event
 		events = append(events, s.shareOut(stretch, saccades)...)
 	}
 	return events
+}
+
+// movingSteps marks those of some steps, which are in order, that lie in a stretch of gazeCompany that shows a moving gaze.
+// A longer stretch would find more by chance in a long recording than in a short one.
+func (s *search) movingSteps(steps []step, blinking bool) mask {
+	moving := make(mask, len(steps))
+	for first := range steps {
+		end := first
+		for end < len(steps) && steps[end].at <= steps[first].at+s.samples(gazeCompany) {
+			end++
+		}
+		if s.limits.showMovingGaze(steps[first:end], blinking) {
+			moving.set(first, end, true)
+		}
+	}
+	return moving
 }
 
 // shareOut gives each saccade the part of a stretch that is nearest to it. A stretch without any is one event.

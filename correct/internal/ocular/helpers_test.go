@@ -38,7 +38,7 @@ func checkBoundaries(t *testing.T, boundaries []boundary) {
 func leadsOf(labels string) (leads []Lead) {
 	electrode := func(name string) Electrode {
 		position, placed := montage.Describe([]recording.Channel{{Label: name}})[0].Position()
-		return Electrode{Name: name, Placed: placed, Right: position.Right, Front: position.Front}
+		return Electrode{Name: name, Placed: placed, Position: position}
 	}
 	for k, label := range strings.Fields(labels) {
 		plus, minus, _ := strings.Cut(label, "-")

@@ -67,9 +67,11 @@ func fitGroup(ctx context.Context, in Input, index int, out *Output) error {
 				out.Failures = append(out.Failures, Failure{event, index})
 			}
 		}
-		out.Flat = slices.Compact(slices.Sorted(slices.Values(append(out.Flat, r.flat...))))
-		out.Noisy = slices.Compact(slices.Sorted(slices.Values(append(out.Noisy, r.noisy...))))
+		out.Flat = append(out.Flat, r.flat...)
+		out.Noisy = append(out.Noisy, r.noisy...)
 	}
+	out.Flat = slices.Compact(slices.Sorted(slices.Values(out.Flat)))
+	out.Noisy = slices.Compact(slices.Sorted(slices.Values(out.Noisy)))
 	return err
 }
 

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/eegmend/eegmend/correct/internal/dsp"
+	"github.com/eegmend/eegmend/correct/internal/electrode"
 )
 
 // Lead says what a channel records: the potential of one electrode less that of another.
@@ -16,13 +17,8 @@ type Lead struct {
 	EOG bool
 }
 
-// Electrode is a place on the head. Leads that share one give it the same name.
-type Electrode struct {
-	Name string
-	// Placed means that Right and Front are known. They are 0 at Cz, and 1 at T8 and Fpz.
-	Placed       bool
-	Right, Front float64
-}
+// Electrode is one end of a lead.
+type Electrode = electrode.Electrode
 
 // channelsOf returns the channel of each lead.
 func channelsOf(leads []Lead) []int {
@@ -74,8 +70,8 @@ func newScalp(arena *dsp.Arena, leads []Lead) *scalp {
 	s := &scalp{}
 	leads = slices.Clone(leads)
 	for k := range leads {
-		leads[k].Plus.Placed = leads[k].Plus.isModelled()
-		leads[k].Minus.Placed = leads[k].Minus.isModelled()
+		leads[k].Plus.Placed = isModelled(leads[k].Plus)
+		leads[k].Minus.Placed = isModelled(leads[k].Minus)
 	}
 	linked := map[string]bool{}
 	for k, lead := range leads {

@@ -22,7 +22,7 @@ func behindPoles(e Electrode) float64 {
 }
 
 // isModelled reports whether the standard fields hold at an electrode. They do not at the level of the eyes, as on F9 or Nz.
-func (e Electrode) isModelled() bool {
+func isModelled(e Electrode) bool {
 	const rim = 1.1
 	belowForehead := e.Front > 0 && math.Hypot(e.Right, e.Front) > rim
 	return e.Placed && !belowForehead

@@ -35,7 +35,8 @@ func (f *fitter) begin(d drive, start shape) *attempt {
 	a := &attempt{drive: d, settling: settling{before: 1, after: 1}}
 	a.rows = newRows(f.background, window, d.head(f.sampling).Intersect(window), d.onset)
 	a.signal = a.rows.ofWhitened(f.Arena, f.whitened)
-	if a.regression = f.regress(f.Arena, a, a.settling); a.regression == nil {
+	a.regression = f.regress(f.Arena, a, a.settling)
+	if a.regression == nil {
 		return nil
 	}
 	a.choice = f.chooser(a.regression).refine(start)

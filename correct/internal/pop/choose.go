@@ -39,7 +39,7 @@ func pooled(choosers []chooser) chooser {
 }
 
 // choose returns the form that fits best for what it costs, given the best plain decay.
-// dipped is the best zero-phase shape if only its cost keeps it from winning, or if it wins; else its form is nil.
+// dipped is the best zero-phase shape, provided that it would win if its form cost nothing. Otherwise its form is nil.
 func (c chooser) choose(plain choice) (best choice, dipped shape) {
 	// A form is refined only if its survey has come some of the way to beating the best so far.
 	const hopeShare = 0.6

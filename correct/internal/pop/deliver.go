@@ -14,12 +14,14 @@ func (s *stage) deliver(moments []*moment) (events []Event, err error) {
 		if m.fit == nil || !s.isWorthMarking(m) {
 			continue
 		}
-		event := s.suspected(m)
+		var event Event
 		if m.verdict.doubt == "" {
-			arena.Reset()
-			if event, err = s.keep(&arena, m.fit, m.field.gains); err != nil {
-				return nil, err
-			}
+			event, err = s.keep(&arena, m.fit, m.field.gains)
+		} else {
+			event = s.suspected(m)
+		}
+		if err != nil {
+			return nil, err
 		}
 		event.Score = m.verdict.score
 		events = append(events, event)
@@ -56,7 +58,7 @@ func (s *stage) keep(arena *dsp.Arena, f *fit, gains []float64) (Event, error) {
 			piece.Gains = append(piece.Gains, gains[k])
 		}
 	}
-	peak := f.span.Start + peakIndex(piece.Waveform)
+	peak := f.span.Start + dsp.PeakIndex(piece.Waveform)
 	return Event{Span: f.span, Peak: peak, Channels: piece.Channels, Clipped: f.clipped}, s.Keep(piece)
 }
 

@@ -81,7 +81,7 @@ func riseOf(x []float64, rate sampling) float64 {
 // plateau returns a drive that lasts for as long as the signal stays at its top, as a clipped pop does, if that is longer.
 func (f *fitter) plateau(d drive) (longer drive, ok bool) {
 	y := dsp.Window(f.y, d.onset, d.core.End+f.samples(longestPlateau))
-	top := peakIndex(dsp.Window(y, 0, d.core.End-d.onset+f.samples(mainsPeriod)))
+	top := dsp.PeakIndex(dsp.Window(y, 0, d.core.End-d.onset+f.samples(mainsPeriod)))
 	end := top
 	for end < len(y) && y[end]/y[top] > 1-plateauDepth {
 		end++
@@ -95,7 +95,7 @@ func (f *fitter) plateau(d drive) (longer drive, ok bool) {
 // isClipped reports whether a signal rests on one value at its top.
 func isClipped(y []float64, rate sampling) bool {
 	const fewest = 4
-	top, count := y[peakIndex(y)], 0
+	top, count := y[dsp.PeakIndex(y)], 0
 	for _, v := range y {
 		if v == top {
 			count++

@@ -3,23 +3,12 @@ package pop
 import (
 	"math"
 	"slices"
+
+	"github.com/eegmend/eegmend/correct/internal/electrode"
 )
 
-// Electrode is one end of a lead. Ends with the same name are the same electrode.
-type Electrode struct {
-	Name string
-	// Placed means that it lies on the scalp at Right and Front, with Cz at the origin and 1 for the distance to Fpz.
-	Placed       bool
-	Right, Front float64
-}
-
-// distance is infinite unless both electrodes are placed.
-func (e Electrode) distance(other Electrode) float64 {
-	if !e.Placed || !other.Placed {
-		return math.Inf(1)
-	}
-	return math.Hypot(e.Right-other.Right, e.Front-other.Front)
-}
+// Electrode is one end of a lead.
+type Electrode = electrode.Electrode
 
 // signature is the gain with which a pop on one electrode shows in each lead.
 type signature struct {
@@ -41,7 +30,7 @@ func (s signature) holders() (leads []int) {
 	return leads
 }
 
-// isReference reports whether the pop moves several leads, and most of all there are, the same way.
+// isReference reports whether the pop pulls down several leads, and at least half of all.
 func (s signature) isReference() bool {
 	down := 0
 	for lead, gain := range s.gains {

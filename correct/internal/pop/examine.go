@@ -157,7 +157,8 @@ func (e *examiner) examine(ctx context.Context, m *moment, later []*moment) erro
 	}
 	p := e.problemOf(m, t)
 	p.isPromising = func(rough traits) bool { return e.isPromising(rough, m.field) }
-	if m.fit, err = solve(ctx, e.Workspace, p); m.fit == nil {
+	m.fit, err = solve(ctx, e.Workspace, p)
+	if m.fit == nil {
 		return err
 	}
 

@@ -64,7 +64,7 @@ func (s *stage) doubtOf(m *moment, jumps []*jump) Doubt {
 	switch {
 	case v.veto != "":
 		return v.veto
-	case v.score < 1 || !(v.margin >= leastOwnMargin):
+	case v.score < 1 || v.margin < leastOwnMargin:
 		return v.weakness
 	}
 
@@ -92,7 +92,7 @@ func (j *jump) margin() float64 {
 	return j.moment.verdict.margin
 }
 
-// lowerMedian settles a tie for restraint.
+// lowerMedian takes the lower of two middle values, so that an evenly split family is left alone.
 func lowerMedian(values []float64) float64 {
 	slices.Sort(values)
 	return values[(len(values)-1)/2]
@@ -108,5 +108,5 @@ func (s *stage) isInRhythm(j *jump, jumps []*jump) bool {
 		}
 		return others
 	}
-	return count(quickRhythm) >= 2 || count(slowRhythm) >= 3
+	return count(quickRhythm) >= fewestQuickBeats || count(slowRhythm) >= fewestSlowBeats
 }

@@ -29,7 +29,8 @@ type reading struct {
 	ownNoises []float64
 }
 
-// apart is unexplained once what the other leads have in common is taken from all. It adds the noises that then hold.
+// apart fits a signature as unexplained does, after removing what the other leads
+// have in common. It also returns the noise of each lead without that common part.
 func (r reading) apart(s signature) (size float64, left, noises []float64) {
 	size, left = r.unexplained(s)
 	var others []float64
@@ -196,10 +197,10 @@ func (s *stage) averaged(arena *dsp.Arena, traces []trace, lead int) int {
 func (s *stage) neighbours(of signature, traces []trace) (leads []int) {
 	distances := make([]float64, len(s.Leads))
 	for k, lead := range s.Leads {
-		distances[k] = lead.Plus.distance(of.electrode)
+		distances[k] = lead.Plus.Distance(of.electrode)
 		// A reference that is near is in all leads alike, and tells nothing.
 		if lead.Minus.Placed && len(s.wiring.siblings(k)) < fewestReferenced {
-			distances[k] = min(distances[k], lead.Minus.distance(of.electrode))
+			distances[k] = min(distances[k], lead.Minus.Distance(of.electrode))
 		}
 		if distances[k] < neighbourDistance && lead.Witness && !of.holds(k) && len(traces[k].y) > 0 {
 			leads = append(leads, k)

@@ -133,7 +133,8 @@ func (f *fitter) prepare(decay float64) {
 	const decaysFitted, leastFitted = 6, 2.5
 	const shortestQuiet = 1
 	quiet := dsp.Window(f.y, 0, f.allowed.Start)
-	if later := dsp.Window(f.y, f.edges.End+int(2*decay), len(f.y)); len(quiet) < f.samples(shortestQuiet) && len(later) > len(quiet) {
+	later := dsp.Window(f.y, f.edges.End+int(2*decay), len(f.y))
+	if len(quiet) < f.samples(shortestQuiet) && len(later) > len(quiet) {
 		quiet = later
 	}
 	f.y = dsp.Window(f.y, 0, f.edges.End+max(f.samples(leastFitted), int(decaysFitted*decay)))
@@ -157,7 +158,7 @@ func (f *fitter) finish(a *attempt) *fit {
 		return nil
 	}
 
-	result := &fit{shape: a.shape, used: f.used, peak: f.first + peakIndex(values), traits: f.measure(a, w, values)}
+	result := &fit{shape: a.shape, used: f.used, peak: f.first + dsp.PeakIndex(values), traits: f.measure(a, w, values)}
 	result.used.Model.R = math.Exp(-1 / a.decay)
 	result.clipped = isClipped(dsp.Window(f.y, a.drive.core.Start, a.drive.core.End+f.samples(longestPlateau)), f.sampling)
 

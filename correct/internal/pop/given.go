@@ -76,32 +76,35 @@ type givenSource struct {
 	moment *moment
 }
 
+// sourcesOf returns one source if one electrode explains a given pop on all its leads, and else one for each lead.
 func (e *examiner) sourcesOf(g Given, leads []int) ([]givenSource, error) {
 	var sources []givenSource
-	var leader *moment
+	var steepest *moment
 	for _, lead := range leads {
 		m, err := e.momentIn(g, lead)
 		if err != nil {
 			return nil, err
 		}
 		sources = append(sources, givenSource{e.wiring.alone(lead), m})
-		if m != nil && (leader == nil || math.Abs(m.leader.edge) > math.Abs(leader.leader.edge)) {
-			leader = m
+		if m != nil && (steepest == nil || math.Abs(m.leader.edge) > math.Abs(steepest.leader.edge)) {
+			steepest = m
 		}
 	}
-	if leader == nil {
+	if steepest == nil {
 		return sources, nil
 	}
 
-	traces, err := e.allTraces(leader.leader.at)
-	if err != nil || len(traces[leader.leader.lead].y) == 0 {
+	leader := steepest.leader
+	traces, err := e.allTraces(leader.at)
+	if err != nil || len(traces[leader.lead].y) == 0 {
 		return sources, err
 	}
-	f := e.fieldOf(e.Arena, traces, leader.leader.lead, leader.leader.at)
-	if f.spreads || slices.ContainsFunc(leads, func(lead int) bool { return f.gains[lead] == 0 }) {
+	f := e.fieldOf(e.Arena, traces, leader.lead, leader.at)
+	missesLead := slices.ContainsFunc(leads, func(lead int) bool { return f.gains[lead] == 0 })
+	if f.spreads || missesLead {
 		return sources, nil
 	}
-	return []givenSource{{f.signature, leader}}, nil
+	return []givenSource{{f.signature, steepest}}, nil
 }
 
 // momentIn returns the largest jump of a lead in a given event, with its other phase if it has one.
@@ -126,8 +129,11 @@ func (e *examiner) momentIn(g Given, lead int) (*moment, error) {
 	at := t.largestJump(search.Start, search.End)
 	edges := recording.Span{Start: at, End: at + 1}
 	near := widened(edges, e.samples(longestPhase)).Intersect(search)
-	if back := t.steepest(near.Start, near.End, -t.edge(at)); isPhase(t.edge(back), t.edge(at), back > at) && -t.shift(back)/t.shift(at) > leastPhase {
-		edges = hull(edges, recording.Span{Start: back, End: back + 1})
+	opposite := t.steepest(near.Start, near.End, -t.edge(at))
+	isSteep := isPhase(t.edge(opposite), t.edge(at), opposite > at)
+	movesLevel := -t.shift(opposite)/t.shift(at) > leastPhase
+	if isSteep && movesLevel {
+		edges = hull(edges, recording.Span{Start: opposite, End: opposite + 1})
 	}
 	return &moment{leader: &jump{lead: lead, at: t.first + at, edge: t.edge(at)}, edges: moved(edges, t.first)}, nil
 }
@@ -140,8 +146,10 @@ func (e *examiner) fitGiven(ctx context.Context, g Given, source givenSource, la
 		return nil, nil
 	}
 	end := math.MaxInt
+	channels := e.channelsOf(source.holders())
 	for _, next := range later {
-		if slices.ContainsFunc(e.channelsOf(source.holders()), func(c int) bool { return slices.Contains(next.Channels, c) }) {
+		sharesChannel := slices.ContainsFunc(channels, func(c int) bool { return slices.Contains(next.Channels, c) })
+		if sharesChannel {
 			end = max(next.Span.Start, next.Peak-e.samples(longestPhase), m.edges.End+e.samples(shortestFit))
 			break
 		}
@@ -155,7 +163,8 @@ func (e *examiner) fitGiven(ctx context.Context, g Given, source givenSource, la
 	if f == nil {
 		return nil, err
 	}
-	if f.span = f.span.Intersect(g.Span); f.span.Len() == 0 {
+	f.span = f.span.Intersect(g.Span)
+	if f.span.Len() == 0 {
 		return nil, nil
 	}
 	return f, nil

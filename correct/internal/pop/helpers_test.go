@@ -23,7 +23,7 @@ var testSettings = Settings{Model: etea.Model{Order: 1, FilterOrder: 1, Cutoff: 
 func stageOf(labels string) *stage {
 	electrode := func(name string) Electrode {
 		position, placed := montage.Describe([]recording.Channel{{Label: name}})[0].Position()
-		return Electrode{Name: name, Placed: placed, Right: position.Right, Front: position.Front}
+		return Electrode{Name: name, Placed: placed, Position: position}
 	}
 	in := Input{Rate: testRate, Segments: []recording.Span{{End: 1 << 30}}, Microvolts: true, Sensitivity: 1}
 	for k, label := range strings.Fields(labels) {

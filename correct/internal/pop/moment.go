@@ -44,7 +44,7 @@ func (s *stage) momentsOf(jumps []*jump) (moments []*moment) {
 				m.jumps = append(m.jumps, j)
 			}
 		}
-		// The search rings around a large jump, and finds small ones there that are none.
+		// The search's filter rings beside a large jump. Small jumps there are that ringing, and start no moment.
 		for _, j := range jumpsWithin(quick, widened(m.edges, s.samples(longestPhase))) {
 			if j.moment == nil && math.Abs(j.edge) < leastPhase*math.Abs(leader.edge) {
 				j.moment = m

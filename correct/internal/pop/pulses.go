@@ -14,8 +14,8 @@ import (
 // A lead's decay has much the same shape after every pulse. So that shape is learned from
 // some pulses first, and most fits have only a size to find, which takes less of the brain's signal.
 func (s *stage) removePulses(ctx context.Context) ([]Event, error) {
-	const learningShare = 0.3
-	batches := slices.Collect(slices.Chunk(s.corrected(), mostTraced/2))
+	const learningShare, leadsPerTask = 0.3, 8
+	batches := slices.Collect(slices.Chunk(s.corrected(), leadsPerTask))
 	usual := make([]*shape, len(s.Leads))
 	err := s.Reader.Each(ctx, len(batches), s.examinerSize(), learningShare, func(ctx context.Context, w Workspace, task int) error {
 		return (&examiner{stage: s, Workspace: w}).learnShapes(ctx, batches[task], usual)

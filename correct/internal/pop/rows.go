@@ -174,7 +174,8 @@ func addSeries(bins, weights []float64, first, ratio complex128) {
 			ratio *= ratio
 		}
 		bins[bin] += weight * real(first*sum)
-		if first *= ratio; math.Abs(real(first))+math.Abs(imag(first)) < negligible {
+		first *= ratio
+		if math.Abs(real(first))+math.Abs(imag(first)) < negligible {
 			return
 		}
 	}

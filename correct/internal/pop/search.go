@@ -40,10 +40,7 @@ func (s *stage) search(ctx context.Context) ([]*jump, error) {
 	margin := s.samples(marginSeconds)
 	var cores []recording.Span
 	for _, segment := range s.Segments {
-		count := (segment.Len() + length - 1) / length
-		for k := range count {
-			cores = append(cores, recording.Span{Start: segment.Start + segment.Len()*k/count, End: segment.Start + segment.Len()*(k+1)/count})
-		}
+		cores = append(cores, dsp.Split(segment, length)...)
 	}
 	batches := slices.Collect(slices.Chunk(s.corrected(), max(1, samplesPerTask/length)))
 

@@ -143,7 +143,8 @@ func response(order int, decay float64, highPass []complex128, timeConstant floa
 				residue /= pole - other
 			}
 		}
-		if c[k] = (term{residue, pole}); c[k].isBefore() {
+		c[k] = term{residue, pole}
+		if c[k].isBefore() {
 			c[k].size = -residue
 		}
 	}

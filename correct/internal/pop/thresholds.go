@@ -1,6 +1,9 @@
 package pop
 
 // Every threshold of the stage is here, with its unit and its reason. thresholds_test.go tries each from both sides.
+// Constants of the numerical methods stand beside their code.
+//
+// A noise is the robust standard deviation of the background. A margin is a trait over its threshold, so that 1 passes.
 
 // What counts as a jump. The search is lenient, since all that it finds is judged later.
 const (
@@ -128,10 +131,13 @@ const (
 	// Margins: below the first no family can make an event a pop, and below the second it is not even marked.
 	leastOwnMargin = 0.75
 	leastMarked    = 0.5
-	// A rhythm is two more jumps within the first number of seconds, or three within the second, each of this share of the size.
-	quickRhythm = 1.2
-	slowRhythm  = 2
-	leastBeat   = 0.4
+	// Seconds on either side, and the other jumps within them that make a rhythm: a quick one, and a slow one.
+	quickRhythm      = 1.2
+	fewestQuickBeats = 2
+	slowRhythm       = 2
+	fewestSlowBeats  = 3
+	// The share of a jump's size that another needs to count as a beat of that rhythm.
+	leastBeat = 0.4
 )
 
 // Decays at marked pulses.

@@ -45,7 +45,7 @@ func (f *fitter) measure(a *attempt, w waveform, values []float64) (t traits) {
 	// The pop goes the way of its last edge.
 	const widthLevel = 1.0 / 3
 	last := dsp.Window(values, core.End, edges.End)
-	top := core.End + peakIndex(last)
+	top := core.End + dsp.PeakIndex(last)
 	level := values[top]
 	for _, v := range dsp.Window(values, edges.Start, top) {
 		t.lead = max(t.lead, -math.Copysign(1, level)*v/t.height)

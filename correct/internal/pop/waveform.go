@@ -1,8 +1,6 @@
 package pop
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/eegmend/eegmend/correct/internal/dsp"
@@ -37,14 +35,4 @@ func (w waveform) over(arena *dsp.Arena, span recording.Span) []float64 {
 	values := arena.Take(span.Len())
 	w.addTo(values, span.Start, 1)
 	return values
-}
-
-// peakIndex returns where x is largest, either way.
-func peakIndex(x []float64) (peak int) {
-	for n, v := range x {
-		if math.Abs(v) > math.Abs(x[peak]) {
-			peak = n
-		}
-	}
-	return peak
 }
