@@ -12,7 +12,7 @@ linters:
   exclusions:
     rules:
       # The fields carry the names of the C functions that they are bound to.
-      - path: internal/h5/library.go
+      - path: formats/hdf5/internal/h5/library.go
         text: var-naming
 issues:
   max-issues-per-linter: 0

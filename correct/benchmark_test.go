@@ -8,7 +8,7 @@ import (
 
 	"github.com/eegmend/eegmend/edf"
 	"github.com/eegmend/eegmend/internal/synth"
-	"github.com/eegmend/eegmend/internal/testenv"
+	"github.com/eegmend/eegmend/internal/testsupport/testenv"
 )
 
 // BenchmarkHour is for profiling; internal/benchmark compares with the peers.

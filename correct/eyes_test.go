@@ -13,9 +13,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
 
-	"github.com/eegmend/eegmend/internal/sourcetest"
 	"github.com/eegmend/eegmend/internal/synth"
-	"github.com/eegmend/eegmend/internal/testenv"
+	"github.com/eegmend/eegmend/internal/tenten"
+	"github.com/eegmend/eegmend/internal/testsupport/sourcetest"
+	"github.com/eegmend/eegmend/internal/testsupport/testenv"
 	"github.com/eegmend/eegmend/montage"
 	"github.com/eegmend/eegmend/recording"
 )
@@ -110,7 +111,7 @@ func TestFrequentBlinksAreAllFound(t *testing.T) {
 // wideBlinks have three quarters of their size in the row of Fz.
 func wideBlinks() *synth.Scene {
 	scene := synth.New(2, 256, 30)
-	wide := func(p montage.Position) float64 {
+	wide := func(p tenten.Position) float64 {
 		back := (0.95 - p.Front) / 0.72
 		return math.Exp(-back * back)
 	}

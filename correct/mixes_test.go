@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/eegmend/eegmend/internal/synth"
-	"github.com/eegmend/eegmend/montage"
+	"github.com/eegmend/eegmend/internal/tenten"
 )
 
 // These mixes share no blink, gaze trace or field with the public ones, on which the method was developed.
@@ -23,7 +23,7 @@ func addBlinks(random *rand.Rand, s *synth.Scene) (peaks []float64) {
 	return peaks
 }
 
-func sideways(p montage.Position) float64 {
+func sideways(p tenten.Position) float64 {
 	return 1.2 * p.Right * math.Exp(-1.5*math.Abs(0.6-p.Front))
 }
 

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/eegmend/eegmend/internal/sourcetest"
 	"github.com/eegmend/eegmend/internal/synth"
+	"github.com/eegmend/eegmend/internal/testsupport/sourcetest"
 )
 
 func between(random *rand.Rand, low, high float64) float64 { return low + (high-low)*random.Float64() }

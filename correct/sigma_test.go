@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/eegmend/eegmend/internal/sourcetest"
 	"github.com/eegmend/eegmend/internal/synth"
+	"github.com/eegmend/eegmend/internal/testsupport/sourcetest"
 	"github.com/eegmend/eegmend/recording"
 )
 

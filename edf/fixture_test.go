@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/eegmend/eegmend/internal/testenv"
+	"github.com/eegmend/eegmend/internal/testsupport/testenv"
 	"github.com/eegmend/eegmend/recording"
 )
 

@@ -6,7 +6,7 @@ import (
 	"testing"
 	"unicode/utf8"
 
-	"github.com/eegmend/eegmend/internal/sourcetest"
+	"github.com/eegmend/eegmend/internal/testsupport/sourcetest"
 )
 
 // Whatever opens must be readable, and whatever is repaired must conform.

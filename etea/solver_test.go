@@ -11,7 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/eegmend/eegmend/etea"
-	"github.com/eegmend/eegmend/internal/testenv"
+	"github.com/eegmend/eegmend/internal/testsupport/testenv"
 )
 
 func allModels(r, cutoff float64) (models []etea.Model) {

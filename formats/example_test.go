@@ -9,7 +9,7 @@ import (
 )
 
 func ExampleOpen() {
-	f, err := formats.Open("testdata/version1.npy", recording.Hints{})
+	f, err := formats.Open("../testdata/sidecar-1/version1.npy", recording.Hints{})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -17,9 +17,8 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"github.com/eegmend/eegmend/formats/npy"
-	"github.com/eegmend/eegmend/internal/h5"
-	"github.com/eegmend/eegmend/internal/sourcetest"
-	"github.com/eegmend/eegmend/internal/testenv"
+	"github.com/eegmend/eegmend/internal/testsupport/sourcetest"
+	"github.com/eegmend/eegmend/internal/testsupport/testenv"
 	"github.com/eegmend/eegmend/recording"
 )
 
@@ -27,9 +26,9 @@ import (
 func needs(t *testing.T, path string) {
 	t.Helper()
 	if format, _ := ByName(path); format == HDF5 {
-		if err := h5.Load(); err != nil {
-			testenv.Skip(t, err.Error())
-		}
+		f, err := Open(testenv.StoredHDF5(t), recording.Hints{})
+		testenv.SkipWithoutHDF5(t, err)
+		testenv.Check(t, f.Close())
 	}
 }
 
@@ -108,9 +107,9 @@ func TestEveryFormatConformsAndKeepsEverything(t *testing.T) {
 
 // These files must open whole in every later release.
 func TestStoredFilesOfVersion1StillOpen(t *testing.T) {
-	for _, name := range []string{"version1.npy", "version1.h5"} {
+	for _, name := range []string{"sidecar-1/version1.npy", "hdf5-layout-1/version1.h5"} {
 		t.Run(name, func(t *testing.T) {
-			wantSame(t, digital(t, open(t, filepath.Join("testdata", name), recording.Hints{})), sample())
+			wantSame(t, digital(t, open(t, testenv.Root(t, "testdata/"+name), recording.Hints{})), sample())
 		})
 	}
 }

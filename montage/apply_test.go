@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/eegmend/eegmend/internal/sourcetest"
-	"github.com/eegmend/eegmend/internal/testenv"
+	"github.com/eegmend/eegmend/internal/testsupport/sourcetest"
+	"github.com/eegmend/eegmend/internal/testsupport/testenv"
 	"github.com/eegmend/eegmend/recording"
 )
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/eegmend/eegmend/internal/tenten"
 	"github.com/eegmend/eegmend/recording"
 )
 
@@ -104,7 +105,7 @@ func survey(labels []Label) labelSet {
 	isCap := len(numbers["A"]) == 32 || len(numbers["A"]) == 16 && hasStatus
 	var hasShaft bool
 	for stem, members := range numbers {
-		_, isRow := rows[stem]
+		isRow := tenten.IsRow(stem)
 		plain := strings.ContainsAny(stem, "'_") || !isRow && stem != "E" && !slices.Contains(shaftLike, stem)
 		switch {
 		case isCap && len(stem) == 1 && stem <= "H" && len(members) >= 16, stem == "E" && len(members) >= 30:

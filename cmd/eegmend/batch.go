@@ -9,8 +9,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/batch"
 	"github.com/eegmend/eegmend/formats"
-	"github.com/eegmend/eegmend/internal/batch"
 )
 
 func batchCommand(ui *console) *cli.Command {

@@ -14,7 +14,7 @@ import (
 	"testing"
 
 	"github.com/eegmend/eegmend/internal/synth"
-	"github.com/eegmend/eegmend/internal/testenv"
+	"github.com/eegmend/eegmend/internal/testsupport/testenv"
 	"github.com/eegmend/eegmend/recording"
 )
 

@@ -5,7 +5,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/eegmend/eegmend/internal/pipeline"
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/pipeline"
 )
 
 func convertCommand(ui *console) *cli.Command {

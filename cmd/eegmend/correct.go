@@ -6,9 +6,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/eegmend/eegmend/internal/eventtable"
-	"github.com/eegmend/eegmend/internal/pipeline"
-	"github.com/eegmend/eegmend/internal/report"
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/eventtable"
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/pipeline"
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/report"
 	"github.com/eegmend/eegmend/recording"
 )
 

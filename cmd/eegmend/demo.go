@@ -9,11 +9,11 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/config"
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/pipeline"
 	"github.com/eegmend/eegmend/correct"
 	"github.com/eegmend/eegmend/edf"
 	"github.com/eegmend/eegmend/internal/atomicfile"
-	"github.com/eegmend/eegmend/internal/config"
-	"github.com/eegmend/eegmend/internal/pipeline"
 	"github.com/eegmend/eegmend/internal/synth"
 )
 

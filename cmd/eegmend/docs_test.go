@@ -9,8 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/eegmend/eegmend/internal/h5"
-	"github.com/eegmend/eegmend/internal/testenv"
+	"github.com/eegmend/eegmend/internal/testsupport/testenv"
 )
 
 var fenced = regexp.MustCompile("(?ms)^```(sh|python|toml|montage)\n(.*?)^```")
@@ -42,8 +41,8 @@ func TestTheManualsExamplesRun(t *testing.T) {
 		t.Run(filepath.Base(page), func(t *testing.T) {
 			startingFolder(t)
 			for _, block := range blocks {
-				if err := h5.Load(); err != nil && strings.Contains(block[2], ".h5") {
-					testenv.Skip(t, err.Error())
+				if strings.Contains(block[2], ".h5") {
+					needHDF5(t)
 				}
 				switch block[1] {
 				case "sh":

@@ -10,9 +10,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/config"
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/pipeline"
 	"github.com/eegmend/eegmend/formats"
-	"github.com/eegmend/eegmend/internal/config"
-	"github.com/eegmend/eegmend/internal/pipeline"
 	"github.com/eegmend/eegmend/recording"
 )
 

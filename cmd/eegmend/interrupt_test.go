@@ -13,9 +13,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/eegmend/eegmend/internal/h5"
 	"github.com/eegmend/eegmend/internal/synth"
-	"github.com/eegmend/eegmend/internal/testenv"
+	"github.com/eegmend/eegmend/internal/testsupport/testenv"
 )
 
 // await polls until a condition holds. Its limit only keeps a broken test from hanging.
@@ -59,8 +58,8 @@ func TestStoppingLeavesTheEarlierResult(t *testing.T) {
 func TestAFullDiskLeavesNothing(t *testing.T) {
 	for _, name := range []string{"a.edf", "a.npy", "a.h5"} {
 		t.Run(name, func(t *testing.T) {
-			if err := h5.Load(); err != nil && name == "a.h5" {
-				testenv.Skip(t, err.Error())
+			if name == "a.h5" {
+				needHDF5(t)
 			}
 			t.Chdir(t.TempDir())
 			testenv.Check(t, write("demo.edf", demo()))

@@ -16,7 +16,7 @@ import (
 
 	"github.com/eegmend/eegmend/formats"
 	"github.com/eegmend/eegmend/internal/synth"
-	"github.com/eegmend/eegmend/internal/testenv"
+	"github.com/eegmend/eegmend/internal/testsupport/testenv"
 	"github.com/eegmend/eegmend/recording"
 )
 
@@ -74,6 +74,14 @@ func open(t *testing.T, path string) formats.File {
 	testenv.Check(t, err)
 	t.Cleanup(func() { testenv.Check(t, f.Close()) })
 	return f
+}
+
+// needHDF5 skips the test where libhdf5 is not installed.
+func needHDF5(t *testing.T) {
+	t.Helper()
+	f, err := formats.Open(testenv.StoredHDF5(t), recording.Hints{})
+	testenv.SkipWithoutHDF5(t, err)
+	testenv.Check(t, f.Close())
 }
 
 // tree returns the content of every file below a folder.

@@ -12,10 +12,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/eegmend/eegmend/internal/h5"
-	"github.com/eegmend/eegmend/internal/oracle"
-	"github.com/eegmend/eegmend/internal/sourcetest"
-	"github.com/eegmend/eegmend/internal/testenv"
+	"github.com/eegmend/eegmend/internal/testsupport/oracle"
+	"github.com/eegmend/eegmend/internal/testsupport/sourcetest"
+	"github.com/eegmend/eegmend/internal/testsupport/testenv"
 )
 
 func TestInfoMatchesThePublicFiles(t *testing.T) {
@@ -85,9 +84,7 @@ func TestMNEAndEDFlibReadOurCorrections(t *testing.T) {
 }
 
 func TestEveryFormatGetsTheSameCorrection(t *testing.T) {
-	if err := h5.Load(); err != nil {
-		testenv.Skip(t, err.Error())
-	}
+	needHDF5(t)
 	t.Chdir(t.TempDir())
 	testenv.Check(t, write("a.edf", demo()))
 	var want [][]float64

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/eegmend/eegmend/internal/testenv"
+	"github.com/eegmend/eegmend/internal/testsupport/testenv"
 )
 
 // The scorers come with the public recordings. The bounds here lie just beyond what is reached, so that a loss shows.

@@ -17,7 +17,7 @@ import (
 	"testing"
 
 	"github.com/eegmend/eegmend/internal/synth"
-	"github.com/eegmend/eegmend/internal/testenv"
+	"github.com/eegmend/eegmend/internal/testsupport/testenv"
 )
 
 const slurmConfig = `ClusterName=test

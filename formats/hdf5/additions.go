@@ -11,7 +11,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/eegmend/eegmend/internal/h5"
+	"github.com/eegmend/eegmend/formats/hdf5/internal/h5"
 	"github.com/eegmend/eegmend/recording"
 )
 

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"log"
 	"os"
+	"path"
 
 	"github.com/eegmend/eegmend/formats/hdf5"
 	"github.com/eegmend/eegmend/recording"
@@ -11,7 +12,7 @@ import (
 
 // This example has no checked output, since it needs the HDF5 library.
 func ExampleOpen() {
-	f, err := hdf5.Open("../testdata/version1.h5", recording.Hints{})
+	f, err := hdf5.Open("../../testdata/hdf5-layout-1/version1.h5", recording.Hints{})
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -22,12 +23,12 @@ func ExampleOpen() {
 }
 
 func ExampleSniff() {
-	for _, name := range []string{"version1.h5", "version1.npy"} {
-		file, err := os.Open("../testdata/" + name)
+	for _, name := range []string{"hdf5-layout-1/version1.h5", "sidecar-1/version1.npy"} {
+		file, err := os.Open("../../testdata/" + name)
 		if err != nil {
 			log.Fatal(err)
 		}
-		fmt.Println(name, hdf5.Sniff(file))
+		fmt.Println(path.Base(name), hdf5.Sniff(file))
 		if err := file.Close(); err != nil {
 			log.Fatal(err)
 		}

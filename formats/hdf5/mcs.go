@@ -4,7 +4,7 @@ import (
 	"errors"
 	"math"
 
-	"github.com/eegmend/eegmend/internal/h5"
+	"github.com/eegmend/eegmend/formats/hdf5/internal/h5"
 	"github.com/eegmend/eegmend/recording"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/eegmend/eegmend/internal/h5"
+	"github.com/eegmend/eegmend/formats/hdf5/internal/h5"
 	"github.com/eegmend/eegmend/recording"
 )
 

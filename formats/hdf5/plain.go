@@ -10,8 +10,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/eegmend/eegmend/formats/hdf5/internal/h5"
 	"github.com/eegmend/eegmend/formats/internal/names"
-	"github.com/eegmend/eegmend/internal/h5"
 	"github.com/eegmend/eegmend/recording"
 )
 

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/eegmend/eegmend/internal/h5"
+	"github.com/eegmend/eegmend/formats/hdf5/internal/h5"
 )
 
 // eachStep calls visit with the time of each sample from the second on, and the step to it.

@@ -10,7 +10,7 @@ import (
 )
 
 func ExampleFile_Digital() {
-	f, err := npy.Open("../testdata/version1.npy", recording.Hints{})
+	f, err := npy.Open("../../testdata/sidecar-1/version1.npy", recording.Hints{})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -8,8 +8,8 @@ import (
 	"os"
 	"testing"
 
-	"github.com/eegmend/eegmend/internal/sourcetest"
-	"github.com/eegmend/eegmend/internal/testenv"
+	"github.com/eegmend/eegmend/internal/testsupport/sourcetest"
+	"github.com/eegmend/eegmend/internal/testsupport/testenv"
 	"github.com/eegmend/eegmend/recording"
 )
 
@@ -64,7 +64,7 @@ func FuzzArray(f *testing.F) {
 
 // Whatever a sidecar describes must be writable again.
 func FuzzSidecar(f *testing.F) {
-	f.Add(testenv.Must(os.ReadFile("../testdata/version1.json")))
+	f.Add(testenv.Must(os.ReadFile("../../testdata/sidecar-1/version1.json")))
 	f.Fuzz(func(t *testing.T, text []byte) {
 		side, err := parseSidecar(text)
 		file := &File{header: header{shape: []int{2, 24}}, info: recording.Info{Channels: []recording.Channel{{Samples: 24}, {Samples: 24}}}}

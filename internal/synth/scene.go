@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/eegmend/eegmend/montage"
+	"github.com/eegmend/eegmend/internal/tenten"
 	"github.com/eegmend/eegmend/recording"
 )
 
@@ -95,8 +95,8 @@ func (s *Scene) addSamples(first int, samples []float64, field Field) {
 	}
 }
 
-func position(label string) montage.Position {
-	p, _ := montage.Describe([]recording.Channel{{Label: label}})[0].Position()
+func position(label string) tenten.Position {
+	_, p, _ := tenten.Locate(label)
 	return p
 }
 

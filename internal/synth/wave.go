@@ -3,7 +3,7 @@ package synth
 import (
 	"math"
 
-	"github.com/eegmend/eegmend/montage"
+	"github.com/eegmend/eegmend/internal/tenten"
 )
 
 // Wave gives microvolts for the times from 0 up to Seconds.
@@ -13,17 +13,17 @@ type Wave struct {
 }
 
 // Field gives the share of a wave that shows at a place.
-type Field func(montage.Position) float64
+type Field func(tenten.Position) float64
 
 // Around returns a field that is 1 at an electrode, and falls to a third within a
-// distance, in the units of [montage.Position].
+// distance, in the units of [tenten.Position].
 func Around(label string, distance float64) Field {
 	centre := position(label)
-	return func(p montage.Position) float64 { return math.Exp(-math.Pow(p.Distance(centre)/distance, 2)) }
+	return func(p tenten.Position) float64 { return math.Exp(-math.Pow(p.Distance(centre)/distance, 2)) }
 }
 
 // Vertical is the field of a blink or an upward glance: 1 at Fp1 and Fp2, and falling off quickly.
-func Vertical(p montage.Position) float64 { return 0.04 + 0.96*math.Exp(-2*(0.95-p.Front)) }
+func Vertical(p tenten.Position) float64 { return 0.04 + 0.96*math.Exp(-2*(0.95-p.Front)) }
 
 // BlinkPeak is when a [Blink] peaks, in widths from its start.
 const BlinkPeak = 1.2

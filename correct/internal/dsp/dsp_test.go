@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"pgregory.net/rapid"
 
-	"github.com/eegmend/eegmend/internal/testenv"
+	"github.com/eegmend/eegmend/internal/testsupport/testenv"
 )
 
 func draw(t *rapid.T, n int) []float64 {

@@ -5,7 +5,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/eegmend/eegmend/internal/testenv"
+	"github.com/eegmend/eegmend/internal/testsupport/testenv"
 )
 
 func drawEvent(t *rapid.T) Event {

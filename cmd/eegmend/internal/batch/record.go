@@ -9,8 +9,8 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/pipeline"
 	"github.com/eegmend/eegmend/internal/atomicfile"
-	"github.com/eegmend/eegmend/internal/pipeline"
 )
 
 // stateFolder has a record for each recording. Only the shard that owns a

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/eegmend/eegmend/correct"
-	"github.com/eegmend/eegmend/internal/testenv"
+	"github.com/eegmend/eegmend/internal/testsupport/testenv"
 	"github.com/eegmend/eegmend/internal/textfile"
 )
 

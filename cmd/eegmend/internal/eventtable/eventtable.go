@@ -9,8 +9,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/config"
 	"github.com/eegmend/eegmend/correct"
-	"github.com/eegmend/eegmend/internal/config"
 	"github.com/eegmend/eegmend/internal/textfile"
 	"github.com/eegmend/eegmend/recording"
 )

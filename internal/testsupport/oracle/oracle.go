@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/eegmend/eegmend/internal/testenv"
+	"github.com/eegmend/eegmend/internal/testsupport/testenv"
 )
 
 // Annotation has its times in seconds.

@@ -140,7 +140,7 @@ func (b *bench) solver() {
 }
 
 func (b *bench) speed() {
-	const runs, peers = 5, "internal/benchmark/peers.py"
+	const runs, peers = 5, "tools/benchmark/peers.py"
 	hour := b.tile("hour.edf", 3600, 19, 256)
 	ica := b.median(runs, b.path("out.fif"), *python, peers, "ica", hour, b.path("out_raw.fif"))
 	ica.seconds = b.number(ica.output) // without the time to start Python

@@ -14,7 +14,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/eegmend/eegmend/internal/pipeline"
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/pipeline"
 )
 
 // Batch is the recordings in some folders or files, and what is to become of them.

@@ -8,7 +8,7 @@ trap 'rm -rf "$work"' EXIT
 cd "$work"
 export GOFLAGS="${GOFLAGS:-} -trimpath" # which lets the three builds share their cache
 
-DIST=$work "$root/scripts/release.sh" "$(go env GOOS)/$(go env GOARCH)"
+DIST=$work "$root/tools/release.sh" "$(go env GOOS)/$(go env GOARCH)"
 tar -xzf eegmend-*.tar.gz
 eegmend-*/eegmend demo released --quiet
 

@@ -8,10 +8,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/config"
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/pipeline"
 	"github.com/eegmend/eegmend/correct"
 	"github.com/eegmend/eegmend/formats"
-	"github.com/eegmend/eegmend/internal/config"
-	"github.com/eegmend/eegmend/internal/pipeline"
 	"github.com/eegmend/eegmend/internal/version"
 )
 

@@ -9,12 +9,12 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/config"
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/eventtable"
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/report"
 	"github.com/eegmend/eegmend/correct"
 	"github.com/eegmend/eegmend/formats"
 	"github.com/eegmend/eegmend/internal/atomicfile"
-	"github.com/eegmend/eegmend/internal/config"
-	"github.com/eegmend/eegmend/internal/eventtable"
-	"github.com/eegmend/eegmend/internal/report"
 	"github.com/eegmend/eegmend/recording"
 )
 

@@ -11,8 +11,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/eegmend/eegmend/internal/pipeline"
-	"github.com/eegmend/eegmend/internal/report"
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/pipeline"
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/report"
 	"github.com/eegmend/eegmend/internal/textfile"
 )
 

@@ -3,9 +3,9 @@ package batch
 import (
 	"testing"
 
-	"github.com/eegmend/eegmend/internal/config"
-	"github.com/eegmend/eegmend/internal/pipeline"
-	"github.com/eegmend/eegmend/internal/testenv"
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/config"
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/pipeline"
+	"github.com/eegmend/eegmend/internal/testsupport/testenv"
 )
 
 func fingerprintOf(settings string) string {

@@ -11,9 +11,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/config"
 	"github.com/eegmend/eegmend/formats"
 	"github.com/eegmend/eegmend/formats/npy"
-	"github.com/eegmend/eegmend/internal/config"
 	"github.com/eegmend/eegmend/internal/resample"
 	"github.com/eegmend/eegmend/internal/textfile"
 	"github.com/eegmend/eegmend/internal/version"

@@ -11,9 +11,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/eventtable"
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/pipeline"
 	"github.com/eegmend/eegmend/internal/atomicfile"
-	"github.com/eegmend/eegmend/internal/eventtable"
-	"github.com/eegmend/eegmend/internal/pipeline"
 	"github.com/eegmend/eegmend/internal/textfile"
 	"github.com/eegmend/eegmend/internal/version"
 	"github.com/eegmend/eegmend/recording"
