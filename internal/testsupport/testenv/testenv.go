@@ -74,11 +74,14 @@ func Run(t testing.TB, program string, args ...string) string {
 	return string(out)
 }
 
+// packageFolder is where the test binary started. Tests may move elsewhere.
+var packageFolder, _ = os.Getwd()
+
 // Root returns a path in the source tree.
 func Root(t testing.TB, path string) string {
 	t.Helper()
-	dir, err := os.Getwd()
-	for err == nil && dir != filepath.Dir(dir) {
+	dir := packageFolder
+	for dir != filepath.Dir(dir) {
 		if _, missing := os.Stat(filepath.Join(dir, "go.mod")); missing == nil {
 			return filepath.Join(dir, filepath.FromSlash(path))
 		}
