@@ -174,7 +174,7 @@ func TestBlinksLeftElsewhereAreNamed(t *testing.T) {
 	src := source(wideBlinks())
 	frontal, _ := mend(t, src, Options{})
 	w := warningOf(t, frontal.Warnings, "blinks_left_elsewhere")
-	if !strings.Contains(w.Message, "--channels eeg") || !slices.Contains(w.Channels, "F3") || slices.Contains(w.Channels, "O1") {
+	if !strings.Contains(w.Message, "Options.Channels to eeg") || !slices.Contains(w.Channels, "F3") || slices.Contains(w.Channels, "O1") {
 		t.Errorf("got %+v", w)
 	}
 	bipolar := testenv.Must(montage.Named("double-banana").Apply(frontal.Corrected()))

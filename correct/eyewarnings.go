@@ -113,5 +113,5 @@ func (r *run) warnOfBlinksElsewhere(survey []int, sizes []float64, targets []int
 	if _, inVolts := r.microvolts(left[0]); inVolts {
 		amount = fmt.Sprintf("%.0f uV (%s)", sizeOf[left[0]], amount)
 	}
-	r.warn("blinks_left_elsewhere", left, "the blinks stay in other channels, at up to "+amount+"; use --channels eeg to correct them all, and always before re-referencing")
+	r.warn("blinks_left_elsewhere", left, "the blinks stay in other channels, at up to "+amount+"; set Options.Channels to eeg to correct them all, and always before re-referencing")
 }

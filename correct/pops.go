@@ -108,7 +108,7 @@ func (r *run) warnOfPops(events []pop.Event) {
 	r.warn("pop_clipped", distinct(clipped), "some pops held the amplifier at its limit; the signal beneath is lost, and has been bridged")
 	if stimuli >= fewestStimuli {
 		r.warn("like_stimulation", distinct(stimulated),
-			fmt.Sprintf("%d decays were left alone because several electrodes show them; if they follow stimulation, give its marks with --at", stimuli))
+			fmt.Sprintf("%d decays were left alone because several electrodes show them; if they follow stimulation, give its marks with Options.At", stimuli))
 	}
 	if missed := len(r.pulses) - len(events); missed > 0 {
 		r.warnings = append(r.warnings, recording.Warning{Code: "no_decay_at_mark",

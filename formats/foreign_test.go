@@ -138,7 +138,7 @@ func TestWhatHoldsNoUsableSignalIsExplained(t *testing.T) {
 	testenv.Check(t, os.WriteFile(filepath.Join(dir, "bad_cut.h5"), testenv.Must(os.ReadFile(filepath.Join(dir, "each.h5")))[:3000], 0o600))
 	for name, want := range map[string]string{
 		"bad_pickled.npy": "pickled", "bad_complex.npy": "complex", "bad_structured.npy": "not a plain number", "bad_epochs.npy": "3 dimensions",
-		"bad_square.npy": "--layout", "lef8.npy": "--rate", "bad_two.npz": "first [3 1000], second [3 1000]", "bad_several.h5": "/a [3 1000]\n  /b/c",
+		"bad_square.npy": "Hints.Layout", "lef8.npy": "Hints.Rate", "bad_two.npz": "first [3 1000], second [3 1000]", "bad_several.h5": "/a [3 1000]\n  /b/c",
 		"bad_link.h5": "no signal", "bad_fdt.set": "samples.fdt", "bad_cut.h5": "cut short", "external.raw": "not an EDF",
 	} {
 		_, err := Open(filepath.Join(dir, name), recording.Hints{})

@@ -100,7 +100,7 @@ func TestEveryFormatConformsAndKeepsEverything(t *testing.T) {
 				}
 			}
 			_, err := Write(t.Context(), path, sample(), Options{})
-			testenv.WantError(t, err, "exists", "--force")
+			testenv.WantError(t, err, "exists", "Options.Replace")
 		})
 	}
 }
@@ -127,7 +127,7 @@ func TestPublicEDFFilesSurviveARoundTrip(t *testing.T) {
 			for _, via := range []string{"a.npy", "a.h5"} {
 				if channels := original.Info().Channels; via == "a.npy" && slices.ContainsFunc(channels, func(c recording.Channel) bool { return c.Rate != channels[0].Rate }) {
 					_, err := Write(t.Context(), filepath.Join(t.TempDir(), via), original, Options{})
-					testenv.WantError(t, err, fmt.Sprint(channels[0].Rate, " Hz"), "--channels", "--resample")
+					testenv.WantError(t, err, fmt.Sprint(channels[0].Rate, " Hz"), "recording.Select", "resample")
 					continue
 				}
 				between := digital(t, open(t, save(t, via, original, Options{}), recording.Hints{}))
@@ -185,7 +185,7 @@ func TestDamagedArraysAndSidecarsAreRefused(t *testing.T) {
 		"upgrade eegmend":       {array, swap(sidecar, `"version": 1`, `"version": 2`)},
 		"is not valid":          {array, sidecar[:100]},
 		"is not a channel type": {array, swap(sidecar, `"type": ""`, `"type": "meg"`)},
-		"--layout":              {array, []byte(`{"somebody": "else's"}`)},
+		"Hints.Layout":          {array, []byte(`{"somebody": "else's"}`)},
 	} {
 		testenv.Check(t, os.WriteFile(path, files[0], 0o600))
 		testenv.Check(t, os.WriteFile(npy.SidecarPath(path), files[1], 0o600))
@@ -219,10 +219,10 @@ func TestPublicArrays(t *testing.T) {
 				testenv.WantError(t, err, "no EEG signal")
 				return
 			case strings.HasPrefix(want.RateAt, "not stored"):
-				testenv.WantError(t, err, "--rate")
+				testenv.WantError(t, err, "Hints.Rate")
 				hints.Rate = want.Rate
 			default:
-				testenv.WantError(t, err, "several signals", "--dataset")
+				testenv.WantError(t, err, "several signals", "Hints.Dataset")
 				hints.Dataset = strings.Trim(string(want.Signal), "[]\" \n")
 			}
 			src := open(t, path, hints)

@@ -43,5 +43,5 @@ func (p *planner) warnOfPartlyCorrected(annotations []recording.Annotation) {
 	}
 	p.warnings = append(p.warnings, recording.Warning{Code: "partly_corrected", Channels: mixed,
 		Message: "blinks were removed from only some channels, and come back where the montage mixes those with others; " +
-			"correct the original with --channels eeg first: " + list})
+			"correct the original with Options.Channels set to eeg first: " + list})
 }

@@ -66,14 +66,14 @@ func (h Hints) Orient(rows, columns, channels int) (Layout, error) {
 	case clearlyFewer(columns, rows):
 		return ChannelsLast, nil
 	}
-	return "", fmt.Errorf("the shape %d x %d does not show which axis counts the channels; give the layout (--layout %s or %s)", rows, columns, ChannelsFirst, ChannelsLast)
+	return "", fmt.Errorf("the shape %d x %d does not show which axis counts the channels; give the layout (Hints.Layout: %s or %s)", rows, columns, ChannelsFirst, ChannelsLast)
 }
 
 // Apply fills in what channels lack. It is an error if a rate is still missing,
 // or if a hint contradicts the file. Channels without a label are called ch1, ch2 and so on.
 func (h Hints) Apply(channels []Channel) error {
 	if len(h.Labels) > 0 && len(h.Labels) != len(channels) {
-		return fmt.Errorf("there are %d channels, but %d labels were given (--labels); give one for each", len(channels), len(h.Labels))
+		return fmt.Errorf("there are %d channels, but %d labels were given (Hints.Labels); give one for each", len(channels), len(h.Labels))
 	}
 	if !(h.Rate >= 0 && h.Rate <= MaxRate) {
 		return fmt.Errorf("the given rate is %g Hz; it must be above 0 and at most %g", h.Rate, MaxRate)
@@ -89,14 +89,14 @@ func (h Hints) Apply(channels []Channel) error {
 		}
 		switch {
 		case c.Rate == 0 && h.Rate == 0:
-			return errors.New("the file does not say at what rate it was sampled; give the rate in hertz (--rate)")
+			return errors.New("the file does not say at what rate it was sampled; give the rate in hertz (Hints.Rate)")
 		case c.Rate == 0:
 			c.Rate = h.Rate
 		case h.Rate != 0 && math.Abs(h.Rate/c.Rate-1) > 1e-4:
-			return fmt.Errorf("the file says that %s is sampled at %g Hz, but %g Hz was given; leave out the rate (--rate)", c.Label, c.Rate, h.Rate)
+			return fmt.Errorf("the file says that %s is sampled at %g Hz, but %g Hz was given; leave out the rate (Hints.Rate)", c.Label, c.Rate, h.Rate)
 		}
 		if volts, known := c.Volts(); known && h.Unit != "" && volts != givenVolts {
-			return fmt.Errorf("the file says that %s is in %s, but %s was given; leave out the unit (--unit)", c.Label, c.Unit, h.Unit)
+			return fmt.Errorf("the file says that %s is in %s, but %s was given; leave out the unit (Hints.Unit)", c.Label, c.Unit, h.Unit)
 		}
 		if c.Unit == "" && c.Type != Trigger && !c.Uncalibrated {
 			c.Unit = h.Unit

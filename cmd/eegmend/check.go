@@ -8,6 +8,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/advice"
 	"github.com/eegmend/eegmend/edf"
 	"github.com/eegmend/eegmend/formats"
 	"github.com/eegmend/eegmend/recording"
@@ -43,7 +44,7 @@ func checkCommand(ui *console) *cli.Command {
 				v := verdict{File: path, Findings: append([]edf.Finding{}, findings...),
 					OK: err == nil && !slices.ContainsFunc(findings, func(f edf.Finding) bool { return f.Severity == edf.Error })}
 				if err != nil {
-					v.Error = err.Error()
+					v.Error = advice.ForCommand(err.Error())
 				}
 				if !v.OK {
 					failed++

@@ -13,6 +13,7 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/advice"
 	"github.com/eegmend/eegmend/internal/textfile"
 	"github.com/eegmend/eegmend/recording"
 )
@@ -70,7 +71,7 @@ func (c *console) json() *json.Encoder {
 func (c *console) complain(message string) {
 	c.endProgress()
 	_ = c.out.Flush()
-	lines := strings.Split(message, "\n")
+	lines := strings.Split(advice.ForCommand(message), "\n")
 	for k := range lines {
 		lines[k] = textfile.Line(lines[k])
 	}

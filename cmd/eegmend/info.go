@@ -10,6 +10,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/advice"
 	"github.com/eegmend/eegmend/montage"
 	"github.com/eegmend/eegmend/recording"
 )
@@ -95,7 +96,7 @@ type annotationEntry struct {
 func describe(info recording.Info, stats []recording.Stats) description {
 	d := description{Format: info.Format, Duration: info.Duration().Seconds(), PatientID: info.PatientID, RecordingID: info.RecordingID,
 		Channels: []channelEntry{}, Annotations: []annotationEntry{}, Segments: []timeEntry{},
-		History: append([]recording.Step{}, info.History...), Warnings: append([]recording.Warning{}, info.Warnings...)}
+		History: append([]recording.Step{}, info.History...), Warnings: advice.Warnings(info.Warnings)}
 	if !info.Start.IsZero() {
 		d.Start = new(info.Start.Format("2006-01-02T15:04:05.999999999"))
 	}

@@ -146,7 +146,7 @@ func (f *File) choose() (candidate, error) {
 	}
 	switch len(all) {
 	case 0:
-		return candidate{}, errors.New("it holds no signal: no dataset is a long enough list of real numbers; to read a short one, name it (--dataset)")
+		return candidate{}, errors.New("it holds no signal: no dataset is a long enough list of real numbers; to read a short one, name it (Hints.Dataset)")
 	case 1:
 		return all[0], nil
 	}
@@ -158,7 +158,7 @@ func list(candidates []candidate) string {
 	if len(candidates) == 0 {
 		return "nothing else in it looks like a signal"
 	}
-	text := "choose one (--dataset) of:"
+	text := "choose one (Hints.Dataset) of:"
 	for _, c := range candidates[:min(len(candidates), most)] {
 		text += fmt.Sprintf("\n  %s %v", c.name, c.shape)
 	}

@@ -77,7 +77,7 @@ func (f *File) addChannels(arrays ...*array) error {
 		case a.size(a.channelAxis) != rows:
 			return fmt.Errorf("one trial has %d channels and another %d", rows, a.size(a.channelAxis))
 		case len(f.channels)+rows > recording.MaxChannels:
-			return fmt.Errorf("the shape %v gives more channels than the limit of %d; if it is the other way round, give the layout (--layout)", a.Shape, recording.MaxChannels)
+			return fmt.Errorf("the shape %v gives more channels than the limit of %d; if it is the other way round, give the layout (Hints.Layout)", a.Shape, recording.MaxChannels)
 		}
 		for trial := range a.size(a.trialAxis) {
 			parts = append(parts, part{a, trial, recording.Span{Start: samples, End: samples + a.size(a.timeAxis)}})

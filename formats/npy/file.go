@@ -78,7 +78,7 @@ func (f *File) open(data *io.SectionReader, sidecarPath string, hints recording.
 	}
 	channels, samples := f.extent()
 	if channels > recording.MaxChannels {
-		return fmt.Errorf("as %s, the shape %v has %d channels, and the limit is %d; give the other layout (--layout)", f.layout, f.shape, channels, recording.MaxChannels)
+		return fmt.Errorf("as %s, the shape %v has %d channels, and the limit is %d; give the other layout (Hints.Layout)", f.layout, f.shape, channels, recording.MaxChannels)
 	}
 	f.info.Channels = slices.Repeat([]recording.Channel{{Samples: samples, Calibration: f.dtype.calibration()}}, channels)
 	if side == nil {

@@ -83,7 +83,7 @@ func (f *File) openArchive(wanted string) (m members, err error) {
 	}
 	if len(candidates) != 1 {
 		problem := map[bool]string{true: "several of its arrays could be the signal", false: "it has no such array of real numbers"}[len(candidates) > 1]
-		return m, fmt.Errorf("%s; choose one (--dataset) of: %s", problem, strings.Join(listing, ", "))
+		return m, fmt.Errorf("%s; choose one (Hints.Dataset) of: %s", problem, strings.Join(listing, ", "))
 	}
 	f.archive.signal = candidates[0]
 	return m, f.extract(candidates[0])

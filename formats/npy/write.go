@@ -110,7 +110,7 @@ func checkOneRate(info recording.Info) error {
 			rates = append(rates, c.Rate)
 		}
 		if labels[c.Rate] = append(labels[c.Rate], c.Label); c.Rate == rates[0] && c.Samples != info.Channels[0].Samples {
-			return fmt.Errorf("%s and %s differ in length, so they cannot share an array; select one (--channels)", c.Label, info.Channels[0].Label)
+			return fmt.Errorf("%s and %s differ in length, so they cannot share an array; select one (recording.Select)", c.Label, info.Channels[0].Label)
 		}
 	}
 	if len(rates) == 1 {
@@ -124,7 +124,7 @@ func checkOneRate(info recording.Info) error {
 		}
 		parts = append(parts, fmt.Sprintf("%g Hz (%s)", rate, strings.Join(labels[rate], ", ")))
 	}
-	return fmt.Errorf("an array has one rate, but the channels have %s; select those of one rate (--channels), resample them (--resample HZ), or write HDF5",
+	return fmt.Errorf("an array has one rate, but the channels have %s; select those of one rate (recording.Select), resample them, or write HDF5",
 		strings.Join(parts, " and "))
 }
 

@@ -36,7 +36,7 @@ func Check(path string, replace bool) error {
 	case !existing.Mode().IsRegular():
 		return fmt.Errorf("%s is a folder or a device; name a file to write", path)
 	case !replace:
-		return fmt.Errorf("%s: %w; choose another name, or replace it (--force)", path, fs.ErrExist)
+		return fmt.Errorf("%s: %w; choose another name, or replace it (Options.Replace)", path, fs.ErrExist)
 	}
 	return nil
 }

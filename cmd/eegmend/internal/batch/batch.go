@@ -14,6 +14,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/advice"
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/pipeline"
 )
 
@@ -157,7 +158,7 @@ func (b *Batch) process(ctx context.Context, it item, jobs int, progress func(fl
 	if current.Row = row; err == nil {
 		current.Row, current.Sizes = b.describe(it, task, outcome), sizes(task.Outputs())
 	} else {
-		current.Row.Message = b.relative(err.Error())
+		current.Row.Message = b.relative(advice.ForCommand(err.Error()))
 	}
 	if err := b.save(it, current); err != nil {
 		row.Message = err.Error()

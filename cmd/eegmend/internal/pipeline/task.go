@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/advice"
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/config"
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/eventtable"
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/report"
@@ -197,6 +198,6 @@ func (s *staging) correct(ctx context.Context, view View) (err error) {
 	}
 	return s.texts.Write(s.Report, func(w io.Writer) error {
 		return report.Write(ctx, w, report.Subject{Name: filepath.Base(s.In), Original: src, Result: result,
-			Warnings: s.outcome.Warnings, Config: s.Correct.Resolved(src.Info().Channels, result.Assignments)})
+			Warnings: advice.Warnings(s.outcome.Warnings), Config: s.Correct.Resolved(src.Info().Channels, result.Assignments)})
 	})
 }
