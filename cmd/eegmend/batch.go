@@ -14,93 +14,158 @@ import (
 )
 
 func batchCommand(ui *console) *cli.Command {
+	ownFlags := []cli.Flag{
+		textFlag(general, "list", "also take the paths in `FILE`, one on each line"),
+		switchFlag("convert", "only convert; correct nothing"),
+		textFlag(general, "format", "write `FORMAT`: edf, bdf, h5 or npy (default: each file's own)"),
+		switchFlag("report", "write a report for each recording"),
+		textFlag(general, "shard", "do only part `I/N` of the work, with I from 1 to N (or from 0 to N-1)"),
+		switchFlag("merge", "only write the summary of what all shards have done"),
+		channelsFlag("correct, or with --convert keep,"),
+		suspectedFlag(),
+	}
 	return &cli.Command{
 		Name:      "batch",
 		Usage:     "correct or convert a whole tree of recordings",
 		UsageText: "eegmend batch FOLDER|FILE... -o FOLDER [FLAGS]",
-		Description: "Writes the same tree with an events table for each recording, summary.tsv and index.html.\n" +
-			"A bad file does not stop the rest, and a rerun skips what is finished. BIDS gives a BIDS derivative.\n\nExamples:\n" +
-			"  eegmend batch recordings -o cleaned --report\n" +
-			"  eegmend batch recordings -o arrays --convert --format npy --shard 1/4",
-		Flags: slices.Concat(outputFlags(ui, "write into `FOLDER`"), []cli.Flag{
-			text(general, "list", "also take the paths in `FILE`, one on each line"),
-			toggle("convert", "only convert; correct nothing"),
-			text(general, "format", "write `FORMAT`: edf, bdf, h5 or npy (default: each file's own)"),
-			toggle("report", "write a report for each recording"),
-			text(general, "shard", "do only part `I/N` of the work, with I from 1 to N (or from 0 to N-1)"),
-			toggle("merge", "only write the summary of what all shards have done"),
-			channelsFlag("correct, or with --convert keep,"), suspectedFlag(),
-		}, readingFlags(), writingFlags(), methodFlags()),
-		Action: func(c *cli.Context) error {
-			b, err := readBatch(&flagReader{Context: c})
-			if err != nil {
-				return err
-			}
-			b.Progress, b.Finished = ui.progress, func(row batch.Row) {
-				if row.Status == batch.Failed {
-					ui.complain(row.File + ": " + strings.TrimPrefix(row.Message, row.File+": "))
-				} else {
-					ui.say("%-8s%s", map[bool]string{true: "skipped", false: "done"}[row.Skipped], row.File)
-				}
-			}
-			var rows []batch.Row
-			if c.Bool("merge") {
-				rows, err = b.Merge()
-			} else {
-				rows, err = b.Run(c.Context)
-			}
-			if err != nil {
-				return err
-			}
-			return concludeBatch(ui, b.Out, rows)
-		},
+		Description: `Writes the same tree with an events table for each recording, summary.tsv and index.html.
+A bad file does not stop the rest, and a rerun skips what is finished. BIDS gives a BIDS derivative.
+
+Examples:
+  eegmend batch recordings -o cleaned --report
+  eegmend batch recordings -o arrays --convert --format npy --shard 1/4`,
+		Flags: slices.Concat(outputFlags(ui, "write into `FOLDER`"), ownFlags,
+			readingFlags(), writingFlags(), correctionFlags()),
+		Action: func(c *cli.Context) error { return runBatch(c, ui) },
 	}
 }
 
-func readBatch(f *flagReader) (batch.Batch, error) {
+func runBatch(c *cli.Context, ui *console) error {
+	flags := &flagReader{Context: c}
+	b := flags.batch()
+	if flags.err != nil {
+		return flags.err
+	}
+	b.Progress = ui.progress
+	b.Finished = func(row batch.Row) { printRow(ui, row) }
+
+	var rows []batch.Row
+	var err error
+	if c.Bool("merge") {
+		rows, err = b.Merge()
+	} else {
+		rows, err = b.Run(c.Context)
+	}
+	if err != nil {
+		return err
+	}
+	return concludeBatch(ui, b.Out, rows)
+}
+
+// batch reads all flags and arguments of the batch command.
+func (f *flagReader) batch() batch.Batch {
 	b := batch.Batch{Out: f.String("output"), Reports: f.Bool("report"), Force: f.Bool("force"), Jobs: f.jobs()}
-	if b.Out == "" || f.NArg() == 0 && !f.IsSet("list") {
+	hasInputs := f.NArg() > 0 || f.IsSet("list")
+	if b.Out == "" || !hasInputs {
 		f.fail(usagef("name a folder or some files, and the output folder with -o"))
 	}
-	if f.IsSet("format") {
-		b.Extension = "." + strings.ToLower(strings.TrimPrefix(f.String("format"), "."))
-		if _, err := formats.ByName(b.Extension); err != nil {
-			f.fail(usagef("--format is %q; use edf, bdf, h5 or npy", f.String("format")))
-		}
+	b.Extension = f.extension()
+	b.Shard, b.Shards = f.shard()
+	if f.Bool("convert") {
+		f.refuseCorrectionFlags()
+		b.Settings = f.conversionSettings()
+	} else {
+		b.Settings = f.correctionSettings()
 	}
-	if shard, shards, _ := strings.Cut(f.String("shard"), "/"); f.IsSet("shard") {
-		var errs [2]error
-		b.Shard, errs[0] = strconv.Atoi(shard)
-		if b.Shards, errs[1] = strconv.Atoi(shards); errs != [2]error{} || b.Shards < 1 || b.Shard < 0 || b.Shard > b.Shards {
-			f.fail(usagef("--shard is %q; use I/N, such as 2/4, with I at most N", f.String("shard")))
-		}
+	b.Inputs = f.batchInputs()
+	return b
+}
+
+// extension returns --format as an extension with its dot, or "" if it is absent.
+func (f *flagReader) extension() string {
+	if !f.IsSet("format") {
+		return ""
 	}
-	for _, flag := range append(methodFlags(), suspectedFlag(), toggle("report", "")) {
-		if name := flag.Names()[0]; f.Bool("convert") && f.IsSet(name) {
+	extension := "." + strings.ToLower(strings.TrimPrefix(f.String("format"), "."))
+	if _, err := formats.ByName(extension); err != nil {
+		f.fail(usagef("--format is %q; use edf, bdf, h5 or npy", f.String("format")))
+	}
+	return extension
+}
+
+// shard returns the two numbers of --shard I/N, or zeros if it is absent.
+func (f *flagReader) shard() (shard, shards int) {
+	if !f.IsSet("shard") {
+		return 0, 0
+	}
+	before, after, _ := strings.Cut(f.String("shard"), "/")
+	shard, shardErr := strconv.Atoi(before)
+	shards, shardsErr := strconv.Atoi(after)
+	inRange := shards >= 1 && shard >= 0 && shard <= shards
+	if shardErr != nil || shardsErr != nil || !inRange {
+		f.fail(usagef("--shard is %q; use I/N, such as 2/4, with I at most N", f.String("shard")))
+	}
+	return shard, shards
+}
+
+// refuseCorrectionFlags fails on a flag that a conversion would ignore.
+func (f *flagReader) refuseCorrectionFlags() {
+	var names []string
+	for _, flag := range correctionFlags() {
+		names = append(names, flag.Names()[0])
+	}
+	for _, name := range append(names, "suspected", "report") {
+		if f.IsSet(name) {
 			f.fail(usagef("--%s is for correcting, and does not go with --convert", name))
 		}
 	}
-	b.Settings = f.settings(!f.Bool("convert"))
-	for _, input := range append(f.Args().Slice(), f.String("list")) {
-		if input != "" && (input == f.String("list") || strings.EqualFold(filepath.Ext(input), ".txt")) {
-			listed, err := batch.ReadList(input)
-			b.Inputs = append(b.Inputs, listed...)
-			f.fail(err)
-		} else if input != "" {
-			b.Inputs = append(b.Inputs, input)
-		}
-	}
-	return b, f.err
 }
 
+// batchInputs returns the arguments, with each list of paths replaced by its lines.
+// A list is the file that --list names, or any argument that ends in .txt.
+func (f *flagReader) batchInputs() []string {
+	list := f.String("list")
+	var inputs []string
+	for _, path := range append(f.Args().Slice(), list) {
+		switch {
+		case path == "":
+		case path == list || strings.EqualFold(filepath.Ext(path), ".txt"):
+			listed, err := batch.ReadList(path)
+			f.fail(err)
+			inputs = append(inputs, listed...)
+		default:
+			inputs = append(inputs, path)
+		}
+	}
+	return inputs
+}
+
+// printRow says what has just become of one recording.
+func printRow(ui *console, row batch.Row) {
+	switch {
+	case row.Status == batch.Failed:
+		name := row.File + ": "
+		ui.complain(name + strings.TrimPrefix(row.Message, name))
+	case row.Skipped:
+		ui.say("skipped %s", row.File)
+	default:
+		ui.say("done    %s", row.File)
+	}
+}
+
+// concludeBatch prints the totals, and returns an error unless every recording is done.
 func concludeBatch(ui *console, out string, rows []batch.Row) error {
-	counts, skipped := map[batch.Status]int{}, 0
+	counts := map[batch.Status]int{}
+	skipped := 0
 	for _, row := range rows {
-		if counts[row.Status]++; row.Skipped {
+		counts[row.Status]++
+		if row.Skipped {
 			skipped++
 		}
 	}
-	ui.say("%d done, %d skipped, %d failed, %d pending. See %s.", counts[batch.Done]-skipped, skipped, counts[batch.Failed], counts[batch.Pending], filepath.Join(out, "summary.tsv"))
+	ui.say("%d done, %d skipped, %d failed, %d pending. See %s.", counts[batch.Done]-skipped, skipped,
+		counts[batch.Failed], counts[batch.Pending], filepath.Join(out, batch.SummaryName))
+
 	if unfinished := len(rows) - counts[batch.Done]; unfinished > 0 {
 		return fmt.Errorf("%d of %d files are not done", unfinished, len(rows))
 	}

@@ -32,6 +32,7 @@ type browser struct {
 	complaints []string
 }
 
+// message is a reply or an event of the DevTools protocol.
 type message struct {
 	ID     int
 	Method string
@@ -46,8 +47,11 @@ type message struct {
 
 func newBrowser(t *testing.T) *browser {
 	profile := testenv.Must(os.MkdirTemp("", "chromium"))
-	args := []string{"--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update",
-		"--disable-sync", "--remote-debugging-pipe", "--window-size=1200,900", "--user-data-dir=" + profile}
+	args := []string{
+		"--headless", "--disable-gpu", "--window-size=1200,900", "--remote-debugging-pipe",
+		"--no-first-run", "--user-data-dir=" + profile,
+		"--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync",
+	}
 	if os.Geteuid() == 0 {
 		args = append(args, "--no-sandbox")
 	}
@@ -89,38 +93,64 @@ func (b *browser) receive() (m message) {
 	return m
 }
 
+// call sends a command, and returns its reply.
 func (b *browser) call(method, params string) message {
 	b.sent++
-	session := map[bool]string{true: `, "sessionId": "` + b.session + `"`}[b.session != ""]
-	testenv.Must(fmt.Fprintf(b.commands, `{"id": %d, "method": %q, "params": %s%s}`+"\x00", b.sent, method, params, session))
+	command := fmt.Sprintf(`"id": %d, "method": %q, "params": %s`, b.sent, method, params)
+	if b.session != "" {
+		command += fmt.Sprintf(`, "sessionId": %q`, b.session)
+	}
+	testenv.Must(b.commands.WriteString("{" + command + "}\x00"))
 	for {
-		if m := b.receive(); m.Error != nil {
+		m := b.receive()
+		if m.Error != nil {
 			b.Fatalf("%s: %s", method, m.Error)
-		} else if m.ID == b.sent {
+		}
+		if m.ID == b.sent {
 			return m
 		}
 	}
 }
 
+// evaluate returns the value of a JavaScript expression in the page, as text.
+func (b *browser) evaluate(expression string) string {
+	params := fmt.Sprintf(`{"expression": %q}`, "String("+expression+")")
+	return b.call("Runtime.evaluate", params).Result.Result.Value
+}
+
+// want fails the test unless the value of an expression holds a text.
 func (b *browser) want(expression, part string) {
 	b.Helper()
-	if got := b.call("Runtime.evaluate", fmt.Sprintf(`{"expression": %q}`, "String("+expression+")")).Result.Result.Value; !strings.Contains(got, part) {
+	if got := b.evaluate(expression); !strings.Contains(got, part) {
 		b.Errorf("%s is %.200q, want %q in it", expression, got, part)
+	}
+}
+
+func (b *browser) navigate(path string) {
+	b.loaded = false
+	b.call("Page.navigate", fmt.Sprintf(`{"url": %q}`, "file://"+path))
+	for !b.loaded {
+		b.receive()
 	}
 }
 
 // browse opens a report and steps through all its events.
 func (b *browser) browse(path string) {
-	b.loaded = false
-	for b.call("Page.navigate", fmt.Sprintf(`{"url": %q}`, "file://"+path)); !b.loaded; {
-		b.receive()
-	}
-	const caption = `document.getElementById("caption").textContent`
+	const (
+		caption = `document.getElementById("caption").textContent`
+		buttons = `document.querySelectorAll("#list button")`
+	)
+	b.navigate(path)
 	b.want(caption, "Event 1 of")
 	b.call("Input.dispatchKeyEvent", `{"type": "keyDown", "key": "ArrowRight"}`)
 	b.want(caption, "Event 2 of")
-	b.want(`[...document.querySelectorAll("#list button")].every((button, k) => (button.click(), `+caption+`.startsWith("Event " + (k + 1))))`, "true")
-	b.want(`(document.querySelectorAll("#list button")[1].click(), ["#traces .removed", "#blink .corrected", "#spectrum .original", "#timeline rect"].every(s => document.querySelector(s)))`, "true")
+
+	const clickShowsEvent = `(button, k) => (button.click(), ` + caption + `.startsWith("Event " + (k + 1)))`
+	b.want(`[...`+buttons+`].every(`+clickShowsEvent+`)`, "true")
+	b.evaluate(buttons + `[1].click()`)
+	for _, drawn := range []string{"#traces .removed", "#blink .corrected", "#spectrum .original", "#timeline rect"} {
+		b.want(fmt.Sprintf("document.querySelector(%q) !== null", drawn), "true")
+	}
 	if b.complaints != nil {
 		b.Errorf("the browser complains: %.2000s", b.complaints)
 	}
@@ -143,10 +173,14 @@ func TestReportsWorkInABrowser(t *testing.T) {
 	testenv.Check(t, write(in, recording.WithInfo(long, info)))
 	eegmend(t, "correct", in, "--channels", "#1,#2", "-o", filepath.Join(dir, "long.edf"), "--report", report)
 	b.browse(report)
-	b.want(`document.querySelector("table").textContent + document.getElementById("timeline").textContent`, `</script><b>"`)
+	b.want(`document.querySelector("table").textContent`, `</script><b>"`)
 	b.want("document.body.textContent", "of 300 events: the largest, the least certain")
-	if page := string(testenv.Must(os.ReadFile(report))); len(page) > 5e6 || strings.Contains(page, "P-4711") {
-		t.Errorf("the page has %d bytes, or names the patient", len(page))
+	page := string(testenv.Must(os.ReadFile(report)))
+	if len(page) > 5e6 {
+		t.Errorf("the page has %d bytes, want at most 5 MB", len(page))
+	}
+	if strings.Contains(page, "P-4711") {
+		t.Error("the page names the patient")
 	}
 }
 

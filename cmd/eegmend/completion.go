@@ -12,39 +12,37 @@ func completionCommand(ui *console) *cli.Command {
 		Name:      "completion",
 		Usage:     "print a script that completes commands and flags in bash, zsh or fish",
 		UsageText: "eegmend completion bash|zsh|fish",
-		Description: "Load the script from your shell's start-up file.\n\n" +
-			"Example:\n  eegmend completion bash > eegmend.bash && source eegmend.bash",
-		Action: func(c *cli.Context) (err error) {
-			var script string
-			switch strings.Join(c.Args().Slice(), " ") {
-			case "bash":
-				script = bashCompletion(c.App)
-			case "zsh":
-				script = "autoload -U +X compinit bashcompinit && compinit && bashcompinit\n" + bashCompletion(c.App)
-			case "fish":
-				script, err = c.App.ToFishCompletion()
-			default:
-				err = usagef("name a shell: bash, zsh or fish")
+		Description: `Load the script from your shell's start-up file.
+
+Example:
+  eegmend completion bash > eegmend.bash && source eegmend.bash`,
+		Action: func(c *cli.Context) error {
+			script, err := completionScript(c.App, strings.Join(c.Args().Slice(), " "))
+			if err != nil {
+				return err
 			}
-			if err == nil {
-				_, err = ui.out.WriteString(script)
-			}
+			_, err = ui.stdout.WriteString(script)
 			return err
 		},
 	}
 }
 
-// bashCompletion leaves all but commands, flags and a few values to the shell's own completion of file names.
-func bashCompletion(app *cli.App) string {
-	var commands, cases []string
-	for _, command := range app.VisibleCommands() {
-		var flags []string
-		for _, flag := range command.Flags {
-			flags = append(flags, "--"+flag.Names()[0])
-		}
-		commands, cases = append(commands, command.Name), append(cases, fmt.Sprintf("      %s) words=%q ;;", command.Name, strings.Join(flags, " ")))
+func completionScript(app *cli.App, shell string) (string, error) {
+	switch shell {
+	case "bash":
+		return bashCompletion(app), nil
+	case "zsh":
+		const useBashCompletions = "autoload -U +X compinit bashcompinit && compinit && bashcompinit\n"
+		return useBashCompletions + bashCompletion(app), nil
+	case "fish":
+		return app.ToFishCompletion()
 	}
-	return fmt.Sprintf(`_eegmend() {
+	return "", usagef("name a shell: bash, zsh or fish")
+}
+
+// bashTemplate takes the commands, and a case with the flags of each.
+// Whatever it does not complete, the shell completes as a file name.
+const bashTemplate = `_eegmend() {
   local word=${COMP_WORDS[COMP_CWORD]} words=
   if [ "$COMP_CWORD" -eq 1 ]; then
     words=%q
@@ -61,5 +59,17 @@ func bashCompletion(app *cli.App) string {
   COMPREPLY=($(compgen -W "$words" -- "$word"))
 }
 complete -o default -F _eegmend eegmend
-`, strings.Join(commands, " "), strings.Join(cases, "\n"))
+`
+
+func bashCompletion(app *cli.App) string {
+	var commands, cases []string
+	for _, command := range app.VisibleCommands() {
+		var flags []string
+		for _, flag := range command.Flags {
+			flags = append(flags, "--"+flag.Names()[0])
+		}
+		commands = append(commands, command.Name)
+		cases = append(cases, fmt.Sprintf("      %s) words=%q ;;", command.Name, strings.Join(flags, " ")))
+	}
+	return fmt.Sprintf(bashTemplate, strings.Join(commands, " "), strings.Join(cases, "\n"))
 }

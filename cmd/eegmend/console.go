@@ -19,98 +19,120 @@ import (
 )
 
 // console sends results to stdout, and warnings and progress to stderr.
-// A failed write to stdout shows when it is flushed; one to stderr has nowhere to be reported.
+// It takes control characters out of all text, which may come from a file.
+//
+// Its methods return no errors. A failed write to stdout shows when run flushes it,
+// and one to stderr has nowhere to be reported.
 type console struct {
-	out   *bufio.Writer
-	err   io.Writer
-	quiet bool
-	bar   *progressbar.ProgressBar
+	stdout *bufio.Writer
+	stderr io.Writer
+	quiet  bool
+	bar    *progressbar.ProgressBar // nil until progress is first drawn
 }
 
 func newConsole(stdout, stderr io.Writer) *console {
-	return &console{out: bufio.NewWriter(stdout), err: stderr}
+	return &console{stdout: bufio.NewWriter(stdout), stderr: stderr}
 }
 
 // print writes a line of the results that were asked for.
 func (c *console) print(format string, args ...any) {
-	c.endProgress()
-	_, _ = c.out.WriteString(textfile.Line(fmt.Sprintf(format, args...)) + "\n")
+	c.clearProgress()
+	_, _ = c.stdout.WriteString(textfile.Line(fmt.Sprintf(format, args...)) + "\n")
 }
 
-// say is print for what --quiet leaves out.
+// say writes a line of news at once, unless --quiet is given.
 func (c *console) say(format string, args ...any) {
-	if !c.quiet {
-		c.print(format, args...)
-		_ = c.out.Flush()
+	if c.quiet {
+		return
 	}
+	c.print(format, args...)
+	_ = c.stdout.Flush()
 }
 
+// table prints rows in aligned columns. No row may be longer than the first.
 func (c *console) table(rows [][]string) {
 	widths := make([]int, len(rows[0]))
 	for _, row := range rows {
-		for k, cell := range row {
-			widths[k] = max(widths[k], utf8.RuneCountInString(cell))
+		for column, cell := range row {
+			widths[column] = max(widths[column], utf8.RuneCountInString(cell))
 		}
 	}
 	for _, row := range rows {
-		var line string
-		for k, cell := range row {
-			line += fmt.Sprintf("%-*s  ", widths[k], cell)
+		var line strings.Builder
+		for column, cell := range row {
+			fmt.Fprintf(&line, "%-*s  ", widths[column], cell)
 		}
-		c.print("%s", strings.TrimRight(line, " "))
+		c.print("%s", strings.TrimRight(line.String(), " "))
 	}
 }
 
+// json returns an encoder that writes to stdout.
 func (c *console) json() *json.Encoder {
-	encoder := json.NewEncoder(c.out)
+	encoder := json.NewEncoder(c.stdout)
 	encoder.SetIndent("", "  ")
 	encoder.SetEscapeHTML(false)
 	return encoder
 }
 
+// complain writes a message of one or more lines to stderr, even with --quiet.
 func (c *console) complain(message string) {
-	c.endProgress()
-	_ = c.out.Flush()
+	c.clearProgress()
+	_ = c.stdout.Flush() // so that a terminal shows the two streams in order
 	lines := strings.Split(advice.ForCommand(message), "\n")
-	for k := range lines {
-		lines[k] = textfile.Line(lines[k])
+	for k, line := range lines {
+		lines[k] = textfile.Line(line)
 	}
-	_, _ = fmt.Fprintln(c.err, "eegmend: "+strings.Join(lines, "\n"))
+	_, _ = fmt.Fprintln(c.stderr, "eegmend: "+strings.Join(lines, "\n"))
 }
 
-// warn shows the first few warnings of each kind, and counts the rest.
+// warn shows the first few warnings of each code, and counts the rest.
 func (c *console) warn(path string, warnings []recording.Warning) {
-	const shown = 8
-	totals, seen := map[string]int{}, map[string]int{}
+	const mostShown = 8
+	if c.quiet {
+		return
+	}
+	totals := map[string]int{}
 	for _, w := range warnings {
 		totals[w.Code]++
 	}
+	shown := map[string]int{}
 	for _, w := range warnings {
-		if seen[w.Code]++; seen[w.Code] == shown && totals[w.Code] > shown {
-			w.Message += fmt.Sprintf(" (and %d more like it)", totals[w.Code]-shown)
+		if shown[w.Code] == mostShown {
+			continue
 		}
-		if seen[w.Code] <= shown && !c.quiet {
-			c.complain("warning: " + textfile.Line(path+": "+w.Message))
+		shown[w.Code]++
+		if shown[w.Code] == mostShown && totals[w.Code] > mostShown {
+			w.Message += fmt.Sprintf(" (and %d more like it)", totals[w.Code]-mostShown)
 		}
+		c.complain("warning: " + textfile.Line(path+": "+w.Message))
 	}
 }
 
-// progress draws a bar with the time remaining, if stderr is a terminal.
+// progress draws a bar with the time remaining, if stderr is a terminal. Done lies from 0 to 1.
 func (c *console) progress(done float64) {
 	const steps = 1000
-	if file, ok := c.err.(*os.File); c.bar == nil && (c.quiet || !ok || !term.IsTerminal(int(file.Fd()))) {
-		return
-	}
 	if c.bar == nil {
-		c.bar = progressbar.NewOptions(steps, progressbar.OptionSetWriter(c.err), progressbar.OptionSetPredictTime(true),
-			progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionSetWidth(30))
+		if c.quiet || !isTerminal(c.stderr) {
+			return
+		}
+		c.bar = progressbar.NewOptions(steps,
+			progressbar.OptionSetWriter(c.stderr),
+			progressbar.OptionSetPredictTime(true),
+			progressbar.OptionThrottle(100*time.Millisecond),
+			progressbar.OptionSetWidth(30))
 	}
+	// A bar that reaches its end stays on the screen, so it stops a step short.
 	_ = c.bar.Set(min(int(done*steps), steps-1))
 }
 
-// endProgress wipes the bar off its line; the next progress draws it again.
-func (c *console) endProgress() {
+// clearProgress wipes the bar off its line. The next progress draws it again.
+func (c *console) clearProgress() {
 	if c.bar != nil {
 		_ = c.bar.Clear()
 	}
+}
+
+func isTerminal(w io.Writer) bool {
+	file, isFile := w.(*os.File)
+	return isFile && term.IsTerminal(int(file.Fd()))
 }

@@ -13,23 +13,34 @@ func convertCommand(ui *console) *cli.Command {
 		Name:      "convert",
 		Usage:     "change a recording's format, channels, time range or montage",
 		UsageText: "eegmend convert IN -o OUT [FLAGS]",
-		Description: "The extension of OUT chooses the format: .edf, .bdf, .h5 or .npy.\n" +
-			"Digital values are kept wherever the format can hold them.\n\nExamples:\n" +
-			"  eegmend convert demo.edf -o demo.npy\n" +
-			"  eegmend convert demo.edf -o banana.edf --montage double-banana --start 10 --end 40",
-		Flags: slices.Concat(outputFlags(ui, "write to `OUT`"), []cli.Flag{channelsFlag("keep")}, timeFlags("the end"), readingFlags(), writingFlags()),
-		Action: func(c *cli.Context) error {
-			f := &flagReader{Context: c}
-			task := pipeline.Task{In: f.oneFile(), Out: f.recordingPath("output", ""), Force: c.Bool("force"), Protected: []string{c.String("montage")}}
-			if f.jobs(); task.Out == "" {
-				f.fail(usagef("name the output with -o; its extension chooses the format"))
-			}
-			start, end := f.span()
-			task.Settings = f.settings(false)
-			if task.Start, task.End = start, end; f.err != nil {
-				return f.err
-			}
-			return runTask(c.Context, ui, task)
-		},
+		Description: `The extension of OUT chooses the format: .edf, .bdf, .h5 or .npy.
+Digital values are kept wherever the format can hold them.
+
+Examples:
+  eegmend convert demo.edf -o demo.npy
+  eegmend convert demo.edf -o banana.edf --montage double-banana --start 10 --end 40`,
+		Flags: slices.Concat(outputFlags(ui, "write to `OUT`"), []cli.Flag{channelsFlag("keep")},
+			timeFlags("the end"), readingFlags(), writingFlags()),
+		Action: func(c *cli.Context) error { return runConvert(c, ui) },
 	}
+}
+
+func runConvert(c *cli.Context, ui *console) error {
+	flags := &flagReader{Context: c}
+	task := pipeline.Task{
+		In:        flags.oneFile(),
+		Out:       flags.recordingPath("output", ""),
+		Force:     c.Bool("force"),
+		Protected: []string{c.String("montage")},
+	}
+	flags.jobs() // only checked
+	if task.Out == "" {
+		flags.fail(usagef("name the output with -o; its extension chooses the format"))
+	}
+	task.Settings = flags.conversionSettings()
+	task.Start, task.End = flags.span()
+	if flags.err != nil {
+		return flags.err
+	}
+	return runTask(c.Context, ui, task)
 }

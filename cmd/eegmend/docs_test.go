@@ -30,10 +30,11 @@ func shell(t *testing.T, script string) {
 	}
 }
 
-// Each page's blocks run in order. Those in "console" blocks build or test eegmend itself, or need a cluster; .ci/run has them.
+// Each page's blocks run in order. "console" blocks do not: they build or test eegmend itself, or need a cluster.
 func TestTheManualsExamplesRun(t *testing.T) {
 	t.Setenv("PYTHONPATH", testenv.Root(t, "docs/examples"))
-	for _, page := range append(testenv.Must(filepath.Glob(testenv.Root(t, "docs/*.md"))), testenv.Root(t, "README.md")) {
+	pages := testenv.Must(filepath.Glob(testenv.Root(t, "docs/*.md")))
+	for _, page := range append(pages, testenv.Root(t, "README.md")) {
 		blocks := fenced.FindAllStringSubmatch(string(testenv.Must(os.ReadFile(page))), -1)
 		if blocks == nil {
 			continue
@@ -41,19 +42,27 @@ func TestTheManualsExamplesRun(t *testing.T) {
 		t.Run(filepath.Base(page), func(t *testing.T) {
 			startingFolder(t)
 			for _, block := range blocks {
-				if strings.Contains(block[2], ".h5") {
-					needHDF5(t)
-				}
-				switch block[1] {
-				case "sh":
-					shell(t, block[2])
-				case "python":
-					testenv.Run(t, testenv.Python(t, "mne", "h5py"), "-B", "-c", block[2])
-				default:
-					testenv.Check(t, os.WriteFile(map[string]string{"toml": "settings.toml", "montage": "own.txt"}[block[1]], []byte(block[2]), 0o600))
-				}
+				runBlock(t, block[1], block[2])
 			}
 		})
+	}
+}
+
+// runBlock runs an example, or saves it under the name by which the next example reads it.
+func runBlock(t *testing.T, language, text string) {
+	t.Helper()
+	if strings.Contains(text, ".h5") {
+		needHDF5(t)
+	}
+	switch language {
+	case "sh":
+		shell(t, text)
+	case "python":
+		testenv.Run(t, testenv.Python(t, "mne", "h5py"), "-B", "-c", text)
+	case "toml":
+		testenv.Check(t, os.WriteFile("settings.toml", []byte(text), 0o600))
+	case "montage":
+		testenv.Check(t, os.WriteFile("own.txt", []byte(text), 0o600))
 	}
 }
 

@@ -38,21 +38,31 @@ func TestStoppingLeavesTheEarlierResult(t *testing.T) {
 		cmd := exec.Command("eegmend", "convert", in, "-o", out, "--force", "--resample", "250")
 		started := time.Now()
 		testenv.Check(t, cmd.Start())
-		await(t, "the temporary files", func() bool {
-			return slices.ContainsFunc(testenv.Must(os.ReadDir(filepath.Dir(out))), func(entry os.DirEntry) bool {
-				stat, err := entry.Info()
-				return err == nil && strings.HasSuffix(entry.Name(), ".tmp") && stat.Size() > 1<<20 && stat.ModTime().After(started)
-			})
-		})
+		await(t, "the temporary files", func() bool { return hasLargeTemporary(filepath.Dir(out), started) })
 		testenv.Check(t, cmd.Process.Signal(signal))
-		failed, now := cmd.Wait() != nil, tree(t, filepath.Dir(out))
-		if signal == syscall.SIGKILL {
+		if cmd.Wait() == nil {
+			t.Errorf("after %v, the command reports success", signal)
+		}
+
+		now := tree(t, filepath.Dir(out))
+		if signal == syscall.SIGKILL { // which leaves no time to tidy up
 			maps.DeleteFunc(now, func(name, _ string) bool { return strings.HasSuffix(name, ".tmp") })
 		}
-		if !failed || !maps.Equal(now, earlier) {
-			t.Errorf("after %v, the folder holds %v", signal, slices.Sorted(maps.Keys(now)))
+		if !maps.Equal(now, earlier) {
+			t.Errorf("after %v, the folder has changed; it holds %v", signal, slices.Sorted(maps.Keys(now)))
 		}
 	}
+}
+
+// hasLargeTemporary reports whether a megabyte has gone into a temporary file in a folder since a time.
+func hasLargeTemporary(folder string, since time.Time) bool {
+	for _, path := range testenv.Must(filepath.Glob(filepath.Join(folder, "*.tmp"))) {
+		stat, err := os.Stat(path)
+		if err == nil && stat.Size() > 1<<20 && stat.ModTime().After(since) {
+			return true
+		}
+	}
+	return false
 }
 
 func TestAFullDiskLeavesNothing(t *testing.T) {
@@ -64,9 +74,16 @@ func TestAFullDiskLeavesNothing(t *testing.T) {
 			t.Chdir(t.TempDir())
 			testenv.Check(t, write("demo.edf", demo()))
 			// A limit on the size of files fails a write as a full disk does.
-			message, err := exec.Command(testenv.Tool(t, "sh"), "-c", "ulimit -f 200; eegmend correct demo.edf --events e.tsv -o "+name).CombinedOutput()
-			if files := tree(t, "."); err == nil || len(files) != 1 || !strings.HasPrefix(string(message), "eegmend: demo.edf: cannot write "+name) {
-				t.Errorf("%v, with the files %v:\n%s", err, slices.Sorted(maps.Keys(files)), message)
+			script := "ulimit -f 200; eegmend correct demo.edf --events e.tsv -o " + name
+			message, err := exec.Command(testenv.Tool(t, "sh"), "-c", script).CombinedOutput()
+			if err == nil {
+				t.Error("the command reports success")
+			}
+			if want := "eegmend: demo.edf: cannot write " + name; !strings.HasPrefix(string(message), want) {
+				t.Errorf("the message is %q, want it to begin with %q", message, want)
+			}
+			if files := tree(t, "."); len(files) != 1 {
+				t.Errorf("the folder holds %v, want only the input", slices.Sorted(maps.Keys(files)))
 			}
 		})
 	}

@@ -23,29 +23,34 @@ import (
 // The test binary stands in for eegmend, on the PATH of every test.
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"eegmend": main}) }
 
+// TestScripts runs each script under testdata, in a folder that holds demo.edf.
 func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{
 		Dir:   "testdata",
 		Setup: func(env *testscript.Env) error { return write(filepath.Join(env.WorkDir, "demo.edf"), demo()) },
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			// exit N ARGS... runs eegmend, and wants that status.
-			"exit": func(ts *testscript.TestScript, _ bool, args []string) {
-				status, err := 0, ts.Exec("eegmend", args[1:]...)
-				if exit, ok := errors.AsType[*exec.ExitError](err); ok {
-					status, err = exit.ExitCode(), nil
-				}
-				if ts.Check(err); strconv.Itoa(status) != args[0] {
-					ts.Fatalf("status %d, want %s", status, args[0])
-				}
-			},
-			// patch FILE OFFSET TEXT overwrites bytes.
-			"patch": func(ts *testscript.TestScript, _ bool, args []string) {
-				data := []byte(ts.ReadFile(args[0]))
-				copy(data[testenv.Must(strconv.Atoi(args[1])):], args[2])
-				ts.Check(os.WriteFile(ts.MkAbs(args[0]), data, 0o600))
-			},
-		},
+		Cmds:  map[string]func(*testscript.TestScript, bool, []string){"exit": scriptExit, "patch": scriptPatch},
 	})
+}
+
+// scriptExit is "exit N ARGS...", which runs eegmend and wants that exit status.
+func scriptExit(ts *testscript.TestScript, _ bool, args []string) {
+	status := exitSuccess
+	err := ts.Exec("eegmend", args[1:]...)
+	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
+		status, err = exit.ExitCode(), nil
+	}
+	ts.Check(err)
+	if want := args[0]; strconv.Itoa(status) != want {
+		ts.Fatalf("the exit status is %d, want %s", status, want)
+	}
+}
+
+// scriptPatch is "patch FILE OFFSET TEXT", which overwrites bytes of a file.
+func scriptPatch(ts *testscript.TestScript, _ bool, args []string) {
+	name, offset, text := args[0], args[1], args[2]
+	data := []byte(ts.ReadFile(name))
+	copy(data[testenv.Must(strconv.Atoi(offset)):], text)
+	ts.Check(os.WriteFile(ts.MkAbs(name), data, 0o600))
 }
 
 func demo() recording.Source { return testenv.Must(synth.Demo().Source()) }
@@ -66,6 +71,18 @@ func eegmend(t *testing.T, args ...string) string {
 		t.Fatalf("eegmend %s: status %d\n%s", strings.Join(args, " "), status, &stderr)
 	}
 	return stdout.String()
+}
+
+// wantFailure runs a command that must fail on a file, with a message that holds a text.
+func wantFailure(t *testing.T, mention string, args ...string) {
+	t.Helper()
+	var output strings.Builder
+	if status := run(append([]string{"eegmend"}, args...), &output, &output); status != exitFailure {
+		t.Errorf("eegmend %s: the exit status is %d, want %d", strings.Join(args, " "), status, exitFailure)
+	}
+	if !strings.Contains(output.String(), mention) {
+		t.Errorf("eegmend %s does not mention %q:\n%s", strings.Join(args, " "), mention, &output)
+	}
 }
 
 func open(t *testing.T, path string) formats.File {

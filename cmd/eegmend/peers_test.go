@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/google/go-cmp/cmp"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/eegmend/eegmend/internal/testsupport/oracle"
@@ -17,67 +18,126 @@ import (
 	"github.com/eegmend/eegmend/internal/testsupport/testenv"
 )
 
+// expectedInfo is what info prints, or the part of it that comes with the public EDF files.
+type expectedInfo struct {
+	description
+	// Channels hides that of description, whose embedded pointer cannot be decoded into.
+	Channels []map[string]json.RawMessage `json:"channels"`
+
+	Refuse          bool
+	AnnotationCount int               `json:"annotation_count"`
+	SomeAnnotations []annotationEntry `json:"some_annotations"`
+}
+
 func TestInfoMatchesThePublicFiles(t *testing.T) {
-	var expected map[string]struct {
-		description
-		Refuse bool
-		Count  int               `json:"annotation_count"`
-		Some   []annotationEntry `json:"some_annotations"`
-		// The embedded pointer of channelEntry cannot be decoded into.
-		Channels []map[string]json.RawMessage `json:"channels"`
-	}
-	testenv.Check(t, json.Unmarshal(testenv.Must(os.ReadFile(testenv.Data(t, "corpus/edf/expected.json"))), &expected))
+	var expected map[string]expectedInfo
+	text := testenv.Must(os.ReadFile(testenv.Data(t, "corpus/edf/expected.json")))
+	testenv.Check(t, json.Unmarshal(text, &expected))
 	for name, want := range expected {
-		path := testenv.Data(t, "corpus/edf/"+name)
-		if want.Refuse {
-			var message strings.Builder
-			if run([]string{"eegmend", "info", path}, &message, &message) != 1 || !strings.Contains(message.String(), "at byte") {
-				t.Errorf("%s: %s", name, &message)
+		t.Run(name, func(t *testing.T) {
+			path := testenv.Data(t, "corpus/edf/"+name)
+			if want.Refuse {
+				wantFailure(t, "at byte", "info", path)
+				return
 			}
-			continue
+			var got expectedInfo
+			testenv.Check(t, json.Unmarshal([]byte(eegmend(t, "info", path, "--json", "--stats")), &got))
+			compareOutline(t, got, want)
+			compareAnnotations(t, got, want)
+			compareChannels(t, got, want)
+		})
+	}
+}
+
+func compareOutline(t *testing.T, got, want expectedInfo) {
+	t.Helper()
+	if got.Format != want.Format {
+		t.Errorf("the format is %s, want %s", got.Format, want.Format)
+	}
+	if diff := cmp.Diff(want.Start, got.Start); diff != "" {
+		t.Errorf("the start differs (-want +got):\n%s", diff)
+	}
+	if want.Segments == nil && len(got.Segments) > 1 {
+		t.Errorf("there are %d segments, want no gap", len(got.Segments))
+	}
+	if want.Segments != nil && !slices.Equal(got.Segments, want.Segments) {
+		t.Errorf("the segments are %v, want %v", got.Segments, want.Segments)
+	}
+}
+
+func compareAnnotations(t *testing.T, got, want expectedInfo) {
+	t.Helper()
+	if len(got.Annotations) != want.AnnotationCount {
+		t.Fatalf("there are %d annotations, want %d", len(got.Annotations), want.AnnotationCount)
+	}
+	for k, wanted := range want.SomeAnnotations {
+		a := got.Annotations[k]
+		timeError := math.Abs(a.Onset-wanted.Onset) + math.Abs(a.Duration-wanted.Duration)
+		if a.Text != wanted.Text || timeError > 1e-9 {
+			t.Errorf("annotation %d is %+v, want %+v", k, a, wanted)
 		}
-		got := want
-		got.description, got.Channels = description{}, nil
-		testenv.Check(t, json.Unmarshal([]byte(eegmend(t, "info", path, "--json", "--stats")), &got))
-		if got.Format != want.Format || (got.Start == nil) != (want.Start == nil) || got.Start != nil && *got.Start != *want.Start || len(got.Channels) != len(want.Channels) ||
-			len(got.Annotations) != want.Count || want.Segments != nil && !slices.Equal(got.Segments, want.Segments) || want.Segments == nil && len(got.Segments) > 1 {
-			t.Fatalf("%s: %s, %d channels, %d annotations, segments %v", name, got.Format, len(got.Channels), len(got.Annotations), got.Segments)
-		}
-		for k, a := range want.Some {
-			if b := got.Annotations[k]; a.Text != b.Text || math.Abs(a.Onset-b.Onset)+math.Abs(a.Duration-b.Duration) > 1e-9 {
-				t.Errorf("%s: annotation %d is %+v", name, k, b)
-			}
-		}
-		for c, channel := range want.Channels {
-			for key, text := range channel {
-				var a, b string
-				x, notNumber := strconv.ParseFloat(string(text), 64)
-				y, _ := strconv.ParseFloat(string(got.Channels[c][key]), 64)
-				if notNumber == nil && math.Abs(x-y) > 1e-6*(1+math.Abs(x)) || notNumber != nil && (json.Unmarshal(text, &a) != nil || json.Unmarshal(got.Channels[c][key], &b) != nil || a != b) {
-					t.Errorf("%s: %s of channel %d is %s, want %s", name, key, c, got.Channels[c][key], text)
-				}
+	}
+}
+
+func compareChannels(t *testing.T, got, want expectedInfo) {
+	t.Helper()
+	if len(got.Channels) != len(want.Channels) {
+		t.Fatalf("there are %d channels, want %d", len(got.Channels), len(want.Channels))
+	}
+	for c, fields := range want.Channels {
+		for key, wanted := range fields {
+			if value := got.Channels[c][key]; !sameJSON(value, wanted) {
+				t.Errorf("%s of channel %d is %s, want %s", key, c, value, wanted)
 			}
 		}
 	}
 }
 
-func TestMNEAndEDFlibReadOurCorrections(t *testing.T) {
-	edflib, dir := oracle.NewEDFlib(t), t.TempDir()
-	in, out := testenv.Data(t, "corpus/eeg/S001R01.edf"), filepath.Join(dir, "out.edf")
-	eegmend(t, "correct", in, "-o", out)
-	before, byEDFlib, byMNE := sourcetest.Stored(open(t, in)), edflib.Read(t, out), oracle.ReadMNE(t, out)[0]
-	isBlink := func(a oracle.Annotation) bool { return a.Text == "corrected_blink@@Fp1." }
-	if byEDFlib.Refusal != 0 || !slices.ContainsFunc(byEDFlib.Annotations, isBlink) || byEDFlib.Annotations[0].Text != "T0" ||
-		!slices.ContainsFunc(byMNE.Annotations, func(a oracle.Annotation) bool { return strings.HasPrefix(a.Text, "corrected_blink") }) {
-		t.Fatalf("EDFlib gives error %d and %v; MNE gives %v", byEDFlib.Refusal, byEDFlib.Annotations, byMNE.Annotations)
+// sameJSON compares two texts, or two numbers to six digits.
+func sameJSON(got, want json.RawMessage) bool {
+	if wantNumber, err := strconv.ParseFloat(string(want), 64); err == nil {
+		gotNumber, _ := strconv.ParseFloat(string(got), 64)
+		return math.Abs(gotNumber-wantNumber) <= 1e-6*(1+math.Abs(wantNumber))
 	}
+	var gotText, wantText string
+	return json.Unmarshal(got, &gotText) == nil && json.Unmarshal(want, &wantText) == nil && gotText == wantText
+}
+
+func hasAnnotation(annotations []oracle.Annotation, prefix string) bool {
+	return slices.ContainsFunc(annotations, func(a oracle.Annotation) bool { return strings.HasPrefix(a.Text, prefix) })
+}
+
+func TestMNEAndEDFlibReadOurCorrections(t *testing.T) {
+	in := testenv.Data(t, "corpus/eeg/S001R01.edf")
+	out := filepath.Join(t.TempDir(), "out.edf")
+	eegmend(t, "correct", in, "-o", out)
+
+	byEDFlib := oracle.NewEDFlib(t).Read(t, out)
+	if byEDFlib.Refusal != 0 {
+		t.Fatalf("EDFlib refuses the file, with error %d", byEDFlib.Refusal)
+	}
+	if !hasAnnotation(byEDFlib.Annotations, "corrected_blink@@Fp1.") {
+		t.Fatalf("EDFlib sees no blink on Fp1 among %v", byEDFlib.Annotations)
+	}
+	if first := byEDFlib.Annotations[0].Text; first != "T0" {
+		t.Errorf("the first annotation is %q, want the input's own T0", first)
+	}
+	byMNE := oracle.ReadMNE(t, out)[0]
+	if !hasAnnotation(byMNE.Annotations, "corrected_blink") {
+		t.Errorf("MNE sees no blink among %v", byMNE.Annotations)
+	}
+
+	// With the annotated samples taken from the output, the input must equal it.
+	want := sourcetest.Stored(open(t, in))
 	for c, label := range byMNE.Labels {
 		for _, a := range byEDFlib.Annotations {
-			if from, to := int(math.Round(a.Onset*160)), int((a.Onset+a.Duration)*160); strings.HasPrefix(a.Text, "corrected_") && strings.HasSuffix(a.Text, "@@"+label) {
-				copy(before[c][from:to], byEDFlib.Digital[c][from:])
+			if strings.HasPrefix(a.Text, "corrected_") && strings.HasSuffix(a.Text, "@@"+label) {
+				from := int(math.Round(a.Onset * byMNE.Rate))
+				to := int((a.Onset + a.Duration) * byMNE.Rate)
+				copy(want[c][from:to], byEDFlib.Digital[c][from:])
 			}
 		}
-		if !slices.Equal(before[c], byEDFlib.Digital[c]) {
+		if !slices.Equal(want[c], byEDFlib.Digital[c]) {
 			t.Errorf("%s changed outside its annotations", label)
 		}
 	}
@@ -87,22 +147,28 @@ func TestEveryFormatGetsTheSameCorrection(t *testing.T) {
 	needHDF5(t)
 	t.Chdir(t.TempDir())
 	testenv.Check(t, write("a.edf", demo()))
-	var want [][]float64
-	for _, name := range []string{"a.edf", "a.bdf", "a.h5", "a.npy"} {
-		if want != nil {
-			eegmend(t, "convert", "a.edf", "-o", name)
-		}
+	correctedMicrovolts := func(name string) [][]float64 {
+		out := tagged(name, "_corrected")
 		eegmend(t, "correct", name, "--preset", "ocular,pop", "--channels", "eeg")
-		eegmend(t, "check", tagged(name, "_corrected"))
-		f := open(t, tagged(name, "_corrected"))
-		got := sourcetest.Physical(f)
-		if want == nil {
-			want = got
+		eegmend(t, "check", out)
+		f := open(t, out)
+		if count := len(f.Info().Annotations); count < 11 {
+			t.Errorf("%s has %d annotations, want those of ten blinks and a pop", out, count)
 		}
+		samples := sourcetest.Physical(f)
 		for c, channel := range f.Info().Channels {
 			volts, _ := channel.Volts()
-			if floats.Scale(volts/1e-6, got[c]); sourcetest.Distance(got[c], want[c]) > 0.06 || len(f.Info().Annotations) < 11 {
-				t.Errorf("%s: %s is off by %g uV", name, channel.Label, sourcetest.Distance(got[c], want[c]))
+			floats.Scale(volts/1e-6, samples[c])
+		}
+		return samples
+	}
+
+	want := correctedMicrovolts("a.edf")
+	for _, name := range []string{"a.bdf", "a.h5", "a.npy"} {
+		eegmend(t, "convert", "a.edf", "-o", name)
+		for c, got := range correctedMicrovolts(name) {
+			if distance := sourcetest.Distance(got, want[c]); distance > 0.06 {
+				t.Errorf("%s: channel %d is %g uV from the EDF's, want about half a step of 0.1", name, c, distance)
 			}
 		}
 	}
@@ -121,13 +187,21 @@ from eegmend_mne import correct_raw, read_raw, write_raw
 mne.set_log_level("error")
 ours, theirs = read_raw("b.npy"), mne.io.read_raw_edf("b.edf")
 print(np.abs(ours.get_data() - theirs.get_data()).max() < 1e-12, ours.info["meas_date"] == theirs.info["meas_date"])
-print(ours.get_channel_types()[-2:], ours.info["bads"], ours.annotations[1]["description"], *ours.annotations[1]["ch_names"])
+blink = ours.annotations[1]
+print(ours.get_channel_types()[-2:], ours.info["bads"], blink["description"], *blink["ch_names"])
 write_raw(ours.copy().crop(5), "c.npy")
 back = read_raw("c.npy")
-print(np.array_equal(back.get_data(), ours.get_data(start=1280)), back.info["meas_date"].second, round(back.annotations[0]["onset"], 1))
+same = np.array_equal(back.get_data(), ours.get_data(start=1280))
+print(same, back.info["meas_date"].second, round(back.annotations[0]["onset"], 1))
 clean = correct_raw(mne.io.read_raw_edf("a.edf").crop(5))
-print(np.abs(clean.get_data([0]) - theirs.get_data([0], start=1280)).max() < 2e-5, len(clean.annotations), round(clean.annotations[0]["onset"], 1))`
-	if got, want := testenv.Run(t, python, "-B", "-c", script, examples), "True True\n['eeg', 'ecg'] ['O1'] corrected_blink Fp1 Fp2\nTrue 5 2.2\nTrue 9 7.2\n"; got != want {
+error = np.abs(clean.get_data([0]) - theirs.get_data([0], start=1280)).max()
+print(error < 2e-5, len(clean.annotations), round(clean.annotations[0]["onset"], 1))`
+	const want = `True True
+['eeg', 'ecg'] ['O1'] corrected_blink Fp1 Fp2
+True 5 2.2
+True 9 7.2
+`
+	if got := testenv.Run(t, python, "-B", "-c", script, examples); got != want {
 		t.Errorf("got\n%swant\n%s", got, want)
 	}
 }

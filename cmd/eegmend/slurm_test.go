@@ -74,13 +74,19 @@ func startSlurm(t *testing.T) {
 		testenv.Check(t, cmd.Start())
 		t.Cleanup(func() {
 			testenv.Check(t, cmd.Process.Signal(syscall.SIGTERM))
-			if err := cmd.Wait(); t.Failed() {
+			err := cmd.Wait()
+			if t.Failed() {
 				t.Logf("%s: %v\n%s", name, err, &log)
 			}
 		})
 	}
-	start("munged", "--foreground", "--force", "--socket="+dir+"/munge.socket", "--key-file="+dir+"/munge.key", "--pid-file="+dir+"/munge.pid", "--seed-file="+dir+"/munge.seed")
-	await(t, "munge", func() bool { _, err := os.Stat(dir + "/munge.socket"); return err == nil })
+	munge := dir + "/munge"
+	start("munged", "--foreground", "--force", "--socket="+munge+".socket", "--key-file="+munge+".key",
+		"--pid-file="+munge+".pid", "--seed-file="+munge+".seed")
+	await(t, "munge", func() bool {
+		_, err := os.Stat(munge + ".socket")
+		return err == nil
+	})
 	start("slurmctld", "-D")
 	start("slurmd", "-D", "-N", "node")
 	await(t, "the node", func() bool {
@@ -99,21 +105,31 @@ func TestFourSlurmTasksGiveTheFilesOfOneLocalRun(t *testing.T) {
 	}
 	flags := []string{"--preset", "ocular,pop"}
 	idle := func() bool { return testenv.Run(t, "squeue", "-h") == "" }
-	job := strings.TrimSpace(testenv.Run(t, "sbatch", append([]string{"--parsable", "--array=1-4", script, "in", "cluster"}, flags...)...))
+	submit := func(tasks string) (job string) {
+		args := append([]string{"--parsable", "--array=" + tasks, script, "in", "cluster"}, flags...)
+		return strings.TrimSpace(testenv.Run(t, "sbatch", args...))
+	}
+	job := submit("1-4")
 	await(t, "the first task", func() bool {
 		_, err := os.Stat("cluster/0")
 		return err == nil && len(testenv.Must(filepath.Glob("eegmend-*-1.log"))) > 0
 	})
 	testenv.Run(t, "scancel", "--full", "--signal=KILL", job+"_1")
 	await(t, "the array", idle)
-	if summary := tree(t, "cluster")["summary.tsv"]; !strings.Contains(summary, "0/0.edf\tpending") || strings.Count(summary, "\tdone\t") != 6 {
-		t.Fatalf("after the kill:\n%s", summary)
+	summary := tree(t, "cluster")["summary.tsv"]
+	if !strings.Contains(summary, "0/0.edf\tpending") {
+		t.Fatalf("the killed task's file is not pending:\n%s", summary)
 	}
+	if done := strings.Count(summary, "\tdone\t"); done != 6 {
+		t.Fatalf("%d files are done, want the 6 of the other tasks:\n%s", done, summary)
+	}
+
 	t.Setenv("SHARDS", "4")
-	testenv.Run(t, "sbatch", append([]string{"--array=1", script, "in", "cluster"}, flags...)...)
+	submit("1")
 	eegmend(t, append([]string{"batch", "in", "-o", "local"}, flags...)...)
 	await(t, "the resubmitted task", idle)
 	if got, want := tree(t, "cluster"), tree(t, "local"); !maps.Equal(got, want) {
-		t.Errorf("the cluster wrote %v\nand a local run %v", slices.Sorted(maps.Keys(got)), slices.Sorted(maps.Keys(want)))
+		t.Errorf("the cluster wrote %v\nand a local run %v",
+			slices.Sorted(maps.Keys(got)), slices.Sorted(maps.Keys(want)))
 	}
 }

@@ -15,20 +15,25 @@ import (
 	"github.com/eegmend/eegmend/internal/version"
 )
 
-// fingerprint changes with anything that could change a recording's outputs.
-func (b *Batch) fingerprint(t pipeline.Task) string {
-	// The names of rules and montage files only say where those came from.
-	t.Types, t.Montage = slices.Clone(t.Types), filepath.Base(t.Montage)
+// fingerprint changes with anything that could change a recording's outputs:
+// the settings, and the size and time of the input's files.
+func (b *Batch) fingerprint(task pipeline.Task) string {
+	settings := task.Settings
+	settings.Correct = nil
+	settings.Types = slices.Clone(task.Types)
 	correction := ""
-	if t.Correct != nil {
-		t.Types = append(t.Types, t.Correct.Types...)
-		correction, t.Correct = correctionText(*t.Correct), nil
+	if task.Correct != nil {
+		settings.Types = append(settings.Types, task.Correct.Types...)
+		correction = correctionText(*task.Correct)
 	}
-	for k := range t.Types {
-		t.Types[k].Name = ""
+	// The names of rules and the folder of a montage file only say where those came from.
+	for k := range settings.Types {
+		settings.Types[k].Name = ""
 	}
-	text := fmt.Appendf(nil, "%s %+v %s %s %t", version.Number, t.Settings, correction, b.Extension, b.Reports)
-	for _, path := range formats.Files(t.In) {
+	settings.Montage = filepath.Base(settings.Montage)
+
+	text := fmt.Appendf(nil, "%s %+v %s %s %t", version.Number, settings, correction, b.Extension, b.Reports)
+	for _, path := range formats.Files(task.In) {
 		if stat, err := os.Stat(path); err == nil {
 			text = fmt.Append(text, " ", stat.Size(), stat.ModTime().UnixNano())
 		}
@@ -41,10 +46,13 @@ func (b *Batch) fingerprint(t pipeline.Task) string {
 func correctionText(c config.Config) string {
 	var rules []string
 	for _, rule := range c.Rules {
-		rules = append(rules, fmt.Sprintf("{Name: Channels:%v Presets:%v Parameters:%s}", rule.Channels, rule.Presets, parametersText(rule.Parameters)))
+		rules = append(rules, fmt.Sprintf("{Name: Channels:%v Presets:%v Parameters:%s}",
+			rule.Channels, rule.Presets, parametersText(rule.Parameters)))
 	}
-	text := fmt.Sprintf("{Options:{Channels:%v Presets:%v Parameters:%s Rules:%v Sensitivity:%v Polarity:%v Events:%+v Jobs:%v TempDir:%s Progress:<nil>} Types:[]}",
-		c.Channels, c.Presets, parametersText(c.Parameters), rules, c.Sensitivity, c.Polarity, c.Events, c.Jobs, c.TempDir)
+	text := fmt.Sprintf("{Options:{Channels:%v Presets:%v Parameters:%s Rules:%v ",
+		c.Channels, c.Presets, parametersText(c.Parameters), rules)
+	text += fmt.Sprintf("Sensitivity:%v Polarity:%v Events:%+v Jobs:%v TempDir:%s Progress:<nil>} Types:[]}",
+		c.Sensitivity, c.Polarity, c.Events, c.Jobs, c.TempDir)
 	if c.At != nil {
 		text += " At:" + strings.Join(c.At, ",")
 	}

@@ -44,7 +44,12 @@ func TestFingerprintsAreThoseOfRelease010(t *testing.T) {
 
 func TestEverySettingChangesTheFingerprint(t *testing.T) {
 	seen := map[string]string{}
-	for _, settings := range []string{"", "sigma = 2", `sigma = "2uV"`, `sigma = "2mV"`, "lambda = 2", `lambda = "2uV"`, `at = "Stim"`, `at = "5"`} {
+	for _, settings := range []string{
+		"",
+		"sigma = 2", `sigma = "2uV"`, `sigma = "2mV"`,
+		"lambda = 2", `lambda = "2uV"`,
+		`at = "Stim"`, `at = "5"`,
+	} {
 		sum := fingerprintOf(settings)
 		if other, ok := seen[sum]; ok {
 			t.Errorf("%q and %q have the same fingerprint", settings, other)

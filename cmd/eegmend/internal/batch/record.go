@@ -19,39 +19,58 @@ const stateFolder = ".eegmend"
 
 // record is how far a recording has got, and with which input and settings.
 type record struct {
-	Fingerprint string  `json:"fingerprint"`
-	Sizes       []int64 `json:"sizes"`
-	Row         Row     `json:"row"`
+	Fingerprint string `json:"fingerprint"`
+	// Sizes has the bytes in each output of a finished recording, in the order of [pipeline.Task.Outputs].
+	Sizes []int64 `json:"sizes"`
+	Row   Row     `json:"row"`
 }
 
-func sizes(paths []string) []int64 {
-	all := make([]int64, len(paths))
-	for k, path := range paths {
-		if stat, err := os.Stat(path); err == nil {
-			all[k] = stat.Size()
-		}
+// isFinished reports whether the record is of this task, and its outputs are still whole.
+func (r record) isFinished(fingerprint string, task pipeline.Task) bool {
+	if r.Fingerprint != fingerprint || r.Row.Status != Done {
+		return false
 	}
-	return all
+	return slices.Equal(r.Sizes, fileSizes(task.Outputs()))
 }
 
-func (r record) isFinished(fingerprint string, t pipeline.Task) bool {
-	return r.Fingerprint == fingerprint && r.Row.Status == Done && slices.Equal(r.Sizes, sizes(t.Outputs()))
+func fileSizes(paths []string) []int64 {
+	sizes := make([]int64, len(paths))
+	for k, path := range paths {
+		sizes[k] = sizeOf(path)
+	}
+	return sizes
 }
 
+// recordPath names a record by a hash of the recording's name, which may hold any character.
 func (b *Batch) recordPath(it item) string {
 	sum := sha256.Sum256([]byte(it.name))
 	return filepath.Join(b.Out, stateFolder, fmt.Sprintf("%x.json", sum[:12]))
 }
 
-// load returns the zero record if there is none that can be read; the recording then counts as not begun.
-func (b *Batch) load(it item) (r record) {
-	if text, err := os.ReadFile(b.recordPath(it)); err != nil || json.Unmarshal(text, &r) != nil {
-		return record{}
+// loadRecord returns a recording's record. If there is none that can be read, the recording counts as not begun.
+func (b *Batch) loadRecord(it item) record {
+	notBegun := record{Row: pendingRow(it)}
+	text, err := os.ReadFile(b.recordPath(it))
+	if err != nil {
+		return notBegun
 	}
-	r.Row.File = it.name
+	var r record
+	if err := json.Unmarshal(text, &r); err != nil || r.Row.Status == "" {
+		return notBegun
+	}
+	r.Row.File = it.name // JSON mangles a name that is not UTF-8
 	return r
 }
 
-func (b *Batch) save(it item, r record) error {
+func (b *Batch) saveRecord(it item, r record) error {
 	return atomicfile.Replace(b.recordPath(it), func(w io.Writer) error { return json.NewEncoder(w).Encode(r) })
+}
+
+// currentRow returns how far another shard has got with a recording. Work with other settings does not count.
+func (b *Batch) currentRow(it item) Row {
+	task, _ := b.task(it) // an error is for the recording's own shard to report
+	if r := b.loadRecord(it); r.Fingerprint == b.fingerprint(task) {
+		return r.Row
+	}
+	return pendingRow(it)
 }

@@ -44,34 +44,59 @@ func resolve(c Config) []correct.Assignment {
 	return testenv.Must(assignments, err)
 }
 
-func TestRulesApplyInOrderAndFlagsWin(t *testing.T) {
+// outline returns a line for each assignment of a config.
+func outline(c Config) []string {
+	var lines []string
+	for _, a := range resolve(c) {
+		lines = append(lines, fmt.Sprintf("%s %s order=%d r=%g half_life=%g sigma=%g",
+			info.Channels[a.Channel].Label, a.Preset, a.Order, a.R, a.HalfLife, a.Sigma))
+	}
+	return lines
+}
+
+func TestRulesApplyInOrder(t *testing.T) {
 	c := testenv.Must(Parse("a.toml", example))
-	summary := func(c Config) (text string) {
-		for _, a := range resolve(c) {
-			text += fmt.Sprint(a.Channel, " ", a.Preset, " ", a.Order, " ", a.R, " ", a.HalfLife, " ", a.Sigma, "; ")
-		}
-		return text
+	want := []string{
+		"Fp1 ocular order=2 r=0 half_life=0.27 sigma=0",
+		"Fp2 ocular order=2 r=0 half_life=0.27 sigma=12",
+		"G1 pop order=1 r=0 half_life=0.1 sigma=12",
+		"G2 pop order=1 r=0 half_life=0.1 sigma=0",
+		"G3 pop order=1 r=0 half_life=0.1 sigma=0",
 	}
-	if got := summary(c); got != "0 ocular 2 0 0.27 0; 1 ocular 2 0 0.27 12; 2 pop 1 0 0.1 12; 3 pop 1 0 0.1 0; 4 pop 1 0 0.1 0; " || c.Types[0].Type != recording.ECG {
-		t.Error(got, c.Types)
+	if diff := cmp.Diff(want, outline(c)); diff != "" {
+		t.Errorf("the assignments differ (-want +got):\n%s", diff)
 	}
+	if got := c.Types[0].Type; got != recording.ECG {
+		t.Errorf("the type of X* is %q, want ecg", got)
+	}
+}
+
+func TestFlagsWinOverTheFile(t *testing.T) {
 	var flags Config
 	testenv.Check(t, flags.Set("r", "0.9"))
 	testenv.Check(t, flags.Set("channels", "G1"))
-	if got := summary(c.Override(flags)); got != "2 pop 1 0.9 0 12; " {
-		t.Error(got)
+	got := outline(testenv.Must(Parse("a.toml", example)).Override(flags))
+	if diff := cmp.Diff([]string{"G1 pop order=1 r=0.9 half_life=0 sigma=12"}, got); diff != "" {
+		t.Errorf("the assignments differ (-want +got):\n%s", diff)
 	}
 }
 
 func TestFilesSavedOnWindowsWork(t *testing.T) {
-	path, shouted := filepath.Join(t.TempDir(), "a.toml"), strings.ToUpper(strings.ReplaceAll(example, "\n", "\r\n"))
+	shouted := strings.ToUpper(strings.ReplaceAll(example, "\n", "\r\n"))
 	utf16 := func(order unicode.Endianness, mark unicode.BOMPolicy) string {
 		return testenv.Must(unicode.UTF16(order, mark).NewEncoder().String(shouted))
 	}
-	for _, text := range []string{"\ufeff" + shouted, utf16(unicode.LittleEndian, unicode.UseBOM), utf16(unicode.BigEndian, unicode.IgnoreBOM), "# caf\xe9\n" + example} {
+	want := resolve(testenv.Must(Parse("", example)))
+	for encoding, text := range map[string]string{
+		"UTF-8 with a mark":        "\ufeff" + shouted,
+		"UTF-16 with a mark":       utf16(unicode.LittleEndian, unicode.UseBOM),
+		"big-endian UTF-16, plain": utf16(unicode.BigEndian, unicode.IgnoreBOM),
+		"Windows-1252":             "# caf\xe9\n" + example,
+	} {
+		path := filepath.Join(t.TempDir(), "a.toml")
 		testenv.Check(t, os.WriteFile(path, []byte(text), 0o600))
-		if diff := cmp.Diff(resolve(testenv.Must(Parse("", example))), resolve(testenv.Must(Load(path)))); diff != "" {
-			t.Error(diff)
+		if diff := cmp.Diff(want, resolve(testenv.Must(Load(path)))); diff != "" {
+			t.Errorf("in %s, the assignments differ (-want +got):\n%s", encoding, diff)
 		}
 	}
 }
@@ -113,8 +138,11 @@ func FuzzConfig(f *testing.F) {
 			return
 		}
 		again := testenv.Must(Parse("b.toml", c.Resolved(info.Channels, want)))
-		if diff := cmp.Diff(want, resolve(again)); diff != "" || again.Polarity != c.Polarity {
-			t.Fatal(diff)
+		if diff := cmp.Diff(want, resolve(again)); diff != "" {
+			t.Errorf("printed and read again, the assignments differ (-want +got):\n%s", diff)
+		}
+		if again.Polarity != c.Polarity {
+			t.Errorf("printed and read again, the polarity is %d, want %d", again.Polarity, c.Polarity)
 		}
 	})
 }

@@ -6,37 +6,68 @@ import (
 	"testing"
 	"time"
 
+	"github.com/google/go-cmp/cmp"
+
 	"github.com/eegmend/eegmend/correct"
 	"github.com/eegmend/eegmend/internal/testsupport/testenv"
 	"github.com/eegmend/eegmend/internal/textfile"
 )
 
 func TestTextIsNeverAFormulaAndComesBack(t *testing.T) {
+	pop := correct.Event{
+		Kind:      correct.ElectrodePop,
+		Onset:     time.Second,
+		Duration:  time.Second,
+		Peak:      1500 * time.Millisecond,
+		Channels:  []string{"=1+1", "a,\tb"},
+		Amplitude: -3,
+		Unit:      "@x",
+	}
+	doubtful := correct.Event{Kind: correct.Blink, Duration: time.Second, Channels: []string{"Fp1"}, Doubt: "too small"}
 	var table strings.Builder
-	events := []correct.Event{
-		{Kind: correct.ElectrodePop, Onset: time.Second, Duration: time.Second, Peak: 1500 * time.Millisecond, Channels: []string{"=1+1", "a,\tb"}, Amplitude: -3, Unit: "@x"},
-		{Kind: correct.Blink, Duration: time.Second, Channels: []string{"Fp1"}, Doubt: "too small"},
+	testenv.Check(t, Write(&table, []correct.Event{pop, doubtful}, true))
+	const wantRow = "1.000000\t1.000000\tcorrected_pop\t'=1+1,a??b\t1.500000\t-3\t'@x\tn/a\tn/a\n"
+	if !strings.Contains(table.String(), wantRow) {
+		t.Errorf("the table is %q, want the row %q in it", table.String(), wantRow)
 	}
-	testenv.Check(t, Write(&table, events, true))
-	if want := "1.000000\t1.000000\tcorrected_pop\t'=1+1,a??b\t1.500000\t-3\t'@x\tn/a\tn/a\n"; !strings.Contains(table.String(), want) {
-		t.Errorf("%q", table.String())
+
+	events, suspected, err := parse(table.String())
+	testenv.Check(t, err)
+	if suspected != 1 {
+		t.Errorf("%d rows are read as suspected, want 1", suspected)
 	}
-	if back, suspected, err := parse(table.String()); err != nil || suspected != 1 || fmt.Sprint(back) != "[{pop 1s 1s 1.5s [=1+1 a??b] 0  0 }]" {
-		t.Error(back, suspected, err)
+	want := pop
+	want.Channels = []string{"=1+1", "a??b"}
+	want.Amplitude, want.Unit = 0, "" // these are results, and are not read
+	if diff := cmp.Diff([]correct.Event{want}, events); diff != "" {
+		t.Errorf("the events that are read back differ (-want +got):\n%s", diff)
 	}
 }
 
 func TestTablesAsSpreadsheetsSaveThem(t *testing.T) {
-	for _, text := range []string{
-		"onset\tduration\ttrial_type\tchannel\r\n1.5\t2\tcorrected_blink\t\"Fp1,Fp2\"\r\n\t\t\t\r\n",
-		"\ufeffOnset,Duration,Trial Type,Channel,my note\n1.5,2,Blink,\"Fp1, Fp2\",\"looks, fine\"\n",
-		"sep=;\nTable 1\nchannel;trial_type;onset;duration;peak\nFp1,Fp2;blink;1,5;2,0;n/a",
-		"\n\"onset\"\t\"duration\"\t\"trial_type\"\t\"channel\"\r 1.5E+00 \t2\tblink\tFp1,Fp2\t\t\r",
+	want := []correct.Event{{
+		Kind:     correct.Blink,
+		Onset:    1500 * time.Millisecond,
+		Duration: 2 * time.Second,
+		Channels: []string{"Fp1", "Fp2"},
+	}}
+	for name, text := range map[string]string{
+		"empty last row": "onset\tduration\ttrial_type\tchannel\r\n1.5\t2\tcorrected_blink\t\"Fp1,Fp2\"\r\n\t\t\t\r\n",
+		"commas":         "\ufeffOnset,Duration,Trial Type,Channel,my note\n1.5,2,Blink,\"Fp1, Fp2\",\"looks, fine\"\n",
+		"semicolons":     "sep=;\nTable 1\nchannel;trial_type;onset;duration;peak\nFp1,Fp2;blink;1,5;2,0;n/a",
+		"old Mac":        "\n\"onset\"\t\"duration\"\t\"trial_type\"\t\"channel\"\r 1.5E+00 \t2\tblink\tFp1,Fp2\t\t\r",
 	} {
-		if events, _, err := parse(testenv.Must(textfile.Decode([]byte(text)))); fmt.Sprint(events) != "[{blink 1.5s 2s 0s [Fp1 Fp2] 0  0 }]" {
-			t.Errorf("%q gives %v, %v", text, events, err)
-		}
+		t.Run(name, func(t *testing.T) {
+			events, _, err := parse(testenv.Must(textfile.Decode([]byte(text))))
+			testenv.Check(t, err)
+			if diff := cmp.Diff(want, events); diff != "" {
+				t.Errorf("the events differ (-want +got):\n%s", diff)
+			}
+		})
 	}
+}
+
+func TestMistakesInATableAreNamed(t *testing.T) {
 	const header = "onset,duration,trial_type,channel\n"
 	for text, want := range map[string]string{
 		"":                                    `called "onset"`,
@@ -65,7 +96,9 @@ func FuzzTable(f *testing.F) {
 		}
 		var table strings.Builder
 		testenv.Check(t, Write(&table, events, false))
-		if back, _, err := parse(table.String()); len(back) != len(events) && !strings.Contains(fmt.Sprint(err), "seconds") {
+		back, _, err := parse(table.String())
+		roundedPastTheLimit := strings.Contains(fmt.Sprint(err), "seconds")
+		if len(back) != len(events) && !roundedPastTheLimit {
 			t.Fatalf("%d events came back as %d: %v", len(events), len(back), err)
 		}
 	})

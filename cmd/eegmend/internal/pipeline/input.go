@@ -27,13 +27,16 @@ type Input struct {
 	// Stated holds what a file beside the recording says about its channels, by label.
 	Stated map[string]Stated
 	Types  []config.TypeRule
-	Bad    []string
+	// Bad holds patterns for the channels that are faulty.
+	Bad []string
 	// Montage is a name, and MontageText the content of the file of that name, if there is one.
 	Montage, MontageText string
-	Channels             []string
-	// End is 0 for the recording's end.
+	// Channels holds patterns for the channels to keep. Nil keeps all.
+	Channels []string
+	// Start and End choose a stretch of time. An End of 0 is the recording's end.
 	Start, End time.Duration
-	Resample   float64
+	// Resample is the new rate in hertz, or 0 to keep each channel's own.
+	Resample float64
 }
 
 // Stated is a channel's type and whether it is bad.
@@ -42,17 +45,28 @@ type Stated struct {
 	Bad  bool
 }
 
-// SetMontage takes the name of a built-in montage, a reference, or a file.
-func (in *Input) SetMontage(name string) (err error) {
-	const largest = 1 // megabytes
+// SetMontage takes the name of a built-in montage, of a reference, or of a file, which it reads and checks.
+func (in *Input) SetMontage(name string) error {
+	const largestMegabytes = 1
 	in.Montage = name
-	if stat, missing := os.Stat(name); (missing != nil || stat.IsDir()) && !strings.ContainsAny(name, `/\`) && !strings.EqualFold(filepath.Ext(name), ".txt") {
+	if !namesFile(name) {
 		return nil
 	}
-	if in.MontageText, err = textfile.Read(name, largest); err == nil {
-		_, err = montage.Parse(name, in.MontageText)
+	text, err := textfile.Read(name, largestMegabytes)
+	if err != nil {
+		return err
 	}
+	in.MontageText = text
+	_, err = montage.Parse(name, text)
 	return err
+}
+
+// namesFile reports whether a montage's name is that of a file, or was surely meant to be.
+func namesFile(name string) bool {
+	stat, err := os.Stat(name)
+	isFile := err == nil && !stat.IsDir()
+	looksLikePath := strings.ContainsAny(name, `/\`) || strings.EqualFold(filepath.Ext(name), ".txt")
+	return isFile || looksLikePath
 }
 
 // View is an open file, as an Input shows it.
@@ -66,40 +80,70 @@ type View struct {
 // Close closes the file.
 func (v View) Close() error { return v.file.Close() }
 
-// Open opens a recording. With digital, an array gets back the steps that its sidecar remembers.
-func (in Input) Open(ctx context.Context, path string, digital bool) (View, error) {
+// Open opens a recording, with its values as the file stores them.
+func (in Input) Open(_ context.Context, path string) (View, error) {
+	return in.open(path, func(file formats.File) (recording.Source, error) { return file, nil })
+}
+
+// openDigital is Open for a conversion. An array that was once an EDF gets back the
+// whole numbers that its sidecar remembers, so that converting it back is exact.
+func (in Input) openDigital(ctx context.Context, path string) (View, error) {
+	return in.open(path, func(file formats.File) (recording.Source, error) {
+		if array, isArray := file.(*npy.File); isArray {
+			return array.Digital(ctx)
+		}
+		return file, nil
+	})
+}
+
+func (in Input) open(path string, samplesOf func(formats.File) (recording.Source, error)) (View, error) {
 	file, err := formats.Open(path, in.Hints)
 	if err != nil {
 		return View{}, err
 	}
-	var src recording.Source = file
-	if array, ok := file.(*npy.File); ok && digital {
-		src, err = array.Digital(ctx)
-	}
-	if err == nil {
-		src, err = in.describe(src)
-	}
-	view := View{file: file}
-	if err == nil {
-		view.Source, err = in.derive(src)
-	}
-	if err == nil && in.Montage != "" {
-		in.Montage, in.Channels = "", nil
-		view.recorded, err = in.derive(src)
-	}
-	if err != nil {
+	fail := func(err error) (View, error) {
 		return View{}, errors.Join(fmt.Errorf("%s: %w", path, err), file.Close())
 	}
+	src, err := samplesOf(file)
+	if err != nil {
+		return fail(err)
+	}
+	view, err := in.view(src)
+	if err != nil {
+		return fail(err)
+	}
+	view.file = file
 	return view, nil
+}
+
+// view takes every step of the Input on an open recording.
+func (in Input) view(src recording.Source) (view View, err error) {
+	src, err = in.describe(src)
+	if err != nil {
+		return View{}, err
+	}
+	view.Source, err = in.derive(src)
+	if err != nil || in.Montage == "" {
+		return view, err
+	}
+
+	// Blinks are looked for in the channels as recorded, so that they are the same under every montage.
+	asRecorded := in
+	asRecorded.Montage, asRecorded.Channels = "", nil
+	view.recorded, err = asRecorded.derive(src)
+	return view, err
 }
 
 // describe gives every channel its type, and marks the bad ones.
 func (in Input) describe(src recording.Source) (recording.Source, error) {
 	info := src.Info().Clone()
-	for c, channel := range info.Channels {
+	for c := range info.Channels {
+		channel := &info.Channels[c]
 		stated := in.Stated[channel.Label]
-		info.Channels[c].Type, info.Channels[c].Bad = cmp.Or(stated.Type, channel.Type), stated.Bad || channel.Bad
+		channel.Type = cmp.Or(stated.Type, channel.Type)
+		channel.Bad = channel.Bad || stated.Bad
 	}
+
 	for _, rule := range in.Types {
 		matches, err := montage.Select(info.Channels, rule.Pattern)
 		if err != nil {
@@ -109,48 +153,77 @@ func (in Input) describe(src recording.Source) (recording.Source, error) {
 			info.Channels[c].Type = rule.Type
 		}
 	}
+
 	bad, err := montage.Select(info.Channels, in.Bad...)
+	if err != nil {
+		return nil, err
+	}
 	for _, c := range bad {
 		info.Channels[c].Bad = true
 	}
-	return montage.WithTypes(recording.WithInfo(src, info)), err
+	return montage.WithTypes(recording.WithInfo(src, info)), nil
 }
 
-func (in Input) derive(src recording.Source) (_ recording.Source, err error) {
-	if in.Montage != "" {
-		m := montage.Named(in.Montage)
-		if in.MontageText != "" {
-			m, err = montage.Parse(in.Montage, in.MontageText)
-		}
-		if err == nil {
-			src, err = m.Apply(src)
-		}
-		if err != nil {
-			return nil, err
-		}
-		src = withStep(src, "convert", "montage="+filepath.Base(in.Montage))
-	}
-	if in.Channels != nil {
-		selected, err := montage.Select(src.Info().Channels, in.Channels...)
-		if err != nil {
-			return nil, err
-		}
-		src = recording.Select(src, selected)
-	}
-	if in.Start != 0 || in.End != 0 {
-		if src, err = recording.Crop(src, in.Start, cmp.Or(in.End, recording.MaxDuration)); err != nil {
+// derive takes the steps that change which samples there are. Each returns its source if it has nothing to do.
+func (in Input) derive(src recording.Source) (recording.Source, error) {
+	type step func(recording.Source) (recording.Source, error)
+	for _, take := range []step{in.applyMontage, in.selectChannels, in.crop, in.resample} {
+		var err error
+		if src, err = take(src); err != nil {
 			return nil, err
 		}
 	}
+	return src, nil
+}
+
+func (in Input) applyMontage(src recording.Source) (recording.Source, error) {
+	if in.Montage == "" {
+		return src, nil
+	}
+	m := montage.Named(in.Montage)
+	if in.MontageText != "" {
+		var err error
+		if m, err = montage.Parse(in.Montage, in.MontageText); err != nil {
+			return nil, err
+		}
+	}
+	derived, err := m.Apply(src)
+	if err != nil {
+		return nil, err
+	}
+	return withStep(derived, "convert", "montage="+filepath.Base(in.Montage)), nil
+}
+
+func (in Input) selectChannels(src recording.Source) (recording.Source, error) {
+	if in.Channels == nil {
+		return src, nil
+	}
+	selected, err := montage.Select(src.Info().Channels, in.Channels...)
+	if err != nil {
+		return nil, err
+	}
+	return recording.Select(src, selected), nil
+}
+
+func (in Input) crop(src recording.Source) (recording.Source, error) {
+	if in.Start == 0 && in.End == 0 {
+		return src, nil
+	}
+	return recording.Crop(src, in.Start, cmp.Or(in.End, recording.MaxDuration))
+}
+
+func (in Input) resample(src recording.Source) (recording.Source, error) {
 	if in.Resample == 0 {
 		return src, nil
 	}
-	if src, err = resample.To(src, in.Resample); err != nil {
+	resampled, err := resample.To(src, in.Resample)
+	if err != nil {
 		return nil, err
 	}
-	return withStep(src, "convert", fmt.Sprintf("resample=%g", in.Resample)), nil
+	return withStep(resampled, "convert", fmt.Sprintf("resample=%g", in.Resample)), nil
 }
 
+// withStep returns src with one more step in its history.
 func withStep(src recording.Source, command, settings string) recording.Source {
 	info := src.Info().Clone()
 	info.History = append(info.History, recording.Step{Version: version.Number, Command: command, Settings: settings})

@@ -1,8 +1,10 @@
 // Package report writes self-contained HTML pages that show what a correction changed.
+//
+// The Go side chooses what to show and thins it, so that a page stays small whatever the recording.
+// The script in report.js draws it.
 package report
 
 import (
-	"cmp"
 	"context"
 	"embed"
 	"fmt"
@@ -20,8 +22,17 @@ import (
 //go:embed *.html *.css *.js
 var files embed.FS
 
-// The templates escape all text for the place that it lands in.
+// templates returns the pages. They escape all text for the place that it lands in.
 var templates = sync.OnceValue(func() *template.Template { return template.Must(template.ParseFS(files, "*")) })
+
+// These bound the page's size. Lengths are in bytes.
+const (
+	mostRows       = 400
+	mostWarnings   = 50
+	longestWarning = 600
+	longestLabel   = 40
+	longestConfig  = 200_000
+)
 
 // Subject is a correction to report on.
 type Subject struct {
@@ -33,25 +44,20 @@ type Subject struct {
 	Config string
 }
 
-// These bound the page's size, whatever the recording's.
-const (
-	mostRows     = 400
-	mostWarnings = 50
-	longestText  = 600
-	longestLabel = 40
-	longestFile  = 200_000
-)
-
+// page is what report.html shows.
 type page struct {
-	Name, Version, Overview, Config, Selection string
-	Warnings                                   []string
-	Table                                      [][]string
-	Omitted                                    int
-	Data                                       data
+	Name, Version, Overview, Config string
+	// Selection says which events are shown, and is empty if all are.
+	Selection string
+	Warnings  []string
+	Table     [][]string
+	// Omitted counts the rows that did not fit in Table.
+	Omitted int
+	Data    drawings
 }
 
-// data is what the page's script draws.
-type data struct {
+// drawings is what the page's script draws.
+type drawings struct {
 	Duration float64       `json:"duration"`
 	Timeline []timelineRow `json:"timeline"`
 	Events   []eventView   `json:"events"`
@@ -59,101 +65,72 @@ type data struct {
 	Spectrum *comparison   `json:"spectrum"`
 }
 
-func shorten(text string, most int) string {
-	if len(text) <= most {
-		return text
-	}
-	return strings.ToValidUTF8(text[:most], "") + "…"
-}
-
 // Write writes the report. It holds nothing from the patient, recording or date fields.
-func Write(ctx context.Context, w io.Writer, s Subject) (err error) {
+func Write(ctx context.Context, w io.Writer, s Subject) error {
 	info := s.Original.Info()
 	table := SummaryTable(info, s.Result.Summaries)
-	p := page{Name: s.Name, Version: version.Number, Overview: Overview(info, s.Result.Events), Config: shorten(s.Config, longestFile),
-		Table: table[:min(len(table), mostRows)], Omitted: max(0, len(table)-mostRows)}
-	for _, warning := range s.Warnings[:min(len(s.Warnings), mostWarnings)] {
-		if slices.Contains([]string{"patient", "recording", "annotation", "start date", "start time"}, warning.Field) {
-			warning.Message = fmt.Sprintf("the %s field has a fault (%s); its text is not shown here", warning.Field, warning.Code)
-		}
-		p.Warnings = append(p.Warnings, shorten(warning.Message, longestText))
+	p := page{
+		Name:     s.Name,
+		Version:  version.Number,
+		Overview: Overview(info, s.Result.Events),
+		Config:   shorten(s.Config, longestConfig),
+		Warnings: warningTexts(s.Warnings),
+		Table:    table[:min(len(table), mostRows)],
+		Omitted:  max(0, len(table)-mostRows),
 	}
-	r := newReader(s)
-	shown := choose(s.Result.Events)
+
+	shown := chooseEvents(s.Result.Events)
 	if len(shown) < len(s.Result.Events) {
-		p.Selection = fmt.Sprintf("Showing %d of %d events: the largest, the least certain, and an even sample of the rest.", len(shown), len(s.Result.Events))
+		const selection = "Showing %d of %d events: the largest, the least certain, and an even sample of the rest."
+		p.Selection = fmt.Sprintf(selection, len(shown), len(s.Result.Events))
 	}
-	p.Data = data{Duration: info.Duration().Seconds(), Timeline: timeline(info, s.Result.Events), Events: make([]eventView, len(shown))}
-	for k, e := range shown {
-		if p.Data.Events[k], err = r.view(e); cmp.Or(err, ctx.Err()) != nil {
-			return cmp.Or(err, ctx.Err())
-		}
-	}
-	if p.Data.Blink, err = r.meanBlink(); err != nil {
-		return err
-	}
-	if p.Data.Spectrum, err = r.spectra(); err != nil {
+	var err error
+	if p.Data, err = newReader(s).drawings(ctx, shown); err != nil {
 		return err
 	}
 	return templates().ExecuteTemplate(w, "report.html", p)
 }
 
-// Overview says in a sentence what was found.
-func Overview(info recording.Info, events []correct.Event) string {
-	counts, suspected := map[correct.Kind]int{}, 0
-	for _, e := range events {
-		if e.Doubt == "" {
-			counts[e.Kind]++
-		} else {
-			suspected++
+func (r *reader) drawings(ctx context.Context, shown []correct.Event) (d drawings, err error) {
+	d = drawings{
+		Duration: r.info.Duration().Seconds(),
+		Timeline: timeline(r.info, r.result.Events),
+		Events:   make([]eventView, len(shown)),
+	}
+	for k, e := range shown {
+		if err := ctx.Err(); err != nil {
+			return d, err
+		}
+		if d.Events[k], err = r.view(e); err != nil {
+			return d, err
 		}
 	}
-	var parts []string
-	for _, kind := range []correct.Kind{correct.Blink, correct.EyeMovement, correct.ElectrodePop, correct.Transient} {
-		if count := counts[kind]; count > 0 {
-			parts = append(parts, fmt.Sprintf("%d %s%s", count, strings.ReplaceAll(string(kind), "_", " "), map[bool]string{true: "s"}[count > 1]))
+	if d.Blink, err = r.meanBlink(); err != nil {
+		return d, err
+	}
+	d.Spectrum, err = r.spectrum()
+	return d, err
+}
+
+// privateFields may identify a patient, and a warning about one may quote it.
+var privateFields = []string{"patient", "recording", "annotation", "start date", "start time"}
+
+func warningTexts(warnings []recording.Warning) []string {
+	var texts []string
+	for _, w := range warnings[:min(len(warnings), mostWarnings)] {
+		text := w.Message
+		if slices.Contains(privateFields, w.Field) {
+			text = fmt.Sprintf("the %s field has a fault (%s); its text is not shown here", w.Field, w.Code)
 		}
+		texts = append(texts, shorten(text, longestWarning))
 	}
-	text := fmt.Sprintf("Corrected %s in %.6g s.", cmp.Or(strings.Join(parts, ", "), "nothing"), info.Duration().Seconds())
-	if suspected > 0 {
-		text += fmt.Sprintf(" Left %d suspected alone.", suspected)
-	}
-	return text
+	return texts
 }
 
-// SummaryTable returns a header, and a row for each preset on each channel.
-func SummaryTable(info recording.Info, summaries []correct.Summary) [][]string {
-	table := [][]string{{"channel", "preset", "order", "r", "sigma", "lambda", "events", "changed"}}
-	number := func(v float64, digits int) string {
-		if v == 0 {
-			return "-"
-		}
-		return fmt.Sprintf("%.*g", digits, v)
+// shorten cuts text to a number of bytes, and marks the cut.
+func shorten(text string, most int) string {
+	if len(text) <= most {
+		return text
 	}
-	for _, s := range summaries {
-		c := info.Channels[s.Channel]
-		table = append(table, []string{shorten(c.Label, longestLabel), string(s.Preset), fmt.Sprint(s.Order), number(s.R, 6), number(s.Sigma, 4), number(s.Lambda, 6),
-			fmt.Sprint(s.Events), fmt.Sprintf("%.1f%%", 100*float64(s.Changed)/float64(c.Samples))})
-	}
-	return table
-}
-
-// Entry is one file of a batch.
-type Entry struct {
-	File, Status, Message string
-	// Link leads to its report, if it has one.
-	Link              string
-	Events, Suspected int
-	// Changed is the share of samples that were changed in its most changed channel.
-	Changed float64
-	Failed  bool
-}
-
-// Percent returns Changed for people.
-func (e Entry) Percent() string { return fmt.Sprintf("%.1f%%", 100*e.Changed) }
-
-// WriteIndex writes the page of a batch: failed files first, and then the most changed.
-func WriteIndex(w io.Writer, entries []Entry) error {
-	urgency := func(e Entry) float64 { return e.Changed + map[bool]float64{true: 2}[e.Failed] }
-	return templates().ExecuteTemplate(w, "index.html", slices.SortedStableFunc(slices.Values(entries), func(a, b Entry) int { return cmp.Compare(urgency(b), urgency(a)) }))
+	return strings.ToValidUTF8(text[:most], "") + "…"
 }
