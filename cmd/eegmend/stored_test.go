@@ -1,0 +1,99 @@
+package main
+
+import (
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/eegmend/eegmend/internal/testsupport/testenv"
+)
+
+// These tests keep the promise that what users stored with a release opens in every later one.
+// Release 0.1.0 wrote their files. Those of the sidecar and the HDF5 layout are read in package formats.
+
+func stored(t *testing.T, name string) string { return testenv.Root(t, "testdata/"+name) }
+
+func TestStoredConfigsGiveTheSameSettings(t *testing.T) {
+	in := filepath.Join(t.TempDir(), "demo.edf")
+	testenv.Check(t, write(in, demo()))
+	want := string(testenv.Must(os.ReadFile(stored(t, "config-1/printed.toml"))))
+	for _, name := range []string{"written.toml", "printed.toml"} {
+		got := eegmend(t, "config", in, "--config", stored(t, "config-1/"+name))
+		if diff := cmp.Diff(want, got); diff != "" {
+			t.Errorf("%s gives other settings (-want +got):\n%s", name, diff)
+		}
+	}
+}
+
+func TestAStoredEventsTableIsAppliedWhole(t *testing.T) {
+	t.Chdir(t.TempDir())
+	testenv.Check(t, write("demo.edf", demo()))
+	table := stored(t, "events-0.1.0/events.tsv")
+	eegmend(t, "correct", "demo.edf", "--from-events", table, "--events", "again.tsv")
+
+	// corrected returns the kind and channels of each corrected row, and its onset to a tenth of a second.
+	corrected := func(path string) (rows []string) {
+		for line := range strings.Lines(string(testenv.Must(os.ReadFile(path)))) {
+			cells := strings.Split(line, "\t")
+			onset, kind, channels := cells[0], cells[2], cells[3]
+			if strings.HasPrefix(kind, "corrected_") {
+				rows = append(rows, onset[:strings.Index(onset, ".")+2]+" "+kind+" "+channels)
+			}
+		}
+		return rows
+	}
+	want := corrected(table)
+	if len(want) != 11 {
+		t.Fatalf("the stored table has %d corrected rows, want ten blinks and a pop", len(want))
+	}
+	if diff := cmp.Diff(want, corrected("again.tsv")); diff != "" {
+		t.Errorf("other events were corrected (-want +got):\n%s", diff)
+	}
+}
+
+// storedBatches holds the command line that made each output folder under testdata/batch-0.1.0.
+var storedBatches = map[string]string{
+	"corrected": "batch in -o corrected --sensitivity 1.5 --suspected",
+	"converted": "batch in -o converted --convert --format edf " +
+		"--channels Fp1 --resample 50 --range 800 --type Fp1=eog",
+	"derivative": "batch bids -o derivative --montage Fp2 --channels Fp1-Fp2",
+}
+
+// enterStoredBatches makes a copy of the stored batches the working folder.
+// Git keeps no times, so the files get back the one that their records have.
+func enterStoredBatches(t *testing.T) {
+	t.Helper()
+	t.Chdir(t.TempDir())
+	testenv.Check(t, os.CopyFS(".", os.DirFS(stored(t, "batch-0.1.0"))))
+	modified := time.Date(2024, time.January, 1, 0, 0, 0, 0, time.UTC)
+	testenv.Check(t, filepath.WalkDir(".", func(path string, _ fs.DirEntry, err error) error {
+		if err != nil {
+			return err
+		}
+		return os.Chtimes(path, modified, modified)
+	}))
+}
+
+func TestStoredBatchesStayFinished(t *testing.T) {
+	for folder, commandLine := range storedBatches {
+		t.Run(folder, func(t *testing.T) {
+			enterStoredBatches(t)
+			before := tree(t, folder)
+			printed := eegmend(t, strings.Fields(commandLine)...)
+			if !strings.Contains(printed, "\n0 done, ") {
+				t.Errorf("work was done again:\n%s", printed)
+			}
+
+			after := tree(t, folder)
+			after["index.html"] = before["index.html"] // whose looks may change
+			if diff := cmp.Diff(before, after); diff != "" {
+				t.Errorf("the folder has changed (-before +after):\n%s", diff)
+			}
+		})
+	}
+}
