@@ -2,7 +2,6 @@ package recording
 
 import (
 	"fmt"
-	"math"
 	"strings"
 )
 
@@ -15,7 +14,8 @@ type Channel struct {
 	// Unit is spelled as in the file, and empty if unknown.
 	Unit string
 	// Rate is in hertz.
-	Rate    float64
+	Rate float64
+	// Samples is their number in all segments together.
 	Samples int
 	// Calibration is zero if physical values are stored directly.
 	Calibration Calibration
@@ -23,7 +23,8 @@ type Channel struct {
 	// values are digital whatever Unit says.
 	Uncalibrated bool
 	// Bad marks a channel that is known to be faulty.
-	Bad                   bool
+	Bad bool
+	// Transducer and Prefilter are EDF's free texts on the sensor and on the filters, such as "HP:0.1Hz".
 	Transducer, Prefilter string
 }
 
@@ -33,14 +34,19 @@ func (c Channel) Volts() (float64, bool) {
 	if c.Uncalibrated {
 		return 0, false
 	}
-	volts, ok := voltUnits[unitSpellings.Replace(strings.ToLower(strings.TrimSpace(c.Unit)))]
+	symbol := unitSymbols.Replace(strings.ToLower(strings.TrimSpace(c.Unit)))
+	volts, ok := voltUnits[symbol]
 	return volts, ok
 }
 
-var (
-	unitSpellings = strings.NewReplacer("µ", "u", "μ", "u", "micro", "u", "milli", "m", "nano", "n", "volts", "v", "volt", "v")
-	voltUnits     = map[string]float64{"v": 1, "mv": 1e-3, "uv": 1e-6, "nv": 1e-9}
+// unitSymbols shortens the spellings of a voltage, in lower case, to a key of voltUnits.
+var unitSymbols = strings.NewReplacer(
+	"µ", "u", "μ", "u", // the micro sign and the Greek letter
+	"micro", "u", "milli", "m", "nano", "n",
+	"volts", "v", "volt", "v",
 )
+
+var voltUnits = map[string]float64{"v": 1, "mv": 1e-3, "uv": 1e-6, "nv": 1e-9}
 
 // Type is the kind of signal that a channel carries.
 type Type string
@@ -68,47 +74,3 @@ func ParseType(name string) (Type, error) {
 
 // Brain reports whether the type is EEG, ECoG or sEEG.
 func (t Type) Brain() bool { return t == EEG || t == ECoG || t == SEEG }
-
-// Calibration is the line that takes stored whole numbers to physical values.
-// PhysicalMin may exceed PhysicalMax, which is a negative gain.
-type Calibration struct {
-	PhysicalMin float64 `json:"physical_min"`
-	PhysicalMax float64 `json:"physical_max"`
-	DigitalMin  int64   `json:"digital_min"`
-	DigitalMax  int64   `json:"digital_max"`
-}
-
-// Digital reports whether whole numbers are stored.
-func (c Calibration) Digital() bool { return c.DigitalMin != c.DigitalMax }
-
-// Scale returns the terms of physical = stored × gain + offset.
-func (c Calibration) Scale() (gain, offset float64) {
-	if !c.Digital() {
-		return 1, 0
-	}
-	gain = (c.PhysicalMax - c.PhysicalMin) / float64(c.DigitalMax-c.DigitalMin)
-	return gain, c.PhysicalMin - float64(gain*float64(c.DigitalMin))
-}
-
-// ToPhysical converts stored values in place.
-func (c Calibration) ToPhysical(samples []float64) {
-	if !c.Digital() {
-		return
-	}
-	gain, offset := c.Scale()
-	for n, v := range samples {
-		samples[n] = float64(v*gain) + offset // the conversion forbids fusing, which only some processors do
-	}
-}
-
-// ToStored converts physical values in place to the nearest stored ones. It
-// does not limit them to the digital range.
-func (c Calibration) ToStored(samples []float64) {
-	if !c.Digital() {
-		return
-	}
-	gain, offset := c.Scale()
-	for n, v := range samples {
-		samples[n] = math.RoundToEven((v - offset) / gain)
-	}
-}

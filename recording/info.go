@@ -45,7 +45,9 @@ type Annotation struct {
 
 // Step records one operation and what is needed to repeat it.
 type Step struct {
-	Version  string `json:"version"`
+	// Version is that of eegmend.
+	Version string `json:"version"`
+	// Command names the operation, and Settings says how it was set up.
 	Command  string `json:"command"`
 	Settings string `json:"settings"`
 }
@@ -62,6 +64,7 @@ type Warning struct {
 }
 
 // Clone returns a copy whose lists can be changed without changing the original's.
+// The lists of labels inside annotations and warnings are still shared.
 func (i Info) Clone() Info {
 	i.Channels = slices.Clone(i.Channels)
 	i.Segments = slices.Clone(i.Segments)
@@ -69,6 +72,15 @@ func (i Info) Clone() Info {
 	i.History = slices.Clone(i.History)
 	i.Warnings = slices.Clone(i.Warnings)
 	return i
+}
+
+// All returns the index of every channel.
+func (i Info) All() []int {
+	all := make([]int, len(i.Channels))
+	for c := range all {
+		all[c] = c
+	}
+	return all
 }
 
 // Labels returns each channel's label.

@@ -2,6 +2,7 @@ package recording
 
 import "fmt"
 
+// memory is a source that holds all of its stored values, in a slice for each channel.
 type memory struct {
 	info    Info
 	samples [][]float64
@@ -12,8 +13,10 @@ type memory struct {
 // continuous if info has no segments. The samples are not copied.
 func FromSamples(info Info, samples [][]float64) (Source, error) {
 	if len(samples) != len(info.Channels) {
-		return nil, fmt.Errorf("there are samples for %d channels, but %d are described", len(samples), len(info.Channels))
+		return nil, fmt.Errorf("there are samples for %d channels, but %d are described",
+			len(samples), len(info.Channels))
 	}
+
 	info = info.Clone()
 	for c := range info.Channels {
 		info.Channels[c].Samples = len(samples[c])
@@ -21,7 +24,7 @@ func FromSamples(info Info, samples [][]float64) (Source, error) {
 	if len(info.Segments) == 0 && len(samples) > 0 && info.Channels[0].Rate > 0 {
 		info.Segments = Continuous(len(samples[0]), info.Channels[0].Rate)
 	}
-	return &memory{info, samples}, info.Validate()
+	return &memory{info: info, samples: samples}, info.Validate()
 }
 
 func (m *memory) Info() Info { return m.info }

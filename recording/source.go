@@ -20,21 +20,7 @@ type Range struct {
 }
 
 // Span returns the samples that the range covers.
-func (r Range) Span() Span { return Span{r.Start, r.Start + len(r.Samples)} }
-
-// Span is the samples from Start up to, but not including, End.
-type Span struct {
-	Start, End int
-}
-
-// Len returns the number of samples.
-func (s Span) Len() int { return s.End - s.Start }
-
-// Intersect returns the samples that both spans hold; its Len is 0 if there are none.
-func (s Span) Intersect(other Span) Span {
-	start := max(s.Start, other.Start)
-	return Span{start, max(start, min(s.End, other.End))}
-}
+func (r Range) Span() Span { return Span{Start: r.Start, End: r.Start + len(r.Samples)} }
 
 // Overlay is a Source that has the channels and samples of another, except in
 // known spans. Writers use that to copy all else from the original file.
@@ -60,10 +46,14 @@ func Original(src Source) Source {
 // Changes returns the spans in which a channel may differ from [Original], in order and apart.
 func Changes(src Source, channel int) []Span {
 	var spans []Span
-	for overlay, ok := src.(Overlay); ok; overlay, ok = overlay.Base().(Overlay) {
+	for {
+		overlay, ok := src.(Overlay)
+		if !ok {
+			return Union(spans)
+		}
 		spans = append(spans, overlay.Changed(channel)...)
+		src = overlay.Base()
 	}
-	return Union(spans)
 }
 
 // CheckRanges returns an error unless every range lies within the recording.
@@ -72,8 +62,11 @@ func (i Info) CheckRanges(ranges []Range) error {
 		if r.Channel < 0 || r.Channel >= len(i.Channels) {
 			return fmt.Errorf("there is no channel %d among %d", r.Channel, len(i.Channels))
 		}
-		if c := &i.Channels[r.Channel]; r.Start < 0 || r.Start > c.Samples-len(r.Samples) {
-			return fmt.Errorf("samples %d to %d lie outside channel %q, which has %d", r.Start, r.Span().End, c.Label, c.Samples)
+		channel := &i.Channels[r.Channel]
+		lastStart := channel.Samples - len(r.Samples)
+		if r.Start < 0 || r.Start > lastStart {
+			return fmt.Errorf("samples %d to %d lie outside channel %q, which has %d",
+				r.Start, r.Span().End, channel.Label, channel.Samples)
 		}
 	}
 	return nil

@@ -1,15 +1,18 @@
 package recording
 
 import (
-	"cmp"
 	"math"
-	"slices"
 	"sort"
 	"time"
 )
 
+// roundingSlack is the difference between two times that is put down to rounding.
+// Times that come from a rate are off by a nanosecond or two.
+const roundingSlack = time.Microsecond
+
 // Seconds returns the nearest Duration to a number of seconds.
 func Seconds(seconds float64) time.Duration {
+	// Taken apart, a long time keeps its nanoseconds.
 	whole, fraction := math.Modf(seconds)
 	return time.Duration(whole)*time.Second + time.Duration(math.Round(fraction*1e9))
 }
@@ -33,7 +36,9 @@ type Timeline struct {
 // Timeline returns the timeline of a channel.
 func (i Info) Timeline(channel int) Timeline {
 	c := i.Channels[channel]
-	t := Timeline{Spans: make([]Span, len(i.Segments)), segments: i.Segments, rate: c.Rate}
+	spans := make([]Span, len(i.Segments))
+
+	// Each end is rounded from the total time so far, so that errors do not add up.
 	var recorded time.Duration
 	start := 0
 	for s, segment := range i.Segments {
@@ -42,9 +47,10 @@ func (i Info) Timeline(channel int) Timeline {
 		if s == len(i.Segments)-1 {
 			end = c.Samples
 		}
-		t.Spans[s], start = Span{start, end}, end
+		spans[s] = Span{Start: start, End: end}
+		start = end
 	}
-	return t
+	return Timeline{Spans: spans, segments: i.Segments, rate: c.Rate}
 }
 
 // Segment returns the index of the segment that holds a sample, or of the nearest if none does.
@@ -67,24 +73,12 @@ func (t Timeline) Sample(at time.Duration) int {
 	if len(t.Spans) == 0 {
 		return 0
 	}
-	s := sort.Search(len(t.Spans)-1, func(s int) bool { return t.segments[s].End() > at })
-	// Times are rounded to a nanosecond, which must not push them past their sample.
-	offset := math.Ceil((at - t.segments[s].Onset - time.Nanosecond).Seconds() * t.rate)
-	return t.Spans[s].Start + int(min(max(offset, 0), float64(t.Spans[s].Len())))
-}
+	endsLater := func(s int) bool { return t.segments[s].End() > at }
+	s := sort.Search(len(t.Spans)-1, endsLater)
+	span := t.Spans[s]
 
-// Union sorts spans and joins those that touch, in place.
-func Union(spans []Span) []Span {
-	slices.SortFunc(spans, func(a, b Span) int { return cmp.Compare(a.Start, b.Start) })
-	joined := spans[:0]
-	for _, s := range spans {
-		switch last := len(joined) - 1; {
-		case s.Len() <= 0:
-		case last >= 0 && s.Start <= joined[last].End:
-			joined[last].End = max(joined[last].End, s.End)
-		default:
-			joined = append(joined, s)
-		}
-	}
-	return joined
+	// Times are rounded to a nanosecond, which must not push them past their sample.
+	intoSegment := at - t.segments[s].Onset - time.Nanosecond
+	samples := math.Ceil(intoSegment.Seconds() * t.rate)
+	return span.Start + int(min(max(samples, 0), float64(span.Len())))
 }

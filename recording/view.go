@@ -1,30 +1,30 @@
 package recording
 
-import (
-	"fmt"
-	"slices"
-	"time"
-)
+import "slices"
 
-type described struct {
-	Source
+// redescribed is a source under another description.
+type redescribed struct {
+	base Source
 	info Info
 }
 
 // WithInfo returns src under another description, which must keep the
 // channels' order, lengths and stored values.
-func WithInfo(src Source, info Info) Overlay { return &described{src, info} }
+func WithInfo(src Source, info Info) Overlay { return &redescribed{base: src, info: info} }
 
-func (d *described) Info() Info         { return d.info }
-func (d *described) Base() Source       { return d.Source }
-func (d *described) Changed(int) []Span { return nil }
+func (r *redescribed) Info() Info                 { return r.info }
+func (r *redescribed) Read(ranges ...Range) error { return r.base.Read(ranges...) }
+func (r *redescribed) Base() Source               { return r.base }
+func (r *redescribed) Changed(int) []Span         { return nil }
 
-// window shows some channels of its base, each from its own first sample.
+// window shows a part of another source: some of its channels, or a stretch of its time.
 type window struct {
-	base     Source
-	info     Info
-	channels []int
-	first    []int
+	base Source
+	info Info
+	// For each channel of the window, channels holds its index in base, and
+	// firstSamples the sample of base at which it starts.
+	channels     []int
+	firstSamples []int
 }
 
 func (w *window) Info() Info { return w.info }
@@ -33,11 +33,15 @@ func (w *window) Read(ranges ...Range) error {
 	if err := w.info.CheckRanges(ranges); err != nil {
 		return err
 	}
-	moved := make([]Range, len(ranges))
+	inBase := make([]Range, len(ranges))
 	for k, r := range ranges {
-		moved[k] = Range{w.channels[r.Channel], r.Start + w.first[r.Channel], r.Samples}
+		inBase[k] = Range{
+			Channel: w.channels[r.Channel],
+			Start:   w.firstSamples[r.Channel] + r.Start,
+			Samples: r.Samples,
+		}
 	}
-	return w.base.Read(moved...)
+	return w.base.Read(inBase...)
 }
 
 // Select returns the given channels of src, in the given order. Annotations
@@ -47,72 +51,31 @@ func Select(src Source, channels []int) Source {
 	if slices.Equal(channels, whole.All()) {
 		return src
 	}
+
 	info := whole.Clone()
-	info.Channels, info.Annotations = nil, nil
-	kept := map[string]bool{}
+	info.Channels = nil
 	for _, c := range channels {
 		info.Channels = append(info.Channels, whole.Channels[c])
-		kept[whole.Channels[c].Label] = true
 	}
-	for _, a := range whole.Annotations {
-		tied := len(a.Channels) > 0
-		a.Channels = slices.DeleteFunc(slices.Clone(a.Channels), func(label string) bool { return !kept[label] })
-		if !tied || len(a.Channels) > 0 {
-			info.Annotations = append(info.Annotations, a)
-		}
-	}
-	return &window{src, info, channels, make([]int, len(channels))}
+	info.Annotations = annotationsOf(whole.Annotations, info.Labels())
+	return &window{base: src, info: info, channels: channels, firstSamples: make([]int, len(channels))}
 }
 
-// Crop returns the part of src from one time up to another. The cut falls on
-// the next sample of the fastest channel. Start moves with it, and annotations
-// are moved and cut to fit.
-func Crop(src Source, from, to time.Duration) (Source, error) {
-	whole := src.Info()
-	fastest := -1
-	for c, channel := range whole.Channels {
-		if fastest < 0 || channel.Rate > whole.Channels[fastest].Rate {
-			fastest = c
+// annotationsOf returns the annotations that apply to any of the labels, tied to no other label.
+func annotationsOf(annotations []Annotation, labels []string) []Annotation {
+	selected := map[string]bool{}
+	for _, label := range labels {
+		selected[label] = true
+	}
+	leftOut := func(label string) bool { return !selected[label] }
+
+	var kept []Annotation
+	for _, a := range annotations {
+		appliesToAll := len(a.Channels) == 0
+		a.Channels = slices.DeleteFunc(slices.Clone(a.Channels), leftOut)
+		if appliesToAll || len(a.Channels) > 0 {
+			kept = append(kept, a)
 		}
 	}
-	if fastest >= 0 {
-		t := whole.Timeline(fastest)
-		first, end := t.Sample(from), t.Sample(to)
-		if first >= end {
-			return nil, fmt.Errorf("there are no samples from %g s to %g s; the recording lasts %g s",
-				from.Seconds(), min(to, max(from, whole.Duration())).Seconds(), whole.Duration().Seconds())
-		}
-		from, to = t.Time(first), t.Time(end-1)+Seconds(1/whole.Channels[fastest].Rate)
-	}
-	w := &window{base: src, info: whole.Clone(), channels: whole.All()}
-	w.info.Segments, w.info.Annotations = nil, nil
-	if !whole.Start.IsZero() {
-		w.info.Start = whole.Start.Add(from)
-	}
-	for _, s := range whole.Segments {
-		if onset, end := max(s.Onset, from), min(s.End(), to); end-onset > time.Nanosecond {
-			w.info.Segments = append(w.info.Segments, Segment{onset - from, end - onset})
-		}
-	}
-	for _, a := range whole.Annotations {
-		if end := a.Onset + a.Duration; a.Onset < to && (a.Onset >= from || end > from) {
-			a.Onset, a.Duration = max(a.Onset, from)-from, min(end, to)-max(a.Onset, from)
-			w.info.Annotations = append(w.info.Annotations, a)
-		}
-	}
-	var shifted []string
-	for c := range whole.Channels {
-		t := whole.Timeline(c)
-		first := t.Sample(from)
-		w.first = append(w.first, first)
-		w.info.Channels[c].Samples = t.Sample(to-2*time.Nanosecond) - first
-		if t.Time(first)-from > time.Microsecond {
-			shifted = append(shifted, whole.Channels[c].Label)
-		}
-	}
-	if shifted != nil {
-		w.info.Warnings = append(w.info.Warnings, Warning{Code: "cut_between_samples", Channels: shifted,
-			Message: fmt.Sprintf("the cut falls between two samples of %d slower channels, which now run early by less than one sample; cut at a whole record to avoid that", len(shifted))})
-	}
-	return w, nil
+	return kept
 }
