@@ -3,6 +3,7 @@ package edf
 import (
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/eegmend/eegmend/recording"
 )
@@ -21,27 +22,51 @@ type AnonymizeOptions struct {
 // date and its history. The warnings say what is left that might identify someone.
 func Anonymize(src recording.Source, options AnonymizeOptions) (recording.Source, []recording.Warning, error) {
 	info := src.Info().Clone()
-	info.PatientID, info.RecordingID, info.History = "", "", nil
-	switch original := info.Start; {
-	case options.ShiftDays == 0:
-		info.Start, info.RecordingID = placeholderDate, startdateWord+" "+unknown
-	case original.IsZero():
-		return nil, nil, errors.New("the start is unknown, so it cannot be shifted; reset it instead")
-	default:
-		const centuries = 100 * 36525 // days; bounds the shift so that the date cannot wrap around
-		if info.Start = original.AddDate(0, 0, max(-centuries, min(options.ShiftDays, centuries))); !storable(info.Start) {
-			return nil, nil, fmt.Errorf("a shift of %d days gives the year %d, and EDF holds only %d to %d; choose another shift",
-				options.ShiftDays, info.Start.Year(), firstYear, lastYear)
+	info.PatientID = ""
+	info.RecordingID = ""
+	info.History = nil
+
+	if options.ShiftDays == 0 {
+		// This is how EDF+ says that the date is hidden.
+		info.Start = placeholderDate
+		info.RecordingID = startdateWord + " " + unknown
+	} else {
+		shifted, err := shiftStart(info.Start, options.ShiftDays)
+		if err != nil {
+			return nil, nil, err
 		}
+		info.Start = shifted
 	}
+
 	var warnings []recording.Warning
-	if options.DropAnnotationText {
+	switch {
+	case options.DropAnnotationText:
 		for k := range info.Annotations {
 			info.Annotations[k].Text = unknown
 		}
-	} else if len(info.Annotations) > 0 {
-		warnings = append(warnings, recording.Warning{Code: "annotation_text_kept",
-			Message: fmt.Sprintf("the text of %d annotations is kept, and may hold names or dates; read it, or drop it", len(info.Annotations))})
+	case len(info.Annotations) > 0:
+		warnings = append(warnings, recording.Warning{
+			Code: "annotation_text_kept",
+			Message: fmt.Sprintf("the text of %d annotations is kept, and may hold names or dates; read it, or drop it",
+				len(info.Annotations)),
+		})
 	}
 	return recording.WithInfo(src, info), warnings, nil
+}
+
+// shiftStart moves a start by whole days, to a date that EDF must be able to hold.
+func shiftStart(start time.Time, days int) (time.Time, error) {
+	if start.IsZero() {
+		return time.Time{}, errors.New("the start is unknown, so it cannot be shifted; reset it instead")
+	}
+
+	// Without a bound, a huge shift could overflow and land on a date that looks right.
+	const mostDays = 100 * 36525 // a hundred centuries
+	shifted := start.AddDate(0, 0, max(-mostDays, min(days, mostDays)))
+	if !isStorable(shifted) {
+		return time.Time{}, fmt.Errorf(
+			"a shift of %d days gives the year %d, and EDF holds only %d to %d; choose another shift",
+			days, shifted.Year(), firstYear, lastYear)
+	}
+	return shifted, nil
 }

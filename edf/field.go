@@ -1,103 +1,97 @@
 package edf
 
-import "bytes"
+import (
+	"bytes"
+	"strconv"
+)
 
-// blockBytes is the size of the main header, and of the header of each signal.
+// A header starts with a block of 256 bytes about the whole file, and has 256
+// more for each signal. The signals' part is ordered by field, not by signal:
+// first come all the labels, then all the transducers, and so on. Every field
+// is ASCII text that starts at the left and is padded with spaces.
 const blockBytes = 256
 
-// Limits on size. Files are read beyond the first three, but other programs refuse them.
-const (
-	recommendedRecordBytes = 61440
-	strictRecordBytes      = 10 << 20
-	strictSignals          = 4096
-	edflibSignals          = 640
-	maxRecordBytes         = 256 << 20
-	maxAnnotations         = 5_000_000
-	maxCount               = 99_999_999 // the most that 8 characters hold
-)
-
-// field is a place in the header. The offset of a signal's field is that in a
-// file with one signal, counted from the end of the main header.
+// field is a place in the header.
 type field struct {
-	name          string
+	// name is what findings and errors call it.
+	name string
+	// offset and width are in bytes. A signal's field has the offset that it
+	// would have in a file with one signal, counted from the end of the main block.
 	offset, width int
-	perSignal     bool
+	// perSignal is true if each signal has this field; signal then says whose it is, from 0.
+	perSignal bool
+	signal    int
 }
 
+// The fields of the main block.
 var (
-	versionField     = field{"version", 0, 8, false}
-	patientField     = field{"patient", 8, 80, false}
-	recordingField   = field{"recording", 88, 80, false}
-	dateField        = field{"start date", 168, 8, false}
-	timeField        = field{"start time", 176, 8, false}
-	headerSizeField  = field{"header size", 184, 8, false}
-	reservedField    = field{"reserved", 192, 44, false}
-	recordCountField = field{"record count", 236, 8, false}
-	durationField    = field{"record duration", 244, 8, false}
-	signalCountField = field{"signal count", 252, 4, false}
-
-	labelField          = field{"label", 0, 16, true}
-	transducerField     = field{"transducer", 16, 80, true}
-	unitField           = field{"unit", 96, 8, true}
-	physicalMinField    = field{"physical minimum", 104, 8, true}
-	physicalMaxField    = field{"physical maximum", 112, 8, true}
-	digitalMinField     = field{"digital minimum", 120, 8, true}
-	digitalMaxField     = field{"digital maximum", 128, 8, true}
-	prefilterField      = field{"prefilter", 136, 80, true}
-	sampleCountField    = field{"samples per record", 216, 8, true}
-	signalReservedField = field{"signal reserved", 224, 32, true}
+	versionField     = field{name: "version", offset: 0, width: 8}
+	patientField     = field{name: "patient", offset: 8, width: 80}
+	recordingField   = field{name: "recording", offset: 88, width: 80}
+	dateField        = field{name: "start date", offset: 168, width: 8}
+	timeField        = field{name: "start time", offset: 176, width: 8}
+	headerSizeField  = field{name: "header size", offset: 184, width: 8}
+	reservedField    = field{name: "reserved", offset: 192, width: 44}
+	recordCountField = field{name: "record count", offset: 236, width: 8}
+	durationField    = field{name: "record duration", offset: 244, width: 8}
+	signalCountField = field{name: "signal count", offset: 252, width: 4}
 )
 
-// rawHeader is the bytes of a whole header; its length gives the number of signals.
+// The fields that each signal has. [field.of] chooses the signal.
+var (
+	labelField          = field{name: "label", offset: 0, width: 16, perSignal: true}
+	transducerField     = field{name: "transducer", offset: 16, width: 80, perSignal: true}
+	unitField           = field{name: "unit", offset: 96, width: 8, perSignal: true}
+	physicalMinField    = field{name: "physical minimum", offset: 104, width: 8, perSignal: true}
+	physicalMaxField    = field{name: "physical maximum", offset: 112, width: 8, perSignal: true}
+	digitalMinField     = field{name: "digital minimum", offset: 120, width: 8, perSignal: true}
+	digitalMaxField     = field{name: "digital maximum", offset: 128, width: 8, perSignal: true}
+	prefilterField      = field{name: "prefilter", offset: 136, width: 80, perSignal: true}
+	sampleCountField    = field{name: "samples per record", offset: 216, width: 8, perSignal: true}
+	signalReservedField = field{name: "signal reserved", offset: 224, width: 32, perSignal: true}
+)
+
+// of returns the field of the signal with the given index.
+func (f field) of(signal int) field {
+	f.signal = signal
+	return f
+}
+
+// rawHeader is the bytes of a whole header. Its length gives the number of signals.
 type rawHeader []byte
 
-func blankHeader(signals int) rawHeader { return bytes.Repeat([]byte{' '}, blockBytes*(signals+1)) }
+// blankHeader returns a header in which every field holds only spaces.
+func blankHeader(signals int) rawHeader {
+	return bytes.Repeat([]byte{' '}, blockBytes*(signals+1))
+}
 
-func (h rawHeader) offset(f field, signal int) int {
+// offset returns where a field starts in the file.
+func (h rawHeader) offset(f field) int {
 	if !f.perSignal {
 		return f.offset
 	}
-	return blockBytes + f.offset*(len(h)/blockBytes-1) + signal*f.width
+	signals := len(h)/blockBytes - 1
+	return blockBytes + f.offset*signals + f.signal*f.width
 }
 
-func (h rawHeader) get(f field, signal int) []byte { return h[h.offset(f, signal):][:f.width] }
-
-func (h rawHeader) set(f field, signal int, text string) { copy(h.get(f, signal), text) }
-
-// width is the number of bytes in a sample, which is all that tells EDF from BDF.
-type width int
-
-const (
-	edfWidth width = 2
-	bdfWidth width = 3
-
-	bdfVersion = "\xffBIOSEMI"
-)
-
-func (w width) name() string {
-	if w == bdfWidth {
-		return "BDF"
-	}
-	return "EDF"
+// get returns the bytes of a field, padding included.
+func (h rawHeader) get(f field) []byte {
+	start := h.offset(f)
+	return h[start : start+f.width]
 }
 
-func (w width) annotationLabel() string { return w.name() + " Annotations" }
-func (w width) min() int64              { return -1 << (8*w - 1) }
-func (w width) max() int64              { return 1<<(8*w-1) - 1 }
-
-// holds reports whether every value from low to high can be stored.
-func (w width) holds(low, high int64) bool { return low >= w.min() && high <= w.max() }
-
-func isAnnotationLabel(label string) bool {
-	return label == edfWidth.annotationLabel() || label == bdfWidth.annotationLabel()
+// set writes text at the left of a blank field, and drops what does not fit.
+func (h rawHeader) set(f field, text string) {
+	copy(h.get(f), text)
 }
 
-// Sniff reports whether the first bytes of a file are those of EDF or BDF.
-func Sniff(head []byte) bool {
-	if len(head) < versionField.width {
-		return false
-	}
-	version := head[:versionField.width]
-	return version[0] == bdfVersion[0] && bytes.EqualFold(version[1:], []byte(bdfVersion[1:])) ||
-		string(bytes.Trim(version, " \x00")) == "0"
+// setCount writes a whole number in plain digits.
+func (h rawHeader) setCount(f field, count int) {
+	h.set(f, strconv.Itoa(count))
+}
+
+// setNumber writes a number that was chosen to fit, as by [roundNumber].
+func (h rawHeader) setNumber(f field, v float64) {
+	text, _ := formatNumber(v)
+	h.set(f, text)
 }

@@ -5,8 +5,7 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"slices"
-	"sync"
+	"time"
 
 	"github.com/eegmend/eegmend/recording"
 )
@@ -14,8 +13,9 @@ import (
 // File is an open EDF, EDF+, BDF or BDF+ file. It is a [recording.Source]
 // whose stored values are the digital ones, never clamped.
 type File struct {
-	*header
+	header *header
 	reader io.ReaderAt
+	// closer is nil if the reader belongs to the caller.
 	closer io.Closer
 	info   recording.Info
 }
@@ -45,20 +45,13 @@ func NewFile(r io.ReaderAt, size int64) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &File{header: h, reader: r, info: recording.Info{Format: h.format(), Start: h.start,
-		PatientID: h.patientID, RecordingID: h.recordingID, RecordDuration: h.duration}}
-	for _, s := range h.ordinary {
-		c := recording.Channel{Label: s.label, Unit: s.unit, Samples: s.samples * h.records, Calibration: s.calibration,
-			Uncalibrated: s.uncalibrated, Transducer: s.transducer, Prefilter: s.prefilter}
-		if h.duration > 0 {
-			c.Rate = float64(s.samples) * 1e9 / float64(h.duration)
+	f := &File{header: h, reader: r, info: h.describe()}
+	if len(h.annotationSignals) > 0 {
+		if err := f.readAnnotations(); err != nil {
+			return nil, err
 		}
-		f.info.Channels = append(f.info.Channels, c)
 	}
-	if err := f.readAnnotations(); err != nil {
-		return nil, err
-	}
-	f.info.Warnings = f.warnings()
+	f.info.Warnings = h.findings.warnings()
 	return f, nil
 }
 
@@ -73,66 +66,39 @@ func (f *File) Close() error {
 // Info describes the recording. Annotation signals are not among its channels.
 func (f *File) Info() recording.Info { return f.info }
 
-// Read fills each range with digital values.
-func (f *File) Read(ranges ...recording.Range) error {
-	if err := f.info.CheckRanges(ranges); err != nil {
-		return err
+// describe returns as much of the recording's description as the header gives.
+func (h *header) describe() recording.Info {
+	info := recording.Info{
+		Format:         h.format(),
+		Start:          h.start,
+		PatientID:      h.patientID,
+		RecordingID:    h.recordingID,
+		RecordDuration: h.recordDuration,
 	}
-	var wanted []recording.Span
-	extent := recording.Span{Start: f.recordBytes}
-	for _, r := range ranges {
-		if s := &f.ordinary[r.Channel]; len(r.Samples) > 0 {
-			wanted = append(wanted, recording.Span{Start: r.Start / s.samples, End: (r.Span().End-1)/s.samples + 1})
-			extent = recording.Span{Start: min(extent.Start, s.offset), End: max(extent.End, s.offset+s.bytes)}
-		}
+	for _, s := range h.ordinarySignals {
+		info.Channels = append(info.Channels, h.channel(s))
 	}
-	for _, records := range recording.Union(wanted) {
-		err := f.readRecords(records, extent, func(record int, data []byte) error {
-			for _, r := range ranges {
-				s := &f.ordinary[r.Channel]
-				first := record * s.samples
-				if part := r.Span().Intersect(recording.Span{Start: first, End: first + s.samples}); part.Len() > 0 {
-					f.width.decode(r.Samples[part.Start-r.Start:][:part.Len()], data[s.offset-extent.Start+(part.Start-first)*int(f.width):])
-				}
-			}
-			return nil
-		})
-		if err != nil {
-			return err
-		}
+
+	// Only an annotation signal can tell of gaps between records.
+	length := time.Duration(h.records) * h.recordDuration
+	if len(h.annotationSignals) == 0 && length > 0 {
+		info.Segments = []recording.Segment{{Duration: length}}
 	}
-	return nil
+	return info
 }
 
-const (
-	// chunkBytes of records are read or written at once, which stays in cache.
-	chunkBytes = 512 << 10
-	// skipBytes is about as much as can be copied in the time of one system call.
-	skipBytes = 8 << 10
-)
-
-var chunks = sync.Pool{New: func() any { return new([]byte) }}
-
-// readRecords calls visit with the given extent of each record's bytes.
-func (f *File) readRecords(records, extent recording.Span, visit func(record int, data []byte) error) error {
-	perRead := max(1, chunkBytes/f.recordBytes)
-	if f.recordBytes-extent.Len() > skipBytes {
-		perRead = 1
+func (h *header) channel(s signal) recording.Channel {
+	channel := recording.Channel{
+		Label:        s.label,
+		Unit:         s.unit,
+		Samples:      s.samples * h.records,
+		Calibration:  s.calibration,
+		Uncalibrated: s.uncalibrated,
+		Transducer:   s.transducer,
+		Prefilter:    s.prefilter,
 	}
-	buffer := chunks.Get().(*[]byte)
-	defer chunks.Put(buffer)
-	for first := records.Start; first < records.End; first += perRead {
-		count := min(perRead, records.End-first)
-		size := (count-1)*f.recordBytes + extent.Len()
-		*buffer = slices.Grow((*buffer)[:0], size)[:size]
-		if n, err := f.reader.ReadAt(*buffer, f.recordOffset(first)+int64(extent.Start)); n < size {
-			return fmt.Errorf("reading record %d, which was there when the file was opened: %w", first+1, err)
-		}
-		for k := range count {
-			if err := visit(first+k, (*buffer)[k*f.recordBytes:][:extent.Len()]); err != nil {
-				return err
-			}
-		}
+	if h.recordDuration > 0 {
+		channel.Rate = float64(s.samples) * 1e9 / float64(h.recordDuration)
 	}
-	return nil
+	return channel
 }

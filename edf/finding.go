@@ -23,12 +23,14 @@ type Finding struct {
 	// Code names the kind of finding and is stable between releases.
 	Code     string   `json:"code"`
 	Severity Severity `json:"severity"`
-	Field    string   `json:"field"`
+	// Field names the header field, or the other part of the file, that is at fault.
+	Field string `json:"field"`
 	// Signal is a label, and SignalNumber counts all signals from 1. They are
 	// empty and 0 if the finding is about the whole file.
 	Signal       string `json:"signal"`
 	SignalNumber int    `json:"signal_number"`
-	Value        string `json:"value"`
+	// Value is what the file holds there.
+	Value string `json:"value"`
 	// Offset is the place in the file, in bytes.
 	Offset  int64  `json:"offset"`
 	Message string `json:"message"`
@@ -54,6 +56,7 @@ func (f Finding) String() string {
 
 // HeaderError is the reason why a file's header cannot be trusted.
 type HeaderError struct {
+	// Field names the header field, and Value is what the file holds there.
 	Field, Value string
 	// Offset is the place in the file, in bytes.
 	Offset int64
@@ -61,111 +64,82 @@ type HeaderError struct {
 	Problem string
 }
 
+// Error names the field, its place and its value, and then the problem.
 func (e *HeaderError) Error() string {
 	return fmt.Sprintf("header field %q at byte %d is %q: %s", e.Field, e.Offset, e.Value, e.Problem)
 }
-
-// fault is a kind of finding. Those without a remedy cannot be repaired.
-type fault struct {
-	code     string
-	severity Severity
-	remedy   string
-	// harmless faults change nothing in how the file is read, so they give no warning.
-	harmless bool
-}
-
-var (
-	faultCharacters       = fault{"header_characters", Error, "respelled in ASCII", false}
-	faultNumber           = fault{"number_format", Error, "rewritten as a plain number", false}
-	faultVersion          = fault{"version", Error, "rewritten", false}
-	faultReserved         = fault{"reserved_field", Error, "rewritten", true}
-	faultMarker           = fault{"format_marker", Error, "made to match the sample width", false}
-	faultHeaderSize       = fault{"header_size", Error, "set to the true size", false}
-	faultDateFormat       = fault{"date_format", Error, "rewritten with dots and two digits each", false}
-	faultStart            = fault{"invalid_start", Error, "taken from the recording field, or else marked as unknown", false}
-	faultDatesDiffer      = fault{"dates_differ", Error, "both set to the date that was read", false}
-	faultYear             = fault{"year_out_of_range", Error, "marked as unknown, with the true date at the end of the recording field", false}
-	faultSubfields        = fault{"identification", Error, "rewritten as EDF+ subfields, keeping the old text", true}
-	faultRecordCount      = fault{"record_count_unknown", Error, "set to the number of records", false}
-	faultTruncated        = fault{"truncated", Error, "count set to the whole records; the cut one is left out", false}
-	faultTrailing         = fault{"trailing_bytes", Error, "left out", false}
-	faultNoRecords        = fault{"no_records", Error, "", false}
-	faultZeroDuration     = fault{"zero_record_duration", Error, "", false}
-	faultLargeRecord      = fault{"large_record", Note, "", true}
-	faultHugeRecord       = fault{"huge_record", Error, "records shortened", true}
-	faultManySignals      = fault{"many_signals", Note, "", true}
-	faultEmptySignal      = fault{"empty_signal", Error, "signal left out", false}
-	faultUncalibrated     = fault{"uncalibrated", Error, "physical limits set to the digital ones, and the unit cleared", false}
-	faultDigitalReversed  = fault{"digital_limits_reversed", Error, "both pairs of limits swapped", false}
-	faultDigitalWidth     = fault{"digital_limits_too_wide", Error, "limits narrowed, keeping the gain", false}
-	faultOutOfRange       = fault{"samples_out_of_range", Note, "limits widened, keeping the gain", false}
-	faultNegativeGain     = fault{"negative_gain", Note, "", false}
-	faultDuplicateLabel   = fault{"duplicate_label", Note, "", false}
-	faultNoAnnotations    = fault{"no_annotation_signal", Error, "annotation signal added", false}
-	faultUnmarked         = fault{"unmarked_annotations", Error, "file marked as EDF+ or BDF+", false}
-	faultAnnotationHeader = fault{"annotation_header", Error, "rewritten", true}
-	faultSeveralSignals   = fault{"several_annotation_signals", Note, "merged into one", false}
-	faultMalformedTAL     = fault{"malformed_tal", Error, "left out", false}
-	faultTALForm          = fault{"tal_format", Error, "rewritten", false}
-	faultAnnotationText   = fault{"annotation_text", Error, "rewritten as UTF-8", false}
-	faultNoTimekeeping    = fault{"missing_timekeeping", Error, "record placed right after the one before", false}
-	faultFirstOnset       = fault{"first_record_onset", Error, "whole seconds moved into the start time", false}
-	faultJitter           = fault{"timekeeping_jitter", Error, "record times made exact", false}
-	faultRecordTimes      = fault{"record_times", Error, "record times made exact", true}
-	faultOverlap          = fault{"records_overlap", Error, "record placed right after the one before", false}
-	faultUnmarkedGaps     = fault{"unmarked_gaps", Error, "file marked as discontinuous", false}
-	faultNoGaps           = fault{"marked_discontinuous", Note, "file marked as continuous", true}
-)
 
 // listedPerFault bounds the findings of one kind in the data records, where a
 // fault may recur a million times.
 const listedPerFault = 20
 
-// findings collects what a file's reader notices.
-type findings struct {
-	list     []Finding
+// findingList collects what is noticed while a file is read. Its zero value is empty.
+type findingList struct {
+	all []Finding
+	// indexes holds, for each code, where its findings are in all.
+	indexes map[string][]int
+	// harmless holds the codes that give no warning.
 	harmless map[string]bool
-	listed   map[string][]int
 }
 
-func (fs *findings) add(kind fault, f Finding) {
-	if fs.listed == nil {
-		fs.listed, fs.harmless = map[string][]int{}, map[string]bool{}
+// add lists a finding, and fills in what follows from its kind.
+func (l *findingList) add(kind fault, finding Finding) {
+	finding.Code = kind.code
+	finding.Severity = kind.severity
+	finding.Repairable = kind.remedy != ""
+	finding.Remedy = kind.remedy
+	finding.Count = 1
+
+	if l.indexes == nil {
+		l.indexes = map[string][]int{}
+		l.harmless = map[string]bool{}
 	}
-	f.Code, f.Severity, f.Remedy, f.Repairable, f.Count = kind.code, kind.severity, kind.remedy, kind.remedy != "", 1
-	fs.harmless[kind.code] = kind.harmless
-	fs.listed[kind.code] = append(fs.listed[kind.code], len(fs.list))
-	fs.list = append(fs.list, f)
+	l.harmless[kind.code] = kind.harmless
+	l.indexes[kind.code] = append(l.indexes[kind.code], len(l.all))
+	l.all = append(l.all, finding)
 }
 
-// addRecurring is add for faults in the data records.
-func (fs *findings) addRecurring(kind fault, describe func() Finding) {
-	if earlier := fs.listed[kind.code]; len(earlier) >= listedPerFault {
-		fs.list[earlier[len(earlier)-1]].Count++
+// addRecurring is add for faults in the data records. Once enough of a kind are
+// listed, it only counts the fault on the last of them, and does not call describe.
+func (l *findingList) addRecurring(kind fault, describe func() Finding) {
+	listed := l.indexes[kind.code]
+	if len(listed) < listedPerFault {
+		l.add(kind, describe())
 		return
 	}
-	fs.add(kind, describe())
+	last := listed[len(listed)-1]
+	l.all[last].Count++
 }
 
-// warnings sums up the liberties that were taken, one warning for each kind.
-func (fs *findings) warnings() []recording.Warning {
+// warnings returns one warning for each kind of finding that affects how the file is read.
+func (l *findingList) warnings() []recording.Warning {
 	var warnings []recording.Warning
-	for at, first := range fs.list {
-		same := fs.listed[first.Code]
-		if same[0] != at || fs.harmless[first.Code] {
-			continue
+	for index, finding := range l.all {
+		firstOfItsKind := l.indexes[finding.Code][0] == index
+		if firstOfItsKind && !l.harmless[finding.Code] {
+			warnings = append(warnings, l.summarise(finding))
 		}
-		w := recording.Warning{Code: first.Code, Field: first.Field, Value: first.Value}
-		first.Count = 0
-		for _, k := range same {
-			f := fs.list[k]
-			first.Count += f.Count
-			if f.SignalNumber > 0 && !slices.Contains(w.Channels, f.Signal) {
-				w.Channels = append(w.Channels, f.Signal)
-			}
-		}
-		w.Message = first.String()
-		warnings = append(warnings, w)
 	}
 	return warnings
+}
+
+// summarise returns a warning that describes the first finding of a kind, counts
+// the others, and names the signals of them all.
+func (l *findingList) summarise(first Finding) recording.Warning {
+	var signals []string
+	first.Count = 0
+	for _, index := range l.indexes[first.Code] {
+		finding := l.all[index]
+		first.Count += finding.Count
+		if finding.SignalNumber > 0 && !slices.Contains(signals, finding.Signal) {
+			signals = append(signals, finding.Signal)
+		}
+	}
+	return recording.Warning{
+		Code:     first.Code,
+		Message:  first.String(),
+		Field:    first.Field,
+		Value:    first.Value,
+		Channels: signals,
+	}
 }

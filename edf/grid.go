@@ -1,6 +1,7 @@
 package edf
 
 import (
+	"fmt"
 	"math"
 	"sort"
 	"time"
@@ -8,129 +9,205 @@ import (
 	"github.com/eegmend/eegmend/recording"
 )
 
-// MNE leaves out stretches whose annotation starts with BAD_ACQ_SKIP, and does not filter across an EDGE.
+// The texts of the annotations that writing adds. MNE leaves out stretches whose
+// annotation starts with BAD_ACQ_SKIP, and does not filter across an EDGE.
 const (
 	paddingText  = "BAD_ACQ_SKIP_padding"
 	missingText  = "BAD_ACQ_SKIP_missing"
 	boundaryText = "EDGE boundary"
 )
 
-// run is a stretch of records that follow each other directly.
+// recordGrid lays a source's segments out in records.
+//
+// EDF holds only whole records, and can have a gap only between two of them. So
+// a segment's last record is padded. If the next segment starts before that record
+// ends, the padding stops there and the segment goes on in the same record, at its true time.
+type recordGrid struct {
+	src            recording.Source
+	recordDuration time.Duration
+	runs           []run
+	// pieces holds, for each channel, a piece for each segment.
+	pieces [][]piece
+	// annotations mark the padding, and the joints between segments that have no gap.
+	annotations []recording.Annotation
+	// padding is how long all the padding lasts.
+	padding time.Duration
+}
+
+// run is a stretch of records that follow each other without a gap.
 type run struct {
 	onset          time.Duration
 	first, records int
 }
 
-// piece is a segment's samples and where they start among a channel's written ones.
+// piece is one channel's samples in one segment, as numbered in the source and in the file.
 type piece struct {
-	recording.Span
-	at int
+	source, written recording.Span
 }
 
-// padded lays a source's segments out in whole records. Where a record has no
-// sample of the source, it repeats the last one.
-type padded struct {
-	src      recording.Source
-	duration time.Duration
-	runs     []run
-	pieces   [][]piece
-	// notes marks the padding, and the joints between segments that have no gap.
-	notes   []recording.Annotation
-	padding time.Duration
+// track is the pieces of all the channels that have one rate and length, and so are laid out alike.
+type track struct {
+	rate      float64
+	perRecord int
+	// spans holds the source's samples in each segment.
+	spans  []recording.Span
+	pieces []piece
 }
 
-func pad(src recording.Source, l layout) *padded {
+func newRecordGrid(src recording.Source, l layout) *recordGrid {
 	info := src.Info()
-	p := &padded{src: src, duration: l.duration, pieces: make([][]piece, len(info.Channels))}
-	// Channels of one rate and length are laid out alike.
-	type shape struct{ perRecord, samples int }
-	model, spans := map[shape]int{}, map[int][]recording.Span{}
-	for c, channel := range info.Channels {
-		if _, ok := model[shape{l.samples[c], channel.Samples}]; !ok {
-			model[shape{l.samples[c], channel.Samples}], spans[c] = c, info.Timeline(c).Spans
-		}
-	}
-	var filled time.Duration
+	g := &recordGrid{src: src, recordDuration: l.duration}
+	tracks, trackOf := newTracks(info, l)
+
+	var samplesEnd time.Duration
 	for s, segment := range info.Segments {
-		if s == 0 || segment.Onset > p.end()+time.Microsecond {
-			p.notePadding(filled, p.end())
-			p.runs = append(p.runs, run{onset: segment.Onset, first: p.records()})
-		} else if !p.notePadding(filled, segment.Onset) {
-			p.notes = append(p.notes, recording.Annotation{Onset: segment.Onset, Text: boundaryText})
+		current := g.runFor(segment, samplesEnd)
+		for _, t := range tracks {
+			t.addSegment(s, segment.Onset, current)
 		}
-		r := &p.runs[len(p.runs)-1]
-		for c := range spans {
-			n := l.samples[c]
-			at := r.first*n + int(math.Round(seconds(segment.Onset-r.onset)*info.Channels[c].Rate))
-			if s > 0 {
-				at = max(at, p.pieces[c][s-1].at+p.pieces[c][s-1].Len())
-			}
-			p.pieces[c] = append(p.pieces[c], piece{spans[c][s], at})
-			r.records = max(r.records, (at+spans[c][s].Len()+n-1)/n-r.first)
-		}
-		filled = segment.End()
+		samplesEnd = segment.End()
 	}
-	full := true
+
+	recordsAreFull := true
 	for c, channel := range info.Channels {
-		p.pieces[c] = p.pieces[model[shape{l.samples[c], channel.Samples}]]
-		full = full && channel.Samples == p.records()*l.samples[c]
+		g.pieces = append(g.pieces, trackOf[c].pieces)
+		if channel.Samples != g.records()*l.samples[c] {
+			recordsAreFull = false
+		}
 	}
-	if !full {
-		p.notePadding(filled, p.end())
+	if !recordsAreFull {
+		g.notePadding(samplesEnd, g.end())
 	}
-	return p
+	return g
 }
 
-func (p *padded) notePadding(from, to time.Duration) bool {
-	if to-from <= time.Microsecond {
-		return false
+// newTracks returns the distinct tracks of a recording, still without pieces, and the track of each channel.
+func newTracks(info recording.Info, l layout) (tracks, trackOf []*track) {
+	type shape struct{ perRecord, samples int }
+	byShape := map[shape]*track{}
+	for c, channel := range info.Channels {
+		key := shape{perRecord: l.samples[c], samples: channel.Samples}
+		if byShape[key] == nil {
+			byShape[key] = &track{rate: channel.Rate, perRecord: l.samples[c], spans: info.Timeline(c).Spans}
+			tracks = append(tracks, byShape[key])
+		}
+		trackOf = append(trackOf, byShape[key])
 	}
-	p.notes, p.padding = append(p.notes, recording.Annotation{Onset: from, Duration: to - from, Text: paddingText}), p.padding+to-from
-	return true
+	return tracks, trackOf
 }
 
-func (p *padded) records() int {
-	if len(p.runs) == 0 {
+// addSegment places the samples of the next segment in a run, and adds records to the run until they fit.
+func (t *track) addSegment(segment int, onset time.Duration, r *run) {
+	start := r.first*t.perRecord + int(math.Round(seconds(onset-r.onset)*t.rate))
+	if segment > 0 {
+		// Rounding must not put it over the segment before.
+		start = max(start, t.pieces[segment-1].written.End)
+	}
+	source := t.spans[segment]
+	written := recording.Span{Start: start, End: start + source.Len()}
+	t.pieces = append(t.pieces, piece{source: source, written: written})
+
+	r.records = max(r.records, divideRoundingUp(written.End, t.perRecord)-r.first)
+}
+
+func divideRoundingUp(a, b int) int { return (a + b - 1) / b }
+
+// runFor returns the run that the next segment goes in, and annotates what lies
+// between that segment and the one before, whose samples end at samplesEnd.
+func (g *recordGrid) runFor(segment recording.Segment, samplesEnd time.Duration) *run {
+	startsRun := len(g.runs) == 0 || segment.Onset > g.end()+timeSlack
+	switch {
+	case startsRun:
+		g.notePadding(samplesEnd, g.end())
+		g.runs = append(g.runs, run{onset: segment.Onset, first: g.records()})
+	case segment.Onset-samplesEnd > timeSlack:
+		g.notePadding(samplesEnd, segment.Onset)
+	default:
+		g.annotations = append(g.annotations, recording.Annotation{Onset: segment.Onset, Text: boundaryText})
+	}
+	return &g.runs[len(g.runs)-1]
+}
+
+// notePadding annotates a stretch as padding, unless it is empty.
+func (g *recordGrid) notePadding(from, to time.Duration) {
+	length := to - from
+	if length <= timeSlack {
+		return
+	}
+	g.annotations = append(g.annotations, recording.Annotation{Onset: from, Duration: length, Text: paddingText})
+	g.padding += length
+}
+
+func paddingWarning(padding time.Duration) recording.Warning {
+	return recording.Warning{
+		Code:  "padded",
+		Value: fmt.Sprint(seconds(padding)),
+		Message: fmt.Sprintf("EDF holds whole records, so the last value is repeated for %.6g s, which is annotated %s",
+			seconds(padding), paddingText),
+	}
+}
+
+func (g *recordGrid) hasGaps() bool { return len(g.runs) > 1 }
+
+// records returns the number of records in all runs.
+func (g *recordGrid) records() int {
+	if len(g.runs) == 0 {
 		return 0
 	}
-	return p.runs[len(p.runs)-1].first + p.runs[len(p.runs)-1].records
+	last := g.runs[len(g.runs)-1]
+	return last.first + last.records
 }
 
-func (p *padded) end() time.Duration { return p.onset(p.records()) }
+// end returns when the last record ends.
+func (g *recordGrid) end() time.Duration { return g.onset(g.records()) }
 
 // onset returns when a record starts.
-func (p *padded) onset(record int) time.Duration {
-	if len(p.runs) == 0 {
+func (g *recordGrid) onset(record int) time.Duration {
+	if len(g.runs) == 0 {
 		return 0
 	}
-	r := p.runs[sort.Search(len(p.runs)-1, func(k int) bool { return p.runs[k+1].first > record })]
-	return r.onset + time.Duration(record-r.first)*p.duration
+	nextRunIsLater := func(k int) bool { return g.runs[k+1].first > record }
+	r := g.runs[sort.Search(len(g.runs)-1, nextRunIsLater)]
+	return r.onset + time.Duration(record-r.first)*g.recordDuration
 }
 
-// recordAt returns the record that holds a time, or else the nearest before it.
-func (p *padded) recordAt(t time.Duration) int {
-	if p.duration == 0 {
+// recordAt returns the record that holds a time. Failing that it returns the last one before it, or else the first.
+func (g *recordGrid) recordAt(t time.Duration) int {
+	if g.recordDuration == 0 {
 		return 0
 	}
-	r := p.runs[sort.Search(len(p.runs)-1, func(k int) bool { return p.runs[k+1].onset > t })]
-	return r.first + min(int(max(t-r.onset, 0)/p.duration), r.records-1)
+	nextRunIsLater := func(k int) bool { return g.runs[k+1].onset > t }
+	r := g.runs[sort.Search(len(g.runs)-1, nextRunIsLater)]
+	intoRun := int(max(t-r.onset, 0) / g.recordDuration)
+	return r.first + min(intoRun, r.records-1)
 }
 
-// read fills ranges that count the written samples. The padding is left as NaN.
-func (p *padded) read(ranges []recording.Range) error {
-	var parts []recording.Range
+// read fills ranges whose samples are numbered as in the file. Padding is
+// left as NaN, which a [quantiser] replaces with the value before it.
+func (g *recordGrid) read(ranges []recording.Range) error {
+	var fromSource []recording.Range
 	for _, r := range ranges {
-		pieces, done := p.pieces[r.Channel], 0
-		k := sort.Search(len(pieces), func(k int) bool { return pieces[k].at+pieces[k].Len() > r.Start })
-		for ; k < len(pieces) && pieces[k].at < r.Span().End; k++ {
-			part := r.Span().Intersect(recording.Span{Start: pieces[k].at, End: pieces[k].at + pieces[k].Len()})
-			fillNaN(r.Samples[done : part.Start-r.Start])
-			done = part.End - r.Start
-			parts = append(parts, recording.Range{Channel: r.Channel, Start: pieces[k].Start + part.Start - pieces[k].at, Samples: r.Samples[part.Start-r.Start : done]})
+		pieces := g.pieces[r.Channel]
+		first := sort.Search(len(pieces), func(k int) bool { return pieces[k].written.End > r.Start })
+
+		filled := 0
+		for _, p := range pieces[first:] {
+			if p.written.Start >= r.Span().End {
+				break
+			}
+			part := r.Span().Intersect(p.written)
+			from, to := part.Start-r.Start, part.End-r.Start
+			fillNaN(r.Samples[filled:from])
+			fromSource = append(fromSource, recording.Range{
+				Channel: r.Channel,
+				Start:   p.source.Start + part.Start - p.written.Start,
+				Samples: r.Samples[from:to],
+			})
+			filled = to
 		}
-		fillNaN(r.Samples[done:])
+		fillNaN(r.Samples[filled:])
 	}
-	return p.src.Read(parts...)
+	return g.src.Read(fromSource...)
 }
 
 func fillNaN(samples []float64) {

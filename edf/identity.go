@@ -1,175 +1,157 @@
 package edf
 
 import (
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 )
 
-// The two-digit year of the header covers these years.
+// Plain EDF has free text in the patient and recording fields. EDF+ wants them
+// to start with these subfields, with one space between each two:
+//
+//	code sex birthdate name                     P-17 F 02-MAY-1951 Surname
+//	Startdate date code technician equipment    Startdate 04-MAR-2021 A-9 X X
+//
+// Free text may follow.
 const (
-	firstYear = 1985
-	lastYear  = 2084
+	patientSubfields   = 4
+	recordingSubfields = 5
 )
 
 const (
-	unknown       = "X"
+	// unknown stands for a subfield that is not known, or is hidden.
+	unknown = "X"
+	// startdateWord is the first subfield of the recording field.
 	startdateWord = "Startdate"
-	// trueDatePrefix marks the subfield that keeps a date which EDF cannot hold.
+	// trueDatePrefix marks this package's own subfield for a date that EDF cannot hold.
+	// It comes right after the required ones.
 	trueDatePrefix = "Truedate="
 )
 
-// placeholderDate is what EDF+ prescribes for an unknown or hidden date.
-var placeholderDate = time.Date(firstYear, time.January, 1, 0, 0, 0, 0, time.UTC)
-
-func storable(date time.Time) bool { return date.Year() >= firstYear && date.Year() <= lastYear }
-
-func parseLongDate(text string) (time.Time, bool) {
-	date, err := time.Parse("2-Jan-2006", text)
-	return date, err == nil && date.Year() > 1
-}
-
-func longDate(date time.Time) string { return strings.ToUpper(date.Format("02-Jan-2006")) }
-
-// conformingPatient returns text as "code sex birthdate name ...". What does
-// not fit that form moves to the end.
-func conformingPatient(text string) string {
-	parts := strings.Fields(text)
-	if len(parts) < 4 || len(parts[1]) != 1 {
-		return strings.Join(append([]string{"X X X X"}, withoutUnknown(parts)...), " ")
-	}
-	if sex := strings.ToUpper(parts[1]); sex == "F" || sex == "M" || sex == unknown {
-		parts[1] = sex
-	} else {
-		parts = append(parts, parts[1])
-		parts[1] = unknown
-	}
-	if born, ok := parseLongDate(parts[2]); ok {
-		parts[2] = longDate(born)
-	} else {
-		parts = append(parts, withoutUnknown(parts[2:3])...)
-		parts[2] = unknown
-	}
-	return strings.Join(parts, " ")
-}
-
-func withoutUnknown(parts []string) []string {
-	return slices.DeleteFunc(slices.Clone(parts), func(part string) bool { return strings.EqualFold(part, unknown) })
-}
-
-// conformingRecording returns text as "Startdate date code technician
-// equipment ...", for a recording with the given start, which may be zero.
-func conformingRecording(text string, start time.Time) string {
-	parts := slices.DeleteFunc(strings.Fields(text), func(part string) bool { return strings.HasPrefix(part, trueDatePrefix) })
-	if len(parts) < 2 || !strings.EqualFold(parts[0], startdateWord) {
-		parts = append([]string{startdateWord, "", unknown, unknown, unknown}, withoutUnknown(parts)...)
-	}
-	for len(parts) < 5 {
-		parts = append(parts, unknown)
-	}
-	parts[0] = startdateWord
-	switch {
-	case start.IsZero():
-		parts[1] = unknown
-	case !storable(start):
-		parts = slices.Insert(parts, 5, trueDatePrefix+longDate(start))
-		parts[1] = unknown
-	case parts[1] != unknown:
-		parts[1] = longDate(start)
-	}
-	return strings.Join(parts, " ")
-}
-
-// hasSubfields reports whether text starts with the same first subfields as
-// conforming does. Those that follow are free text.
-func hasSubfields(text, conforming string, subfields int) bool {
-	return strings.HasPrefix(text+" ", strings.Join(strings.Fields(conforming)[:subfields], " ")+" ")
-}
-
+// readIdentity reads who and what was recorded, and when.
 func (h *header) readIdentity() {
-	h.patientID, h.recordingID = h.text(patientField, 0), h.text(recordingField, 0)
-	stated := h.readStart()
-	if !h.plus {
+	h.patientID = h.text(patientField)
+	h.recordingID = h.text(recordingField)
+	startdate := parseStartdate(h.recordingID)
+	h.readStart(startdate)
+	if h.plus {
+		h.checkSubfields(startdate)
+	}
+}
+
+// checkSubfields checks the form that EDF+ wants. Startdate is the date in the recording field, or zero.
+func (h *header) checkSubfields(startdate time.Time) {
+	if !sameSubfields(h.verbatim(patientField), conformingPatient(h.patientID), patientSubfields) {
+		h.report(faultSubfields, patientField, `EDF+ wants "code sex birthdate name", as in "X F 02-MAY-1951 X"`)
+	}
+
+	// A year that is out of range is a fault of the date, not of the form.
+	if !startdate.IsZero() && !isStorable(startdate) {
 		return
 	}
-	if !hasSubfields(h.value(patientField, 0), conformingPatient(h.patientID), 4) {
-		h.report(faultSubfields, patientField, 0, `EDF+ wants "code sex birthdate name", as in "X F 02-MAY-1951 X"`)
-	}
-	if !hasSubfields(h.value(recordingField, 0), conformingRecording(h.recordingID, stated), 5) && (stated.IsZero() || storable(stated)) {
-		h.report(faultSubfields, recordingField, 0, `EDF+ wants "Startdate date code technician equipment", as in "Startdate 02-MAR-2002 X X X"`)
+	conforming := conformingRecording(h.recordingID, startdate)
+	if !sameSubfields(h.verbatim(recordingField), conforming, recordingSubfields) {
+		h.report(faultSubfields, recordingField,
+			`EDF+ wants "Startdate date code technician equipment", as in "Startdate 02-MAR-2002 X X X"`)
 	}
 }
 
-var (
-	strictTriple = regexp.MustCompile(`^\d\d\.\d\d\.(\d\d|yy)$`)
-	looseTriple  = regexp.MustCompile(`^(\d\d?) *[-.:/, ] *(\d\d?) *[-.:/, ] *(\d\d?|yy|YY)$`)
-)
-
-// triple reads dd.mm.yy or hh.mm.ss. The letters yy are returned as -1.
-func (h *header) triple(f field) (numbers [3]int, ok bool) {
-	match := looseTriple.FindStringSubmatch(h.text(f, 0))
-	if match == nil {
-		return numbers, false
-	}
-	if !strictTriple.Match(h.raw.get(f, 0)) {
-		h.report(faultDateFormat, f, 0, "it must be three pairs of digits with dots between; read as %s", strings.Join(match[1:], "."))
-	}
-	for k, part := range match[1:] {
-		var err error
-		if numbers[k], err = strconv.Atoi(part); err != nil {
-			numbers[k] = -1
-		}
-	}
-	return numbers, true
+// sameSubfields reports whether text starts with the first count subfields of conforming, to the letter.
+func sameSubfields(text, conforming string, count int) bool {
+	required := strings.Join(strings.Fields(conforming)[:count], " ")
+	return strings.HasPrefix(text+" ", required+" ")
 }
 
-func (h *header) shortDate() (date time.Time, valid, lettersForYear bool) {
-	dmy, ok := h.triple(dateField)
-	date = time.Date(firstYear+(dmy[2]+100-firstYear%100)%100, time.Month(dmy[1]), dmy[0], 0, 0, 0, 0, time.UTC)
-	return date, ok && dmy[2] >= 0 && date.Day() == dmy[0] && int(date.Month()) == dmy[1], dmy[2] < 0
+// conformingPatient returns text in the form of an EDF+ patient field. What does not fit that form moves to the end.
+func conformingPatient(text string) string {
+	const sexAt, birthdateAt = 1, 2
+
+	parts := strings.Fields(text)
+	isFreeText := len(parts) < patientSubfields || len(parts[sexAt]) != 1
+	if isFreeText {
+		allUnknown := slices.Repeat([]string{unknown}, patientSubfields)
+		return strings.Join(appendKnown(allUnknown, parts...), " ")
+	}
+
+	switch sex := strings.ToUpper(parts[sexAt]); sex {
+	case "F", "M", unknown:
+		parts[sexAt] = sex
+	default:
+		parts = append(parts, parts[sexAt])
+		parts[sexAt] = unknown
+	}
+
+	if born, ok := parseLongDate(parts[birthdateAt]); ok {
+		parts[birthdateAt] = longDate(born)
+	} else {
+		parts = appendKnown(parts, parts[birthdateAt])
+		parts[birthdateAt] = unknown
+	}
+	return strings.Join(parts, " ")
 }
 
-// readStart settles the start, and returns the date in the recording field, if there is one.
-func (h *header) readStart() (long time.Time) {
-	parts, hasLong := strings.Fields(h.recordingID), false
-	if len(parts) > 1 && strings.EqualFold(parts[0], startdateWord) {
-		if date, ok := parseLongDate(parts[1]); ok {
-			long, hasLong = date, true
-		}
+// conformingRecording returns text in the form of an EDF+ recording field, for a
+// recording with the given start, which may be zero. A hidden date stays hidden.
+func conformingRecording(text string, start time.Time) string {
+	const wordAt, dateAt = 0, 1
+
+	parts := slices.DeleteFunc(strings.Fields(text), isTrueDate)
+	if !hasStartdate(parts) {
+		const dateToFillIn = ""
+		parts = appendKnown([]string{startdateWord, dateToFillIn, unknown, unknown, unknown}, parts...)
 	}
-	date, valid, lettersForYear := h.shortDate()
-	const shortForm = "02.01.06"
+	for len(parts) < recordingSubfields {
+		parts = append(parts, unknown)
+	}
+
+	parts[wordAt] = startdateWord
 	switch {
-	case !valid && !hasLong:
-		h.report(faultStart, dateField, 0, "it is not a date; the start is unknown")
-		date = time.Time{}
-	case !valid:
-		if date = long; !lettersForYear || storable(long) {
-			h.report(faultStart, dateField, 0, "it is not a date; %s is taken from the recording field", longDate(long))
-		}
-	case hasLong && h.plus && date.Format(shortForm) == long.Format(shortForm):
-		date = long
-	case hasLong && h.plus:
-		h.report(faultDatesDiffer, dateField, 0, "the recording field says %s; read as %s", longDate(long), longDate(date))
+	case start.IsZero():
+		parts[dateAt] = unknown
+	case !isStorable(start):
+		parts[dateAt] = unknown
+		parts = slices.Insert(parts, recordingSubfields, trueDatePrefix+longDate(start))
+	case parts[dateAt] != unknown:
+		parts[dateAt] = longDate(start)
 	}
-	if !date.IsZero() && !storable(date) {
-		h.report(faultYear, dateField, 0, "the year is %d, and strict readers know only %d to %d", date.Year(), firstYear, lastYear)
-	}
-	if _, kept, ok := strings.Cut(h.recordingID, " "+trueDatePrefix); ok && date.Equal(placeholderDate) {
-		if trueDate, ok := parseLongDate(cut(kept, len("02-MAY-1951"))); ok {
-			date = trueDate
+	return strings.Join(parts, " ")
+}
+
+// appendKnown appends the subfields that say something, which is all but X.
+func appendKnown(dst []string, subfields ...string) []string {
+	for _, subfield := range subfields {
+		if !strings.EqualFold(subfield, unknown) {
+			dst = append(dst, subfield)
 		}
 	}
-	hms, ok := h.triple(timeField)
-	if !ok || hms[0] > 23 || hms[1] > 59 || hms[2] > 59 || hms[2] < 0 {
-		h.report(faultStart, timeField, 0, "it is not a time of day; the start is unknown")
-		return long
+	return dst
+}
+
+// hasStartdate reports whether a recording field starts with the word Startdate and something after it.
+func hasStartdate(subfields []string) bool {
+	return len(subfields) > 1 && strings.EqualFold(subfields[0], startdateWord)
+}
+
+// parseStartdate returns the date that follows the word Startdate, or zero if there is none.
+func parseStartdate(recordingID string) time.Time {
+	subfields := strings.Fields(recordingID)
+	if !hasStartdate(subfields) {
+		return time.Time{}
 	}
-	h.clock = time.Duration(3600*hms[0]+60*hms[1]+hms[2]) * time.Second
-	if !date.IsZero() {
-		h.start = date.Add(h.clock)
+	date, ok := parseLongDate(subfields[1])
+	if !ok {
+		return time.Time{}
 	}
-	return long
+	return date
+}
+
+func isTrueDate(subfield string) bool { return strings.HasPrefix(subfield, trueDatePrefix) }
+
+// parseTrueDate returns the date that [conformingRecording] kept because EDF cannot hold it.
+func parseTrueDate(recordingID string) (time.Time, bool) {
+	_, rest, found := strings.Cut(recordingID, " "+trueDatePrefix)
+	if !found {
+		return time.Time{}, false
+	}
+	return parseLongDate(truncate(rest, len(longDateLayout)))
 }

@@ -6,6 +6,7 @@ TEXT ·decode16AVX2(SB), NOSPLIT, $0-48
 	MOVQ dst_len+8(FP), CX
 	MOVQ src_base+24(FP), SI
 
+	// Each step widens 8 samples from int16 to int32, converts them to float64 and stores them.
 eight:
 	VPMOVSXWD (SI), X0
 	VPMOVSXWD 8(SI), X1

@@ -6,146 +6,234 @@ import (
 	"github.com/eegmend/eegmend/recording"
 )
 
-// signal is one signal's part of the header, and its place in a record.
+// signal is one signal's part of the header, and its place in a data record.
+// A record holds all the samples of the first signal, then those of the second, and so on.
 type signal struct {
+	// index is its position in the header, from 0, with annotation signals counted too.
+	index int
+
 	label, transducer, unit, prefilter string
-	calibration                        recording.Calibration
-	uncalibrated                       bool
-	// number counts all signals from 0.
-	number int
-	// samples is the count in a record; offset and bytes are its extent there.
+
+	calibration recording.Calibration
+	// uncalibrated means that the header's limits were unusable, so that calibration changes nothing.
+	uncalibrated bool
+
+	// samples is their number in each record, where they take bytes from offset on.
 	samples, offset, bytes int
 }
 
-// identity returns the calibration under which physical values are the digital ones.
-func identity(w width) recording.Calibration {
-	return recording.Calibration{PhysicalMin: float64(w.min()), PhysicalMax: float64(w.max()), DigitalMin: w.min(), DigitalMax: w.max()}
-}
-
+// readSignals reads the fields of every signal, and so also the size of a record.
 func (h *header) readSignals(count int) error {
-	seen := map[string]bool{}
-	for n := range count {
-		samples, ok := h.integer(sampleCountField, n)
-		if !ok || samples < 0 {
-			return h.refuse(sampleCountField, n, "it must be a whole number above 0; "+damaged)
+	seenLabels := map[string]bool{}
+	for index := range count {
+		s, err := h.readSignal(index)
+		if err != nil {
+			return err
 		}
-		s := signal{label: h.text(labelField, n), transducer: h.text(transducerField, n), unit: h.text(unitField, n),
-			prefilter: h.text(prefilterField, n), number: n, samples: int(samples), offset: h.recordBytes, bytes: int(samples) * int(h.width)}
-		if h.recordBytes += s.bytes; h.recordBytes > maxRecordBytes {
-			return h.refuse(sampleCountField, n, "that makes a record larger than the limit of %d MB; "+damaged, maxRecordBytes>>20)
-		}
-		if h.text(signalReservedField, n) != "" && (h.plus || h.width == edfWidth) {
-			h.report(faultReserved, signalReservedField, n, "it must be blank, except in plain BDF")
-		}
+
 		switch {
-		case samples == 0:
-			h.report(faultEmptySignal, sampleCountField, n, "the signal has no samples, and is left out")
+		case s.samples == 0:
+			h.report(faultEmptySignal, sampleCountField.of(index), "the signal has no samples, and is left out")
 		case isAnnotationLabel(s.label):
-			h.checkAnnotationSignal(s)
-			h.annotation = append(h.annotation, s)
+			h.checkAnnotationTexts(s)
+			h.checkAnnotationLimits(s)
+			h.annotationSignals = append(h.annotationSignals, s)
 		default:
-			if seen[s.label] {
-				h.report(faultDuplicateLabel, labelField, n, "an earlier signal has this label too; both are kept")
+			if seenLabels[s.label] {
+				h.report(faultDuplicateLabel, labelField.of(index),
+					"an earlier signal has this label too; both are kept")
 			}
-			seen[s.label] = true
-			h.readCalibration(&s)
-			h.ordinary = append(h.ordinary, s)
+			seenLabels[s.label] = true
+			h.calibrate(&s)
+			h.ordinarySignals = append(h.ordinarySignals, s)
 		}
 	}
 	if h.recordBytes == 0 {
-		return h.refuse(sampleCountField, 0, "no signal has any samples; "+damaged)
+		return h.refuse(sampleCountField.of(0), "no signal has any samples; "+damaged)
 	}
-	h.checkSignalSet(count)
+
+	h.checkAnnotationSignalCount()
+	h.checkSizes(count)
 	return nil
 }
 
-func (h *header) readLimits(n int) (c recording.Calibration, unreadable []field) {
-	var ok [4]bool
-	c.PhysicalMin, ok[0] = h.number(physicalMinField, n)
-	c.PhysicalMax, ok[1] = h.number(physicalMaxField, n)
-	c.DigitalMin, ok[2] = h.integer(digitalMinField, n)
-	c.DigitalMax, ok[3] = h.integer(digitalMaxField, n)
-	for k, f := range []field{physicalMinField, physicalMaxField, digitalMinField, digitalMaxField} {
-		if !ok[k] {
+// readSignal reads all of a signal's fields but its limits, and adds its bytes to the size of a record.
+func (h *header) readSignal(index int) (signal, error) {
+	samples, ok := h.integer(sampleCountField.of(index))
+	if !ok || samples < 0 {
+		return signal{}, h.refuse(sampleCountField.of(index), "it must be a whole number above 0; "+damaged)
+	}
+	s := signal{
+		index:      index,
+		label:      h.text(labelField.of(index)),
+		transducer: h.text(transducerField.of(index)),
+		unit:       h.text(unitField.of(index)),
+		prefilter:  h.text(prefilterField.of(index)),
+		samples:    int(samples),
+		offset:     h.recordBytes,
+		bytes:      int(samples) * int(h.width),
+	}
+
+	h.recordBytes += s.bytes
+	if h.recordBytes > maxRecordBytes {
+		return signal{}, h.refuse(sampleCountField.of(index),
+			"that makes a record larger than the limit of %d MB; "+damaged, maxRecordBytes>>20)
+	}
+
+	// BioSemi keeps the kind of input, such as MON or TRI, in a signal's reserved field.
+	reserved := h.text(signalReservedField.of(index))
+	isPlainBDF := h.width == bdfWidth && !h.plus
+	if reserved != "" && !isPlainBDF {
+		h.report(faultReserved, signalReservedField.of(index), "it must be blank, except in plain BDF")
+	}
+	return s, nil
+}
+
+// readLimits reads a signal's physical and digital limits, and lists the fields that hold no number.
+func (h *header) readLimits(index int) (limits recording.Calibration, unreadable []field) {
+	physical := func(f field) float64 {
+		v, ok := h.number(f)
+		if !ok {
 			unreadable = append(unreadable, f)
 		}
+		return v
 	}
-	return c, unreadable
-}
-
-func (h *header) readCalibration(s *signal) {
-	const consequence = ", so the signal has no scale; its digital values are used"
-	c, unreadable := h.readLimits(s.number)
-	gain, _ := c.Scale()
-	s.calibration, s.uncalibrated = identity(h.width), true
-	switch {
-	case unreadable != nil:
-		h.report(faultUncalibrated, unreadable[0], s.number, "it is not a number"+consequence)
-		return
-	case c.DigitalMin == c.DigitalMax:
-		h.report(faultUncalibrated, digitalMaxField, s.number, "it equals the minimum"+consequence)
-		return
-	case math.Abs(gain) < 1/largestValue || max(math.Abs(c.PhysicalMin), math.Abs(c.PhysicalMax)) > largestValue:
-		h.report(faultUncalibrated, physicalMaxField, s.number, "it equals the minimum, or the range is absurd"+consequence)
-		return
-	case c.DigitalMin > c.DigitalMax:
-		h.report(faultDigitalReversed, digitalMaxField, s.number, "it is below the minimum; the limits are applied as they stand")
-		c = recording.Calibration{PhysicalMin: c.PhysicalMax, PhysicalMax: c.PhysicalMin, DigitalMin: c.DigitalMax, DigitalMax: c.DigitalMin}
-	case gain < 0:
-		h.report(faultNegativeGain, physicalMaxField, s.number, "it is below the minimum, which inverts the signal; read so")
-	}
-	if !h.width.holds(c.DigitalMin, c.DigitalMax) {
-		beyond := digitalMaxField
-		if c.DigitalMin < h.width.min() {
-			beyond = digitalMinField
+	digital := func(f field) int64 {
+		v, ok := h.integer(f)
+		if !ok {
+			unreadable = append(unreadable, f)
 		}
-		h.report(faultDigitalWidth, beyond, s.number, "%d bits cannot hold it; the limits are applied as they stand", 8*h.width)
+		return v
 	}
-	s.calibration, s.uncalibrated = c, false
+	limits.PhysicalMin = physical(physicalMinField.of(index))
+	limits.PhysicalMax = physical(physicalMaxField.of(index))
+	limits.DigitalMin = digital(digitalMinField.of(index))
+	limits.DigitalMax = digital(digitalMaxField.of(index))
+	return limits, unreadable
 }
 
-func (h *header) checkAnnotationSignal(s signal) {
+// calibrate gives an ordinary signal the line through its two pairs of limits.
+//
+// The specification wants the digital maximum above the minimum, and both
+// within the sample width. The physical limits need only differ: a minimum
+// above the maximum is a negative gain.
+func (h *header) calibrate(s *signal) {
+	limits, ok := h.readUsableLimits(s.index)
+	if !ok {
+		s.calibration = h.width.unitCalibration()
+		s.uncalibrated = true
+		return
+	}
+
+	gain, _ := limits.Scale()
+	switch {
+	case limits.DigitalMin > limits.DigitalMax:
+		h.report(faultDigitalReversed, digitalMaxField.of(s.index),
+			"it is below the minimum; the limits are applied as they stand")
+		// Swapping both pairs leaves the line as it is.
+		limits.DigitalMin, limits.DigitalMax = limits.DigitalMax, limits.DigitalMin
+		limits.PhysicalMin, limits.PhysicalMax = limits.PhysicalMax, limits.PhysicalMin
+	case gain < 0:
+		h.report(faultNegativeGain, physicalMaxField.of(s.index),
+			"it is below the minimum, which inverts the signal; read so")
+	}
+
+	if !h.width.holds(limits.DigitalMin, limits.DigitalMax) {
+		tooWide := digitalMaxField
+		if limits.DigitalMin < h.width.min() {
+			tooWide = digitalMinField
+		}
+		h.report(faultDigitalWidth, tooWide.of(s.index),
+			"%d bits cannot hold it; the limits are applied as they stand", h.width.bits())
+	}
+	s.calibration = limits
+}
+
+// readUsableLimits returns a signal's limits if they define a line, and else reports why they do not.
+func (h *header) readUsableLimits(index int) (limits recording.Calibration, ok bool) {
+	const consequence = ", so the signal has no scale; its digital values are used"
+
+	limits, unreadable := h.readLimits(index)
+	gain, _ := limits.Scale()
+	largest := max(math.Abs(limits.PhysicalMin), math.Abs(limits.PhysicalMax))
+	switch {
+	case len(unreadable) > 0:
+		h.report(faultUncalibrated, unreadable[0], "it is not a number"+consequence)
+	case limits.DigitalMin == limits.DigitalMax:
+		h.report(faultUncalibrated, digitalMaxField.of(index), "it equals the minimum"+consequence)
+	case math.Abs(gain) < 1/largestValue || largest > largestValue:
+		h.report(faultUncalibrated, physicalMaxField.of(index),
+			"it equals the minimum, or the range is absurd"+consequence)
+	default:
+		return limits, true
+	}
+	return limits, false
+}
+
+// checkAnnotationTexts checks that an annotation signal has its format's label and no other text.
+func (h *header) checkAnnotationTexts(s signal) {
 	if s.label != h.width.annotationLabel() {
-		h.report(faultAnnotationHeader, labelField, s.number, "it must be %q", h.width.annotationLabel())
+		h.report(faultAnnotationHeader, labelField.of(s.index), "it must be %q", h.width.annotationLabel())
 	}
 	for _, f := range []field{transducerField, unitField, prefilterField} {
-		// Strict readers let a unit pass, and common writers put one there.
-		if kind := faultAnnotationHeader; h.value(f, s.number) != "" {
-			if f == unitField {
-				kind.severity = Note
-			}
-			h.report(kind, f, s.number, "it must be blank in an annotation signal")
+		if h.verbatim(f.of(s.index)) == "" {
+			continue
 		}
-	}
-	switch c, unreadable := h.readLimits(s.number); {
-	case unreadable != nil:
-		h.report(faultAnnotationHeader, unreadable[0], s.number, "it must be a number")
-	case c.DigitalMin != h.width.min():
-		h.report(faultAnnotationHeader, digitalMinField, s.number, "it must be %d in an annotation signal", h.width.min())
-	case c.DigitalMax != h.width.max():
-		h.report(faultAnnotationHeader, digitalMaxField, s.number, "it must be %d in an annotation signal", h.width.max())
-	case c.PhysicalMin == c.PhysicalMax:
-		h.report(faultAnnotationHeader, physicalMaxField, s.number, "it must differ from the minimum")
+		kind := faultAnnotationHeader
+		if f == unitField {
+			kind.severity = Note // strict readers let a unit pass, and common writers put one there
+		}
+		h.report(kind, f.of(s.index), "it must be blank in an annotation signal")
 	}
 }
 
-func (h *header) checkSignalSet(count int) {
+// checkAnnotationLimits checks that an annotation signal has the whole digital range and
+// unequal physical limits. EDF+ asks that so that a reader of plain EDF can open the file.
+func (h *header) checkAnnotationLimits(s signal) {
+	const wrongLimit = "it must be %d in an annotation signal"
+
+	limits, unreadable := h.readLimits(s.index)
 	switch {
-	case h.plus && h.annotation == nil:
-		h.report(faultNoAnnotations, reservedField, 0, "that calls for an annotation signal, and there is none; read as continuous")
-	case !h.plus && h.annotation != nil:
-		h.report(faultUnmarked, reservedField, 0, "the file has an annotation signal but is not marked %s+; its annotations are read", h.width.name())
+	case len(unreadable) > 0:
+		h.report(faultAnnotationHeader, unreadable[0], "it must be a number")
+	case limits.DigitalMin != h.width.min():
+		h.report(faultAnnotationHeader, digitalMinField.of(s.index), wrongLimit, h.width.min())
+	case limits.DigitalMax != h.width.max():
+		h.report(faultAnnotationHeader, digitalMaxField.of(s.index), wrongLimit, h.width.max())
+	case limits.PhysicalMin == limits.PhysicalMax:
+		h.report(faultAnnotationHeader, physicalMaxField.of(s.index), "it must differ from the minimum")
 	}
-	if len(h.annotation) > 1 {
-		h.report(faultSeveralSignals, labelField, h.annotation[1].number, "there are %d annotation signals; all are read", len(h.annotation))
+}
+
+// checkAnnotationSignalCount checks that EDF+ has an annotation signal, and that plain EDF has none.
+func (h *header) checkAnnotationSignalCount() {
+	count := len(h.annotationSignals)
+	switch {
+	case h.plus && count == 0:
+		h.report(faultNoAnnotations, reservedField,
+			"that calls for an annotation signal, and there is none; read as continuous")
+	case !h.plus && count > 0:
+		h.report(faultUnmarked, reservedField,
+			"the file has an annotation signal but is not marked %s+; its annotations are read", h.width.name())
 	}
-	if count > edflibSignals {
-		h.report(faultManySignals, signalCountField, 0, "EDFlib opens at most %d signals", edflibSignals)
+	if count > 1 {
+		second := h.annotationSignals[1]
+		h.report(faultSeveralSignals, labelField.of(second.index),
+			"there are %d annotation signals; all are read", count)
+	}
+}
+
+// checkSizes reports more signals or larger records than other programs take.
+func (h *header) checkSizes(signals int) {
+	if signals > edflibSignals {
+		h.report(faultManySignals, signalCountField, "EDFlib opens at most %d signals", edflibSignals)
 	}
 	switch {
 	case h.recordBytes > strictRecordBytes:
-		h.report(faultHugeRecord, durationField, 0, "a record takes %d bytes; strict readers refuse more than %d", h.recordBytes, strictRecordBytes)
+		h.report(faultHugeRecord, durationField,
+			"a record takes %d bytes; strict readers refuse more than %d", h.recordBytes, strictRecordBytes)
 	case h.recordBytes > recommendedRecordBytes:
-		h.report(faultLargeRecord, durationField, 0, "a record takes %d bytes; at most %d are recommended", h.recordBytes, recommendedRecordBytes)
+		h.report(faultLargeRecord, durationField,
+			"a record takes %d bytes; at most %d are recommended", h.recordBytes, recommendedRecordBytes)
 	}
 }

@@ -11,107 +11,196 @@ import (
 	"github.com/eegmend/eegmend/recording"
 )
 
-// chunk is a run of records on its way out.
+// chunk is some consecutive records of the new file, and a buffer for their bytes.
 type chunk struct {
 	records recording.Span
-	data    []byte
-	// offsets holds where each channel starts in a record.
-	offsets []int
-	ranges  []recording.Range
-	samples []float64
+	buffer  []byte
 }
 
-// writeRecords encodes each chunk while the one before is written, and the one after is copied from the original.
+// writeRecords writes all the data records, a chunk at a time.
+//
+// Each chunk passes through three stages: its records are copied from the
+// original file if there is one, the samples that differ are encoded over them,
+// and it is written. In each round this goroutine encodes the current chunk, while
+// another writes the previous chunk and then copies the next into the same buffer.
+// The first round has nothing to encode yet, and the last has nothing left.
 func (w *writer) writeRecords(ctx context.Context, out io.Writer) error {
-	size, total := w.recordBytes(), w.grid.records()
-	perChunk := min(total, max(1, chunkBytes/size))
-	ch := chunk{data: make([]byte, perChunk*size), samples: make([]float64, perChunk*w.layout.bytes(w.width)/int(w.width))}
-	// pending holds each channel's samples that must be encoded, not copied.
-	pending, copying, offset := make([][]recording.Span, len(w.info.Channels)), w.canCopy(), 0
-	for c, n := range w.layout.samples {
-		ch.offsets, offset = append(ch.offsets, offset), offset+n*int(w.width)
-		if pending[c] = []recording.Span{{End: total * n}}; copying && w.quantisers[c].copies() {
-			pending[c] = recording.Changes(w.src, c)
-		}
-	}
-	other, finished := make([]byte, len(ch.data)), 0
-	// It starts with an empty chunk and ends with one, in which only the neighbours have work.
-	for finished > 0 || ch.records.Start < total {
+	total := w.grid.records()
+	recordBytes := w.recordBytes()
+	perChunk := min(total, max(1, chunkBytes/recordBytes))
+	encoder := newRecordEncoder(w, perChunk)
+
+	previous := chunk{buffer: make([]byte, perChunk*recordBytes)}
+	current := chunk{buffer: make([]byte, perChunk*recordBytes)}
+	for previous.records.Len() > 0 || current.records.Start < total {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		next := recording.Span{Start: ch.records.End, End: min(ch.records.End+perChunk, total)}
-		var neighbours errgroup.Group
-		neighbours.Go(func() error {
-			if _, err := out.Write(other[:finished*size]); err != nil || !copying {
+		next := chunk{
+			records: recording.Span{Start: current.records.End, End: min(current.records.End+perChunk, total)},
+			buffer:  previous.buffer,
+		}
+
+		var background errgroup.Group
+		background.Go(func() error {
+			if _, err := out.Write(previous.buffer[:previous.records.Len()*recordBytes]); err != nil {
 				return err
 			}
-			return w.copyRecords(other, next, ch.offsets)
+			return encoder.copyOriginal(next)
 		})
-		err := w.encodeRecords(&ch, pending)
-		for k := 0; k < ch.records.Len() && !w.options.plain; k++ {
-			w.annotations.fill(ch.data[k*size+offset:(k+1)*size], ch.records.Start+k)
-		}
-		if err := cmp.Or(err, neighbours.Wait()); err != nil {
+		encodeErr := encoder.encode(current)
+		if err := cmp.Or(encodeErr, background.Wait()); err != nil {
 			return err
 		}
+
 		if w.options.Progress != nil {
-			w.options.Progress(float64(ch.records.Start) / float64(total))
+			w.options.Progress(float64(current.records.Start) / float64(total))
 		}
-		ch.data, other, finished, ch.records = other, ch.data, ch.records.Len(), next
+		previous, current = current, next
 	}
 	return nil
 }
 
-// canCopy reports whether the original's records hold the same samples as the new ones.
-func (w *writer) canCopy() bool {
-	f := w.original
-	return f != nil && f.ordinary != nil && f.width == w.width && f.records == w.grid.records() &&
-		slices.EqualFunc(f.ordinary, w.layout.samples, func(s signal, samples int) bool { return s.samples == samples })
+// copyableOriginal returns the original file if each of its records holds the same samples as a new one, or else nil.
+func (w *writer) copyableOriginal() *File {
+	if w.original == nil {
+		return nil
+	}
+	h := w.original.header
+	sameCount := func(s signal, samples int) bool { return s.samples == samples }
+	sameSignals := len(h.ordinarySignals) > 0 && slices.EqualFunc(h.ordinarySignals, w.layout.samples, sameCount)
+	if !sameSignals || h.width != w.width || h.records != w.grid.records() {
+		return nil
+	}
+	return w.original
 }
 
-func (w *writer) copyRecords(into []byte, records recording.Span, offsets []int) error {
-	size := w.recordBytes()
-	return w.original.readRecords(records, recording.Span{End: w.original.recordBytes}, func(record int, data []byte) error {
-		dst := into[(record-records.Start)*size:]
-		for c := range w.original.ordinary {
-			s := &w.original.ordinary[c]
-			copy(dst[offsets[c]:], data[s.offset:s.offset+s.bytes])
+// recordEncoder fills chunks with the bytes of their records. Chunks must come in order.
+type recordEncoder struct {
+	plan *writer
+	// original is the file to copy unchanged samples from, or nil if all must be encoded.
+	original *File
+
+	recordBytes int
+	// channelOffsets and annotationOffset say where each signal starts in a record.
+	channelOffsets   []int
+	annotationOffset int
+
+	// pending holds, for each channel, the spans that are still to be encoded.
+	pending [][]recording.Span
+	// ranges and samples are reused for each chunk.
+	ranges  []recording.Range
+	samples []float64
+}
+
+func newRecordEncoder(w *writer, recordsPerChunk int) *recordEncoder {
+	e := &recordEncoder{plan: w, original: w.copyableOriginal(), recordBytes: w.recordBytes()}
+
+	samplesPerRecord := 0
+	for c, samples := range w.layout.samples {
+		e.channelOffsets = append(e.channelOffsets, samplesPerRecord*int(w.width))
+		samplesPerRecord += samples
+
+		toEncode := []recording.Span{{End: w.grid.records() * samples}}
+		if e.original != nil && w.quantisers[c].keepsValues() {
+			toEncode = recording.Changes(w.src, c)
+		}
+		e.pending = append(e.pending, toEncode)
+	}
+	e.annotationOffset = samplesPerRecord * int(w.width)
+	e.samples = make([]float64, recordsPerChunk*samplesPerRecord)
+	return e
+}
+
+// record returns the bytes of one of a chunk's records.
+func (e *recordEncoder) record(ch chunk, record int) []byte {
+	start := (record - ch.records.Start) * e.recordBytes
+	return ch.buffer[start : start+e.recordBytes]
+}
+
+// copyOriginal fills a chunk with the original's samples, if there is an original.
+// It changes nothing in e, so it may run while another chunk is encoded.
+func (e *recordEncoder) copyOriginal(ch chunk) error {
+	if e.original == nil {
+		return nil
+	}
+	signals := e.original.header.ordinarySignals
+	wholeRecord := recording.Span{End: e.original.header.recordBytes}
+	return e.original.readRecords(ch.records, wholeRecord, func(record int, data []byte) error {
+		dst := e.record(ch, record)
+		for c := range signals {
+			s := &signals[c]
+			copy(dst[e.channelOffsets[c]:], data[s.offset:s.offset+s.bytes])
 		}
 		return nil
 	})
 }
 
-// encodeRecords writes the pending samples that fall in the chunk, and takes them off the lists.
-func (w *writer) encodeRecords(ch *chunk, pending [][]recording.Span) error {
-	ch.ranges = ch.ranges[:0]
-	free := ch.samples
-	for c, n := range w.layout.samples {
-		held := recording.Span{Start: ch.records.Start * n, End: ch.records.End * n}
-		// One range from the first span to the last costs less than a read for each.
-		hull := recording.Span{Start: held.End}
-		for ; len(pending[c]) > 0 && pending[c][0].Start < held.End; pending[c] = pending[c][1:] {
-			hull = recording.Span{Start: min(hull.Start, pending[c][0].Start), End: pending[c][0].End}
-			if hull.End > held.End {
-				break
-			}
-		}
-		if part := hull.Intersect(held); part.Len() > 0 {
-			ch.ranges, free = append(ch.ranges, recording.Range{Channel: c, Start: part.Start, Samples: free[:part.Len()]}), free[part.Len():]
-		}
-	}
-	if err := w.grid.read(ch.ranges); err != nil {
+// encode puts a chunk's pending samples and its annotations in its buffer.
+func (e *recordEncoder) encode(ch chunk) error {
+	ranges := e.pendingRanges(ch.records)
+	if err := e.plan.grid.read(ranges); err != nil {
 		return err
 	}
-	size := w.recordBytes()
-	for _, r := range ch.ranges {
-		w.quantisers[r.Channel].apply(r.Samples)
-		n := w.layout.samples[r.Channel]
-		for at, rest := r.Start, r.Samples; len(rest) > 0; {
-			count := min(n-at%n, len(rest))
-			w.width.encode(ch.data[(at/n-ch.records.Start)*size+ch.offsets[r.Channel]+at%n*int(w.width):], rest[:count])
-			at, rest = at+count, rest[count:]
-		}
+	for _, r := range ranges {
+		e.plan.quantisers[r.Channel].apply(r.Samples)
+		e.encodeRange(ch, r)
+	}
+
+	if e.plan.options.plain {
+		return nil
+	}
+	for record := ch.records.Start; record < ch.records.End; record++ {
+		e.plan.annotations.fill(e.record(ch, record)[e.annotationOffset:], record)
 	}
 	return nil
+}
+
+// pendingRanges returns a range to read for each channel with pending samples in the given records.
+func (e *recordEncoder) pendingRanges(records recording.Span) []recording.Range {
+	e.ranges = e.ranges[:0]
+	free := e.samples
+	for c, perRecord := range e.plan.layout.samples {
+		inRecords := recording.Span{Start: records.Start * perRecord, End: records.End * perRecord}
+		span := e.takePending(c, inRecords)
+		if span.Len() > 0 {
+			e.ranges = append(e.ranges, recording.Range{Channel: c, Start: span.Start, Samples: free[:span.Len()]})
+			free = free[span.Len():]
+		}
+	}
+	return e.ranges
+}
+
+// takePending returns one span that covers all of a channel's pending samples within
+// a window, since one read costs less than several. It forgets the spans that end there.
+func (e *recordEncoder) takePending(channel int, window recording.Span) recording.Span {
+	cover := recording.Span{Start: window.End}
+	for _, span := range e.pending[channel] {
+		if span.Start >= window.End {
+			break
+		}
+		cover.Start = min(cover.Start, span.Start)
+		cover.End = span.End
+		if span.End > window.End {
+			break // the next chunk needs it too
+		}
+		e.pending[channel] = e.pending[channel][1:]
+	}
+	return cover.Intersect(window)
+}
+
+// encodeRange spreads a range of digital values over the records that they belong to.
+func (e *recordEncoder) encodeRange(ch chunk, r recording.Range) {
+	width := e.plan.width
+	perRecord := e.plan.layout.samples[r.Channel]
+	record := r.Start / perRecord
+	skipped := r.Start % perRecord // only the first record can be entered part of the way in
+
+	for rest := r.Samples; len(rest) > 0; record++ {
+		count := min(perRecord-skipped, len(rest))
+		offset := e.channelOffsets[r.Channel] + skipped*int(width)
+		width.encode(e.record(ch, record)[offset:], rest[:count])
+		rest = rest[count:]
+		skipped = 0
+	}
 }
