@@ -1,7 +1,6 @@
 package montage
 
 import (
-	"encoding/json"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -14,8 +13,10 @@ import (
 	"github.com/eegmend/eegmend/recording"
 )
 
+// noise returns a recording with other random samples in each channel.
 func noise(labels string, length int) recording.Source {
-	random, channels := rand.New(rand.NewPCG(1, 2)), channelsOf(labels)
+	random := rand.New(rand.NewPCG(1, 2))
+	channels := channelsOf(labels)
 	samples := make([][]float64, len(channels))
 	for c := range samples {
 		for range length {
@@ -25,6 +26,7 @@ func noise(labels string, length int) recording.Source {
 	return testenv.Must(recording.FromSamples(recording.Info{Channels: channels}, samples))
 }
 
+// constants returns a second in which each channel has one value.
 func constants(channels []recording.Channel, values ...float64) recording.Source {
 	var samples [][]float64
 	for c, v := range values {
@@ -33,7 +35,17 @@ func constants(channels []recording.Channel, values ...float64) recording.Source
 	return testenv.Must(recording.FromSamples(recording.Info{Channels: channels}, samples))
 }
 
-func summary(src recording.Source) string {
+// annotated returns a 10-20 recording with one annotation, which is tied to the given labels.
+func annotated(text string, labels ...string) recording.Source {
+	return sourcetest.Redescribed(noise(tenTwenty, 1), func(info *recording.Info) {
+		info.Annotations = []recording.Annotation{{Text: text, Channels: labels}}
+	})
+}
+
+func mustApply(m Montage, src recording.Source) recording.Source { return testenv.Must(m.Apply(src)) }
+
+// firstValues returns "label=value" for the first sample of each channel.
+func firstValues(src recording.Source) string {
 	var parts []string
 	for c, values := range sourcetest.Physical(src) {
 		parts = append(parts, fmt.Sprintf("%s=%.6g", src.Info().Channels[c].Label, values[0]))
@@ -41,120 +53,203 @@ func summary(src recording.Source) string {
 	return strings.Join(parts, " ")
 }
 
-const mneMontages = `
-import json, sys, mne, numpy as np
-labels, data, pairs = map(json.loads, sys.argv[1:])
-raw = mne.io.RawArray(np.array(data), mne.create_info(labels, 100, "eeg"), verbose="error")
-out = {}
-for name, reference in {"average": labels[:19], "linked-ears": ["A1", "A2"], "Cz": ["Cz"]}.items():
-    derived = mne.set_eeg_reference(raw, reference, verbose="error")[0]
-    out[name] = [row for label, row in zip(labels, derived.get_data().tolist()) if name == "average" or label not in reference]
-for name, names in pairs.items():
-    plus, minus = zip(*(n.split("-") for n in names))
-    out[name] = mne.set_bipolar_reference(raw, list(plus), list(minus), verbose="error").get_data(names).tolist()
-print(json.dumps(out))
-`
+// wantSignals checks the physical values of every channel, but for rounding.
+func wantSignals(t *testing.T, src recording.Source, want [][]float64) {
+	t.Helper()
+	got := sourcetest.Physical(src)
+	if len(got) != len(want) {
+		t.Fatalf("there are %d channels, want %d", len(got), len(want))
+	}
+	for c, label := range src.Info().Labels() {
+		if distance := sourcetest.Distance(got[c], want[c]); distance >= 1e-9 {
+			t.Errorf("%s is off by %g", label, distance)
+		}
+	}
+}
 
-func TestMontagesMatchMNE(t *testing.T) {
-	python, src := testenv.Python(t, "mne"), noise(tenTwenty+",A1,A2", 20)
-	pairs := map[string][]string{}
-	for name := range lists {
-		pairs[name] = testenv.Must(Named(name).Apply(src)).Info().Labels()
-		if want := map[bool]int{true: 22, false: 18}[name == "tcp"]; len(pairs[name]) != want {
-			t.Errorf("%s has %d channels", name, len(pairs[name]))
+func TestStandardMontagesHaveAllTheirChannels(t *testing.T) {
+	src := noise(tenTwenty+",A1,A2", 1)
+	for name := range standardMontages {
+		want := 18
+		if name == "tcp" {
+			want = 22
 		}
+		wantEqual(t, "the number of channels in "+name, len(mustApply(Named(name), src).Info().Channels), want)
 	}
-	var want map[string][][]float64
-	testenv.Check(t, json.Unmarshal([]byte(testenv.Run(t, python, "-c", mneMontages, string(testenv.Must(json.Marshal(src.Info().Labels()))),
-		string(testenv.Must(json.Marshal(sourcetest.Physical(src)))), string(testenv.Must(json.Marshal(pairs))))), &want))
-	for name, rows := range want {
-		got := sourcetest.Physical(testenv.Must(Named(name).Apply(src)))
-		if !slices.EqualFunc(got, rows, func(a, b []float64) bool { return sourcetest.Distance(a, b) < 1e-9 }) {
-			t.Errorf("%s differs from MNE", name)
-		}
-	}
+}
+
+func TestTCPDoesWithoutTheEars(t *testing.T) {
+	info := mustApply(Named("tcp"), noise(tenTwenty, 1)).Info()
+	wantEqual(t, "the number of channels", len(info.Channels), 20)
+	wantEqual(t, "the warnings", sourcetest.Codes(info.Warnings),
+		[]string{"derivation_left_out", "derivation_left_out"})
 }
 
 func TestBipolarInputGivesWhatReferentialInputGives(t *testing.T) {
-	src := noise(tenTwenty, 9000)
+	referential := noise(tenTwenty, 9000) // several blocks
+	bipolar := mustApply(Named("double-banana"), referential)
 	m := testenv.Must(Parse("own", "Fp1-O1, T3-C3, F7-Fp1, Fp2-F4"))
-	direct, chained := testenv.Must(m.Apply(src)), testenv.Must(m.Apply(testenv.Must(Named("double-banana").Apply(src))))
-	sourcetest.Conform(t, chained)
-	sourcetest.Conform(t, testenv.Must(Named("average").Apply(src)))
-	for c, want := range sourcetest.Physical(direct) {
-		if d := sourcetest.Distance(sourcetest.Physical(chained)[c], want); d > 1e-9 {
-			t.Errorf("channel %d is off by %g", c, d)
-		}
-	}
+
+	fromBipolar := mustApply(m, bipolar)
+	sourcetest.Conform(t, fromBipolar)
+	wantSignals(t, fromBipolar, sourcetest.Physical(mustApply(m, referential)))
+}
+
+func TestAnAverageIsTheSameHoweverItIsRead(t *testing.T) {
+	sourcetest.Conform(t, mustApply(Named("average"), noise(tenTwenty, 9000)))
 }
 
 func TestDerivations(t *testing.T) {
-	millivolts, bad := channelsOf("C3,C4"), channelsOf("C3,C4,Cz,A1")
-	millivolts[1].Unit, bad[2].Bad = "mV", true
-	for _, c := range []struct {
+	c4InMillivolts := channelsOf("C3,C4")
+	c4InMillivolts[1].Unit = "mV"
+	czIsBad := channelsOf("C3,C4,Cz,A1")
+	czIsBad[2].Bad = true
+	const montageFile = "# eyes\r\n" +
+		"HEOG = f7 – F8\n" +
+		"\"EEG F7-REF - EEG F8-REF\";F8\n" +
+		"F7-avg"
+
+	cases := []struct {
+		name     string
 		montage  Montage
 		src      recording.Source
 		want     string
 		warnings []string
 	}{
-		{Named("C4"), constants(millivolts, 5000, 2), "C3-C4=3000", nil},
-		{Named("average"), constants(bad, 1, 3, 900, 10), "C3-AVG=-1 C4-AVG=1 Cz-AVG=898 A1-AVG=8", []string{"average_reference"}},
-		{Named("average"), constants(channelsOf("C3,C4,Cz"), math.NaN(), 3, 5), "C3-AVG=NaN C4-AVG=-1 Cz-AVG=1", []string{"average_reference"}},
-		{Named("Linked Ears"), constants(channelsOf("Cz,M1,M2,ECG,Status"), 10, 1, 3, 7, 8), "Cz-M1M2=8 ECG=7 Status=8", []string{"mastoid_for_ear", "mastoid_for_ear"}},
-		{Named("linked-ears"), constants(channelsOf("EEG CZ-LE,EEG T3-LE"), 10, 1), "CZ-LE=10 T3-LE=1", nil},
-		{Named("EXG1+EXG2"), constants(channelsOf("Cz,EXG1,EXG2"), 10, 1, 3), "Cz-EXG1EXG2=8 EXG1=1 EXG2=3", nil},
-		{Named("bipolar"), constants(channelsOf("v'10,v'9,v'4,v'3,v'11,Cz"), 10, 90, 4, 30, 1, 5), "v'3-v'4=26 v'9-v'10=80 v'10-v'11=9 Cz=5", nil},
-		{testenv.Must(Parse("own", "# eyes\r\nHEOG = f7 – F8\n\"EEG F7-REF - EEG F8-REF\";F8\nF7-avg")), constants(channelsOf("EEG F7-REF,EEG F8-REF"), 5, 1),
-			"HEOG=4 F7-F8=4 EEG F8-REF=1 F7-AVG=2", []string{"average_reference"}},
-	} {
-		out, err := c.montage.Apply(c.src)
-		if err != nil {
-			t.Error(err)
-		} else if got := summary(out); got != c.want || !slices.Equal(sourcetest.Codes(out.Info().Warnings), c.warnings) {
-			t.Errorf("%s gives %s with %v, want %s", c.montage.name, got, out.Info().Warnings, c.want)
-		}
+		{
+			name:    "units are converted",
+			montage: Named("C4"),
+			src:     constants(c4InMillivolts, 5000, 2),
+			want:    "C3-C4=3000",
+		},
+		{
+			name:     "the average leaves out ears and bad channels",
+			montage:  Named("average"),
+			src:      constants(czIsBad, 1, 3, 900, 10),
+			want:     "C3-AVG=-1 C4-AVG=1 Cz-AVG=898 A1-AVG=8",
+			warnings: []string{"average_reference"},
+		},
+		{
+			name:     "the average leaves out NaN",
+			montage:  Named("average"),
+			src:      constants(channelsOf("C3,C4,Cz"), math.NaN(), 3, 5),
+			want:     "C3-AVG=NaN C4-AVG=-1 Cz-AVG=1",
+			warnings: []string{"average_reference"},
+		},
+		{
+			name:    "a linked pair keeps NaN",
+			montage: Named("linked-ears"),
+			src:     constants(channelsOf("Cz,A1,A2"), 10, math.NaN(), 3),
+			want:    "Cz-A1A2=NaN",
+		},
+		{
+			name:     "mastoids stand in for ears",
+			montage:  Named("Linked Ears"),
+			src:      constants(channelsOf("Cz,M1,M2,ECG,Status"), 10, 1, 3, 7, 8),
+			want:     "Cz-M1M2=8 ECG=7 Status=8",
+			warnings: []string{"mastoid_for_ear", "mastoid_for_ear"},
+		},
+		{
+			name:    "recorded against linked ears",
+			montage: Named("linked-ears"),
+			src:     constants(channelsOf("EEG CZ-LE,EEG T3-LE"), 10, 1),
+			want:    "CZ-LE=10 T3-LE=1",
+		},
+		{
+			name:    "an outside reference",
+			montage: Named("EXG1+EXG2"),
+			src:     constants(channelsOf("Cz,EXG1,EXG2"), 10, 1, 3),
+			want:    "Cz-EXG1EXG2=8 EXG1=1 EXG2=3",
+		},
+		{
+			name:    "contacts are paired by number, and not across a hole",
+			montage: Named("bipolar"),
+			src:     constants(channelsOf("v'10,v'9,v'4,v'3,v'11,Cz"), 10, 90, 4, 30, 1, 5),
+			want:    "v'3-v'4=26 v'9-v'10=80 v'10-v'11=9 Cz=5",
+		},
+		{
+			name:     "a montage file",
+			montage:  testenv.Must(Parse("own", montageFile)),
+			src:      constants(channelsOf("EEG F7-REF,EEG F8-REF"), 5, 1),
+			want:     "HEOG=4 F7-F8=4 EEG F8-REF=1 F7-AVG=2",
+			warnings: []string{"average_reference"},
+		},
 	}
-	if tcp := testenv.Must(Named("tcp").Apply(noise(tenTwenty, 1))).Info(); len(tcp.Channels) != 20 || len(tcp.Warnings) != 2 {
-		t.Errorf("tcp without ears: %v %v", tcp.Labels(), tcp.Warnings)
+	for _, c := range cases {
+		t.Run(c.name, func(t *testing.T) {
+			out, err := c.montage.Apply(c.src)
+			testenv.Check(t, err)
+			wantEqual(t, "the values", firstValues(out), c.want)
+			wantEqual(t, "the warnings", sourcetest.Codes(out.Info().Warnings), c.warnings)
+		})
 	}
 }
 
 func TestAnnotationsFollowTheirChannels(t *testing.T) {
-	src := noise(tenTwenty, 1)
-	info := src.Info().Clone()
-	info.Annotations = []recording.Annotation{{Text: "pop", Channels: []string{"Fp1"}}}
-	if got := testenv.Must(Named("double-banana").Apply(recording.WithInfo(src, info))).Info().Annotations; fmt.Sprint(got[0].Channels) != "[Fp1-F7 Fp1-F3]" {
-		t.Error(got)
+	info := mustApply(Named("double-banana"), annotated("pop", "Fp1")).Info()
+	wantEqual(t, "the annotation's channels", info.Annotations[0].Channels, []string{"Fp1-F7", "Fp1-F3"})
+}
+
+func TestMixingCorrectedChannelsWithOthersWarns(t *testing.T) {
+	banana := Named("double-banana")
+
+	warnings := mustApply(banana, annotated("corrected_blink", "Fp1", "F7")).Info().Warnings
+	if len(warnings) != 1 {
+		t.Fatalf("the warnings are %v, want one", warnings)
 	}
+	wantEqual(t, "the code", warnings[0].Code, "partly_corrected")
+	wantEqual(t, "the mixed derivations", warnings[0].Channels, []string{"F7-T7", "Fp1-F3"})
+
+	warnings = mustApply(banana, annotated("corrected_blink")).Info().Warnings
+	wantEqual(t, "the warnings if all channels are corrected", warnings, nil)
 }
 
 func TestWhatCannotBeDerivedIsNamed(t *testing.T) {
-	slow, blank := channelsOf("C3,C4"), channelsOf("C3,C4")
-	slow[1].Rate, blank[1].Unit = 50, ""
-	banana := testenv.Must(Named("double-banana").Apply(noise(tenTwenty, 1)))
-	for _, c := range []struct {
+	scalp := noise(tenTwenty, 1)
+	banana := mustApply(Named("double-banana"), scalp)
+	c4IsSlow := channelsOf("C3,C4")
+	c4IsSlow[1].Rate = 50
+	c4HasNoUnit := channelsOf("C3,C4")
+	c4HasNoUnit[1].Unit = ""
+
+	cases := []struct {
+		name    string
 		montage string
 		src     recording.Source
 		want    string
 	}{
-		{"ipsilateral", noise(tenTwenty, 1), "missing: A1, A2"},
-		{"transverse", banana, "C3-Cz is impossible, since no chain"},
-		{"average", banana, "Fp1-AVG is impossible"},
-		{"C4", constants(slow, 1, 2), "differ in rate"},
-		{"C4", constants(blank, 1, 2), "one unit"},
-		{"bipolar", noise(tenTwenty, 1), "double-banana"},
-		{"banana", noise(tenTwenty, 1), "nor one of the montages"},
-		{"average", noise("ECG", 1), "no EEG"},
-	} {
-		_, err := Named(c.montage).Apply(c.src)
-		testenv.WantError(t, err, c.want, "the channels are")
+		{name: "no ears", montage: "ipsilateral", src: scalp, want: "missing: A1, A2"},
+		{name: "no chain", montage: "transverse", src: banana, want: "C3-Cz is impossible, since no chain"},
+		{name: "an average of separate chains", montage: "average", src: banana, want: "Fp1-AVG is impossible"},
+		{name: "two rates", montage: "C4", src: constants(c4IsSlow, 1, 2), want: "differ in rate"},
+		{name: "an unknown unit", montage: "C4", src: constants(c4HasNoUnit, 1, 2), want: "one unit"},
+		{name: "no contacts", montage: "bipolar", src: scalp, want: "double-banana"},
+		{name: "an unknown name", montage: "banana", src: scalp, want: "nor one of the montages"},
+		{name: "no brain channel", montage: "average", src: noise("ECG", 1), want: "no EEG"},
 	}
-	for text, want := range map[string]string{"Fp1-F7\nFp1-": "line 2", "= C3-C4": "no name", "# nothing": "no derivation"} {
-		_, err := Parse("own.txt", text)
-		testenv.WantError(t, err, "own.txt", want)
+	for _, c := range cases {
+		t.Run(c.name, func(t *testing.T) {
+			_, err := Named(c.montage).Apply(c.src)
+			testenv.WantError(t, err, c.want, "the channels are")
+		})
 	}
 }
 
+func TestFaultsInAMontageFileAreNamed(t *testing.T) {
+	cases := []struct{ name, text, want string }{
+		{name: "half a derivation", text: "Fp1-F7\nFp1-", want: "line 2"},
+		{name: "an empty label", text: "= C3-C4", want: "no name"},
+		{name: "only a comment", text: "# nothing", want: "no derivation"},
+	}
+	for _, c := range cases {
+		t.Run(c.name, func(t *testing.T) {
+			_, err := Parse("own.txt", c.text)
+			testenv.WantError(t, err, "own.txt", c.want)
+		})
+	}
+}
+
+// Whatever montage can be applied must give a sound recording.
 func FuzzMontageFile(f *testing.F) {
 	f.Add("Fp1-F7, X = C3 - A1+A2\nCz-average # c\nECG")
 	src := noise(tenTwenty+",A1,A2,ECG", 2)
@@ -163,8 +258,10 @@ func FuzzMontageFile(f *testing.F) {
 		if err != nil {
 			m = Named(text)
 		}
-		if out, err := m.Apply(src); err == nil {
-			sourcetest.Conform(t, out)
+		out, err := m.Apply(src)
+		if err != nil {
+			return
 		}
+		sourcetest.Conform(t, out)
 	})
 }

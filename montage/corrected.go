@@ -11,19 +11,11 @@ import (
 // warnOfPartlyCorrected names the derivations that subtract channels with blinks from channels without.
 // The blinks come back in those, often upside down, under an annotation that calls them corrected.
 func (p *planner) warnOfPartlyCorrected(annotations []recording.Annotation) {
-	corrected := map[string]bool{}
-	for _, a := range annotations {
-		if a.Text != "corrected_blink" && a.Text != "corrected_eye_movement" {
-			continue
-		}
-		if len(a.Channels) == 0 {
-			return // all channels were corrected
-		}
-		for _, label := range a.Channels {
-			corrected[label] = true
-		}
+	corrected, all := correctedChannels(annotations)
+	if all {
+		return
 	}
-	isCorrected := func(c int) bool { return corrected[p.channels[c].Label] }
+	isCorrected := func(c int) bool { return corrected[p.graph.channels[c].Label] }
 	isUncorrected := func(c int) bool { return !isCorrected(c) }
 
 	var mixed []string
@@ -33,15 +25,38 @@ func (p *planner) warnOfPartlyCorrected(annotations []recording.Annotation) {
 			mixed = append(mixed, o.channel.Label)
 		}
 	}
-	if mixed == nil {
+	if len(mixed) == 0 {
 		return
 	}
-	const listed = 12
-	list := strings.Join(mixed[:min(len(mixed), listed)], ", ")
-	if len(mixed) > listed {
-		list += fmt.Sprintf(" and %d more", len(mixed)-listed)
+
+	const mostListed = 12
+	list := strings.Join(mixed[:min(len(mixed), mostListed)], ", ")
+	if len(mixed) > mostListed {
+		list += fmt.Sprintf(" and %d more", len(mixed)-mostListed)
 	}
-	p.warnings = append(p.warnings, recording.Warning{Code: "partly_corrected", Channels: mixed,
-		Message: "blinks were removed from only some channels, and come back where the montage mixes those with others; " +
-			"correct the original with Options.Channels set to eeg first: " + list})
+	p.warnings = append(p.warnings, recording.Warning{
+		Code:     "partly_corrected",
+		Channels: mixed,
+		Message: "blinks were removed from only some channels, " +
+			"and come back where the montage mixes those with others; " +
+			"correct the original with Options.Channels set to eeg first: " + list,
+	})
+}
+
+// correctedChannels returns the labels of the channels that blinks or eye
+// movements were removed from, unless an annotation says that it was all of them.
+func correctedChannels(annotations []recording.Annotation) (labels map[string]bool, all bool) {
+	labels = map[string]bool{}
+	for _, a := range annotations {
+		if a.Text != "corrected_blink" && a.Text != "corrected_eye_movement" {
+			continue
+		}
+		if len(a.Channels) == 0 {
+			return nil, true
+		}
+		for _, label := range a.Channels {
+			labels[label] = true
+		}
+	}
+	return labels, false
 }

@@ -9,63 +9,67 @@ import (
 	"github.com/eegmend/eegmend/recording"
 )
 
-// mean is a reference that several outputs share. Its members, and the paths
-// to all nodes, are measured from one root; without members it is that root.
-type mean struct {
-	paths   map[string][]term
-	members [][]term
-}
-
-// output is a sum of recorded channels, less a reference.
+// output is a channel of the result: a sum of recorded channels, less a mean.
 type output struct {
-	channel   recording.Channel
-	terms     []term
-	reference *mean
-	// asRecorded means that it is one channel, with its stored values.
+	channel recording.Channel
+	terms   []term
+	// mean is nil if the terms are all there is.
+	mean *reference
+	// asRecorded means that it is the channel of its one term, with that channel's stored values.
 	asRecorded bool
 }
 
-func (o output) uses(channel int) bool {
-	return slices.ContainsFunc(o.terms, func(t term) bool { return t.channel == channel })
-}
-
-func (o output) sources() (channels []int) {
+// sources returns the recorded channels that an output needs. One may occur several times.
+func (o output) sources() []int {
 	terms := o.terms
-	if o.reference != nil {
-		terms = slices.Concat(terms, slices.Concat(o.reference.members...))
+	if o.mean != nil {
+		terms = slices.Concat(terms, slices.Concat(o.mean.members...))
 	}
-	for _, t := range terms {
-		channels = append(channels, t.channel)
+	channels := make([]int, len(terms))
+	for k, t := range terms {
+		channels[k] = t.channel
 	}
 	return channels
 }
 
+// derived is a recording with a montage applied. It computes its samples as they are read.
 type derived struct {
 	base    recording.Source
 	info    recording.Info
 	outputs []output
+	// sources holds those of each output.
 	sources [][]int
 }
 
 func newDerived(base recording.Source, outputs []output, warnings []recording.Warning) *derived {
 	d := &derived{base: base, info: base.Info().Clone(), outputs: outputs}
-	d.info.Channels, d.info.Warnings = nil, append(d.info.Warnings, warnings...)
-	heirs := map[string][]string{}
+	d.info.Warnings = append(d.info.Warnings, warnings...)
+	retieAnnotations(d.info.Annotations, d.info.Channels, outputs)
+
+	d.info.Channels = nil
 	for _, o := range outputs {
-		d.info.Channels, d.sources = append(d.info.Channels, o.channel), append(d.sources, o.sources())
-		for _, t := range o.terms {
-			label := base.Info().Channels[t.channel].Label
-			heirs[label] = append(heirs[label], o.channel.Label)
-		}
-	}
-	for k, a := range d.info.Annotations {
-		var tied []string
-		for _, label := range a.Channels {
-			tied = append(tied, heirs[label]...)
-		}
-		d.info.Annotations[k].Channels = unique(tied)
+		d.info.Channels = append(d.info.Channels, o.channel)
+		d.sources = append(d.sources, o.sources())
 	}
 	return d
+}
+
+// retieAnnotations ties each annotation of a recorded channel to the outputs that have that channel as a term.
+func retieAnnotations(annotations []recording.Annotation, recorded []recording.Channel, outputs []output) {
+	derivedFrom := map[string][]string{}
+	for _, o := range outputs {
+		for _, t := range o.terms {
+			label := recorded[t.channel].Label
+			derivedFrom[label] = append(derivedFrom[label], o.channel.Label)
+		}
+	}
+	for k, a := range annotations {
+		var tied []string
+		for _, label := range a.Channels {
+			tied = append(tied, derivedFrom[label]...)
+		}
+		annotations[k].Channels = unique(tied)
+	}
 }
 
 func (d *derived) Info() recording.Info { return d.info }
@@ -74,77 +78,129 @@ func (d *derived) Read(ranges ...recording.Range) error {
 	if err := d.info.CheckRanges(ranges); err != nil {
 		return err
 	}
-	var direct []recording.Range
-	together := map[recording.Span][]recording.Range{}
+
+	// Ranges that cover the same span are computed together, so that they share their sources.
+	var asRecorded []recording.Range
+	bySpan := map[recording.Span][]recording.Range{}
 	for _, r := range ranges {
-		if o := &d.outputs[r.Channel]; o.asRecorded {
-			direct = append(direct, recording.Range{Channel: o.terms[0].channel, Start: r.Start, Samples: r.Samples})
+		o := &d.outputs[r.Channel]
+		if o.asRecorded {
+			r.Channel = o.terms[0].channel
+			asRecorded = append(asRecorded, r)
 		} else {
-			together[r.Span()] = append(together[r.Span()], r)
+			bySpan[r.Span()] = append(bySpan[r.Span()], r)
 		}
 	}
-	for span, group := range together {
-		if err := d.derive(span, group); err != nil {
+
+	for span, group := range bySpan {
+		if err := d.compute(span, group); err != nil {
 			return err
 		}
 	}
-	return d.base.Read(direct...)
+	return d.base.Read(asRecorded...)
 }
 
-// derive fills ranges that all cover one span, in pieces that bound the memory for their sources.
-func (d *derived) derive(span recording.Span, ranges []recording.Range) error {
-	piece := min(span.Len(), 4096)
-	described := d.base.Info().Channels
-	place := make([]int, len(described)) // in inputs, from 1
-	var inputs []recording.Range
+// compute fills ranges that all cover one span. It works in blocks, which bounds the memory for their sources.
+func (d *derived) compute(span recording.Span, ranges []recording.Range) error {
+	const blockSamples = 4096
+	size := min(span.Len(), blockSamples)
+
+	block := newSourceBlock(d.base)
 	for _, r := range ranges {
-		for _, c := range d.sources[r.Channel] {
-			if place[c] == 0 {
-				inputs = append(inputs, recording.Range{Channel: c, Samples: make([]float64, piece)})
-				place[c] = len(inputs)
-			}
-		}
+		block.include(d.sources[r.Channel], size)
 	}
-	sum := func(dst []float64, terms []term, unit float64) {
-		clear(dst)
-		for _, t := range terms {
-			floats.AddScaled(dst, t.weight*(voltsOrOne(described[t.channel])/unit), inputs[place[t.channel]-1].Samples)
-		}
-	}
-	for at := 0; at < span.Len(); at += piece {
-		n := min(piece, span.Len()-at)
-		for k := range inputs {
-			inputs[k].Start, inputs[k].Samples = span.Start+at, inputs[k].Samples[:n]
-		}
-		if err := recording.ReadPhysical(d.base, inputs...); err != nil {
+
+	for done := 0; done < span.Len(); done += size {
+		length := min(size, span.Len()-done)
+		if err := block.read(span.Start+done, length); err != nil {
 			return err
 		}
-		references := map[*mean][]float64{}
 		for _, r := range ranges {
-			o, dst := &d.outputs[r.Channel], r.Samples[at:at+n]
-			unit := voltsOrOne(o.channel)
-			if sum(dst, o.terms, unit); o.reference == nil {
-				continue
-			}
-			if references[o.reference] == nil {
-				references[o.reference] = o.reference.volts(n, sum)
-			}
-			floats.AddScaled(dst, -1/unit, references[o.reference])
+			block.evaluate(r.Samples[done:done+length], &d.outputs[r.Channel])
 		}
 	}
 	return nil
 }
 
-// volts returns n samples of the mean. An average of many leaves out members
-// while they are NaN, so that one channel's gap does not spread to all.
-func (m *mean) volts(n int, sum func(dst []float64, terms []term, unit float64)) []float64 {
-	total, count, member := make([]float64, n), make([]float64, n), make([]float64, n)
-	for _, terms := range m.members {
-		sum(member, terms, 1)
-		for k, v := range member {
-			if !math.IsNaN(v-v) || len(m.members) <= 2 {
-				total[k] += v
-				count[k]++
+// sourceBlock holds the physical values of some recorded channels over one span.
+type sourceBlock struct {
+	src      recording.Source
+	channels []recording.Channel
+	// ranges has one for each included channel, and buffers has that range's memory by channel.
+	ranges  []recording.Range
+	buffers [][]float64
+	// means holds those that were computed for this span, in volts.
+	means map[*reference][]float64
+}
+
+func newSourceBlock(src recording.Source) *sourceBlock {
+	channels := src.Info().Channels
+	return &sourceBlock{
+		src:      src,
+		channels: channels,
+		buffers:  make([][]float64, len(channels)),
+		means:    map[*reference][]float64{},
+	}
+}
+
+// include makes room for size samples of each of the channels that has none yet.
+func (b *sourceBlock) include(channels []int, size int) {
+	for _, c := range channels {
+		if b.buffers[c] == nil {
+			b.buffers[c] = make([]float64, size)
+			b.ranges = append(b.ranges, recording.Range{Channel: c})
+		}
+	}
+}
+
+// read moves the block to another span.
+func (b *sourceBlock) read(start, length int) error {
+	clear(b.means)
+	for k := range b.ranges {
+		r := &b.ranges[k]
+		r.Start = start
+		r.Samples = b.buffers[r.Channel][:length]
+	}
+	return recording.ReadPhysical(b.src, b.ranges...)
+}
+
+// evaluate sets dst to an output's values over the block, in that output's unit.
+func (b *sourceBlock) evaluate(dst []float64, o *output) {
+	unit := voltsOrOne(o.channel)
+	b.sum(dst, o.terms, unit)
+	if o.mean == nil {
+		return
+	}
+	if b.means[o.mean] == nil {
+		b.means[o.mean] = b.mean(o.mean.members, len(dst))
+	}
+	floats.AddScaled(dst, -1/unit, b.means[o.mean])
+}
+
+// sum sets dst to the sum of the terms, in a unit of the given number of volts.
+func (b *sourceBlock) sum(dst []float64, terms []term, unit float64) {
+	clear(dst)
+	for _, t := range terms {
+		conversion := voltsOrOne(b.channels[t.channel]) / unit
+		floats.AddScaled(dst, t.weight*conversion, b.buffers[t.channel][:len(dst)])
+	}
+}
+
+// mean returns the mean of some sums, in volts. An average of many leaves out a
+// member while it is NaN or Inf, so that one channel's gap does not spread to all.
+// A linked pair does not, since one electrode alone would be another reference.
+func (b *sourceBlock) mean(members [][]term, length int) []float64 {
+	isPair := len(members) <= 2
+	total := make([]float64, length)
+	count := make([]float64, length)
+	member := make([]float64, length)
+	for _, terms := range members {
+		b.sum(member, terms, 1)
+		for n, v := range member {
+			finite := !math.IsNaN(v - v) // Inf - Inf is NaN too
+			if finite || isPair {
+				total[n] += v
+				count[n]++
 			}
 		}
 	}
@@ -152,6 +208,7 @@ func (m *mean) volts(n int, sum func(dst []float64, terms []term, unit float64))
 	return total
 }
 
+// voltsOrOne returns the size of a channel's unit in volts. Other units are never converted, and count as 1.
 func voltsOrOne(c recording.Channel) float64 {
 	if volts, ok := c.Volts(); ok {
 		return volts

@@ -14,18 +14,20 @@ func Example() {
 		{Label: "EEG T3-REF", Unit: "mV", Rate: 256},
 		{Label: "EEG EKG1-REF", Unit: "uV", Rate: 256},
 	}}
-	for _, l := range montage.Describe(info.Channels) {
-		fmt.Println(l.Electrode, l.Type)
+	for _, label := range montage.Describe(info.Channels) {
+		fmt.Println(label.Electrode, label.Type)
 	}
+
 	src, err := recording.FromSamples(info, [][]float64{{80}, {0.05}, {900}})
 	if err != nil {
 		log.Fatal(err)
 	}
+	// T7 is the new name of T3. Its millivolts are converted before they are subtracted.
 	derived, err := montage.Named("T7").Apply(src)
 	if err != nil {
 		log.Fatal(err)
 	}
-	first := recording.Range{Samples: make([]float64, 1)}
+	first := recording.Range{Channel: 0, Samples: make([]float64, 1)}
 	if err := recording.ReadPhysical(derived, first); err != nil {
 		log.Fatal(err)
 	}

@@ -7,14 +7,11 @@ import (
 	"github.com/eegmend/eegmend/recording"
 )
 
-// term is a recorded channel times a weight.
-type term struct {
-	channel int
-	weight  float64
-}
-
-// graph has an electrode or reference at each node, and a recorded channel on
-// each edge. A derivation is then a path, whether the input is referential or bipolar.
+// graph has an electrode or a reference at each node, and on each edge the
+// recorded channel that is the difference of its two ends. A derivation is then
+// the sum along a path, whether the input is referential or bipolar.
+//
+// A node is known by its standard name, as in [Label].
 type graph struct {
 	channels []recording.Channel
 	labels   []Label
@@ -27,7 +24,14 @@ type graph struct {
 // commonReference is the node of channels that name no reference, or only "REF".
 const commonReference = ""
 
-func ends(l Label) (plus, minus string) {
+// term is a recorded channel times a weight.
+type term struct {
+	channel int
+	weight  float64
+}
+
+// ends returns the two nodes whose difference a channel records.
+func (l Label) ends() (plus, minus string) {
 	if l.Reference == "REF" {
 		return l.Electrode, commonReference
 	}
@@ -35,16 +39,25 @@ func ends(l Label) (plus, minus string) {
 }
 
 func newGraph(channels []recording.Channel) *graph {
-	g := &graph{channels, Describe(channels), map[string][]int{}, map[string]string{}}
-	for c, l := range g.labels {
-		plus, minus := ends(l)
-		if plus == "" || plus == minus || l.Type == recording.Trigger {
+	g := &graph{
+		channels: channels,
+		labels:   Describe(channels),
+		edges:    map[string][]int{},
+		spelled:  map[string]string{},
+	}
+	for c, label := range g.labels {
+		plus, minus := label.ends()
+		if plus == "" || plus == minus || label.Type == recording.Trigger {
 			continue
 		}
-		g.edges[plus], g.edges[minus] = append(g.edges[plus], c), append(g.edges[minus], c)
-		if g.spelled[plus] = l.written.name; g.spelled[minus] == "" {
-			g.spelled[minus] = l.written.reference
-			if strings.Trim(l.written.reference, "0123456789") == "" {
+		g.edges[plus] = append(g.edges[plus], c)
+		g.edges[minus] = append(g.edges[minus], c)
+
+		// An electrode's own channel spells it best. A bare number, as in A'1-2, is no spelling at all.
+		g.spelled[plus] = label.written.name
+		if g.spelled[minus] == "" {
+			g.spelled[minus] = label.written.reference
+			if strings.Trim(label.written.reference, "0123456789") == "" {
 				g.spelled[minus] = minus
 			}
 		}
@@ -52,72 +65,108 @@ func newGraph(channels []recording.Channel) *graph {
 	return g
 }
 
+// has reports whether any channel touches a node.
+func (g *graph) has(node string) bool { return len(g.edges[node]) > 0 }
+
+// firstLabel returns the label of the first channel that touches a node, which gives the node its type.
+func (g *graph) firstLabel(node string) Label { return g.labels[g.edges[node][0]] }
+
 // node returns the node of an electrode's name or a channel's label.
 func (g *graph) node(name string) (string, bool) {
-	if c := g.recorded(name); c >= 0 {
+	if c, ok := g.channelLabelled(name); ok {
 		name = g.labels[c].Electrode
 	}
+	name = trim(asciiPunctuation.Replace(name))
+
+	// T3 is the node T7 on the scalp, but stays T3 as a contact of a shaft.
 	for _, scalp := range []bool{true, false} {
-		if node := (labelSet{}).standardName(trim(primes.Replace(name)), scalp); node != commonReference && g.edges[node] != nil {
+		node := standardName(name, scalp)
+		if node != commonReference && g.has(node) {
 			return node, true
 		}
 	}
 	return "", false
 }
 
-// recorded returns the first channel with the given label, or -1.
-func (g *graph) recorded(label string) int {
-	return slices.IndexFunc(g.channels, func(c recording.Channel) bool { return strings.EqualFold(trim(c.Label), trim(label)) })
+// channelLabelled returns the first channel with the given label.
+func (g *graph) channelLabelled(label string) (int, bool) {
+	c := slices.IndexFunc(g.channels, func(channel recording.Channel) bool { return sameLabel(channel.Label, label) })
+	return c, c >= 0
 }
+
+// anyRate lets [graph.paths] mix channels of all rates.
+const anyRate = 0
 
 // paths returns, for each node that can be reached from root by channels of
 // one rate, the shortest sum of channels that gives that node minus root.
-// A rate of 0 allows all channels.
+// It searches breadth first.
 func (g *graph) paths(root string, rate float64) map[string][]term {
-	found := map[string][]term{root: nil}
-	for queue := []string{root}; len(queue) > 0; queue = queue[1:] {
+	paths := map[string][]term{root: nil}
+	queue := []string{root}
+	for len(queue) > 0 {
 		from := queue[0]
+		queue = queue[1:]
 		for _, c := range g.edges[from] {
-			to, minus := ends(g.labels[c])
-			weight := 1.0
-			if to == from {
-				to, weight = minus, -1
+			if rate != anyRate && g.channels[c].Rate != rate {
+				continue
 			}
-			if _, seen := found[to]; !seen && (rate == 0 || g.channels[c].Rate == rate) {
-				found[to], queue = append(slices.Clip(found[from]), term{c, weight}), append(queue, to)
+			to, step := g.cross(c, from)
+			if _, seen := paths[to]; !seen {
+				paths[to] = append(slices.Clone(paths[from]), step)
+				queue = append(queue, to)
 			}
 		}
 	}
-	return found
+	return paths
+}
+
+// cross returns the other end of a channel, and the term that gives that end minus this one.
+func (g *graph) cross(channel int, from string) (to string, step term) {
+	plus, minus := g.labels[channel].ends()
+	if from == plus {
+		return minus, term{channel: channel, weight: -1}
+	}
+	return plus, term{channel: channel, weight: 1}
+}
+
+// connected reports whether channels of any rates lead from a node to all of the others.
+func (g *graph) connected(node string, others []string) bool {
+	paths := g.paths(node, anyRate)
+	for _, other := range others {
+		if _, reached := paths[other]; !reached {
+			return false
+		}
+	}
+	return true
 }
 
 // electrodes returns the electrodes of one type in the file's order. One that
 // is the reference of all of them was not recorded, and does not count.
 func (g *graph) electrodes(t recording.Type) []string {
-	var own, references []string
-	for _, l := range g.labels {
-		if plus, minus := ends(l); l.Type == t && g.edges[plus] != nil && plus != commonReference {
-			own, references = append(own, plus), append(references, minus)
+	var electrodes, references []string
+	for _, label := range g.labels {
+		plus, minus := label.ends()
+		if label.Type == t && plus != commonReference && g.has(plus) {
+			electrodes = append(electrodes, plus)
+			references = append(references, minus)
 		}
 	}
-	if references = unique(references); len(references) > 1 {
-		own = append(own, slices.DeleteFunc(references, func(node string) bool {
-			_, numbered := parseContact(node)
-			return !numbered && !isScalp(node)
-		})...)
+
+	// In a bipolar recording, the last electrode of a chain shows only as a reference.
+	references = unique(references)
+	if len(references) > 1 {
+		for _, node := range references {
+			if isContact(node) || isScalp(node) {
+				electrodes = append(electrodes, node)
+			}
+		}
 	}
-	return unique(own)
+	return unique(electrodes)
 }
 
-// bad reports whether an electrode's own channel is marked as bad.
-func (g *graph) bad(node string) bool {
-	return slices.ContainsFunc(g.edges[node], func(c int) bool { return g.channels[c].Bad && g.labels[c].Electrode == node })
-}
-
-func unique(names []string) []string {
-	seen := map[string]bool{}
-	return slices.DeleteFunc(names, func(name string) bool {
-		defer func() { seen[name] = true }()
-		return seen[name]
+// isBad reports whether an electrode's own channel is marked as bad.
+func (g *graph) isBad(node string) bool {
+	return slices.ContainsFunc(g.edges[node], func(c int) bool {
+		return g.channels[c].Bad && g.labels[c].Electrode == node
 	})
 }

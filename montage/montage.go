@@ -1,27 +1,28 @@
 package montage
 
-import (
-	"errors"
-	"fmt"
-	"slices"
-	"strings"
-)
+import "strings"
 
 // Montage is a rule for deriving channels. Get one from [Named] or [Parse].
 type Montage struct {
-	name        string
+	// name is what errors call it.
+	name string
+	// derivations is nil if they depend on the electrodes that a recording has.
 	derivations []derivation
-	// reference, if there are no derivations, is taken from every electrode: electrode names, or one of the two below.
+	// reference then says what to subtract from each electrode: the mean of the
+	// electrodes that it names, or else averageName or bipolarName alone.
 	reference []string
 }
 
 const (
+	// averageName stands for the mean of all electrodes of a type.
 	averageName = "average"
+	// bipolarName stands for the next contact on the same shaft, strip or grid.
 	bipolarName = "bipolar"
 )
 
 // derivation is an electrode minus the mean of others. Without others, it is a channel as recorded.
 type derivation struct {
+	// label is the one that the user gave it, if any.
 	label string
 	plus  string
 	minus []string
@@ -31,33 +32,46 @@ type derivation struct {
 	optional bool
 }
 
-// The lists follow guideline 3 of the American Clinical Neurophysiology Society, and the TUH corpus for tcp.
+// Chains of derivations, from front to back or from left to right. Each ends in a space, so that they can be joined.
 const (
-	leftTemporal       = "Fp1-F7 F7-T7 T7-P7 P7-O1 "
-	leftParasagittal   = "Fp1-F3 F3-C3 C3-P3 P3-O1 "
-	midline            = "Fz-Cz Cz-Pz "
-	rightParasagittal  = "Fp2-F4 F4-C4 C4-P4 P4-O2 "
-	rightTemporal      = "Fp2-F8 F8-T8 T8-P8 P8-O2 "
-	frontalRow         = "F7-F3 F3-Fz Fz-F4 F4-F8 "
-	centralRow         = "T7-C3 C3-Cz Cz-C4 C4-T8 "
-	parietalRow        = "P7-P3 P3-Pz Pz-P4 P4-P8 "
-	longitudinal       = leftTemporal + leftParasagittal + midline + rightParasagittal + rightTemporal
-	transverse         = "F7-Fp1 Fp1-Fp2 Fp2-F8 " + frontalRow + centralRow + parietalRow + "P7-O1 O1-O2 O2-P8"
-	ipsilateral        = "F7-A1 T7-A1 P7-A1 Fp1-A1 F3-A1 C3-A1 P3-A1 O1-A1 Fz-A1 Pz-A2 Fp2-A2 F4-A2 C4-A2 P4-A2 O2-A2 F8-A2 T8-A2 P8-A2"
-	optionalDerivation = "?"
+	leftTemporal      = "Fp1-F7 F7-T7 T7-P7 P7-O1 "
+	leftParasagittal  = "Fp1-F3 F3-C3 C3-P3 P3-O1 "
+	midline           = "Fz-Cz Cz-Pz "
+	rightParasagittal = "Fp2-F4 F4-C4 C4-P4 P4-O2 "
+	rightTemporal     = "Fp2-F8 F8-T8 T8-P8 P8-O2 "
+
+	frontalRow  = "F7-F3 F3-Fz Fz-F4 F4-F8 "
+	centralRow  = "T7-C3 C3-Cz Cz-C4 C4-T8 "
+	parietalRow = "P7-P3 P3-Pz Pz-P4 P4-P8 "
 )
 
-var lists = map[string]string{
+// The montages that have two names.
+const (
+	longitudinal = leftTemporal + leftParasagittal + midline + rightParasagittal + rightTemporal
+	transverse   = "F7-Fp1 Fp1-Fp2 Fp2-F8 " + frontalRow + centralRow + parietalRow + "P7-O1 O1-O2 O2-P8"
+	ipsilateral  = "F7-A1 T7-A1 P7-A1 Fp1-A1 F3-A1 C3-A1 P3-A1 O1-A1 Fz-A1 " +
+		"Pz-A2 Fp2-A2 F4-A2 C4-A2 P4-A2 O2-A2 F8-A2 T8-A2 P8-A2"
+)
+
+// optionalMark comes before a derivation in standardMontages that a recording may lack the electrodes for.
+const optionalMark = "?"
+
+// standardMontages holds the derivations of each montage that has a fixed list. The lists follow
+// guideline 3 of the American Clinical Neurophysiology Society (ACNS), and the TUH corpus for tcp.
+var standardMontages = map[string]string{
 	"double-banana": longitudinal,
 	"lb-18.1":       longitudinal,
 	"lb-18.2":       midline + leftParasagittal + rightParasagittal + leftTemporal + rightTemporal,
 	"lb-18.3":       leftTemporal + rightTemporal + leftParasagittal + rightParasagittal + midline,
-	"transverse":    transverse,
-	"tb-18.1":       transverse,
-	"tb-18.2":       "Fp1-Fp2 " + frontalRow + "A1-T7 " + centralRow + "T8-A2 " + parietalRow + "O1-O2 " + midline,
-	"ipsilateral":   ipsilateral,
-	"r-18.1":        ipsilateral,
-	"tcp":           leftTemporal + rightTemporal + "?A1-T7 " + centralRow + "?T8-A2 " + leftParasagittal + rightParasagittal,
+
+	"transverse": transverse,
+	"tb-18.1":    transverse,
+	"tb-18.2":    "Fp1-Fp2 " + frontalRow + "A1-T7 " + centralRow + "T8-A2 " + parietalRow + "O1-O2 " + midline,
+
+	"ipsilateral": ipsilateral,
+	"r-18.1":      ipsilateral,
+
+	"tcp": leftTemporal + rightTemporal + "?A1-T7 " + centralRow + "?T8-A2 " + leftParasagittal + rightParasagittal,
 }
 
 // Named returns a built-in montage: double-banana, transverse, tcp, average,
@@ -65,86 +79,28 @@ var lists = map[string]string{
 // ACNS name such as LB-18.2. Any other name is taken for a reference
 // electrode, or several joined by "+".
 func Named(name string) Montage {
-	m, key := Montage{name: name}, strings.NewReplacer("_", "-", " ", "-").Replace(strings.ToLower(strings.TrimSpace(name)))
+	key := strings.ToLower(strings.TrimSpace(name))
+	key = strings.NewReplacer("_", "-", " ", "-").Replace(key)
+
+	if list, ok := standardMontages[key]; ok {
+		return Montage{name: name, derivations: parseStandard(list)}
+	}
 	switch key {
 	case averageName, bipolarName:
-		m.reference = []string{key}
+		return Montage{name: name, reference: []string{key}}
 	case "linked-ears":
-		m.reference = []string{"A1", "A2"}
-	default:
-		for pair := range strings.FieldsSeq(lists[key]) {
-			pair, optional := strings.CutPrefix(pair, optionalDerivation)
-			plus, minus, _ := strings.Cut(pair, "-")
-			m.derivations = append(m.derivations, derivation{plus: plus, minus: []string{minus}, optional: optional})
-		}
-		if m.derivations == nil {
-			m.reference = splitSum(name)
-		}
+		return Montage{name: name, reference: []string{"A1", "A2"}}
 	}
-	return m
+	return Montage{name: name, reference: splitSum(name)}
 }
 
-func splitSum(text string) []string {
-	names := strings.Split(strings.Trim(text, "() "), "+")
-	for k := range names {
-		names[k] = strings.TrimSpace(names[k])
+// parseStandard reads an entry of standardMontages.
+func parseStandard(list string) []derivation {
+	var derivations []derivation
+	for entry := range strings.FieldsSeq(list) {
+		pair, optional := strings.CutPrefix(entry, optionalMark)
+		plus, minus, _ := strings.Cut(pair, "-")
+		derivations = append(derivations, derivation{plus: plus, minus: []string{minus}, optional: optional})
 	}
-	return names
-}
-
-// Parse reads a montage with a derivation on each line, or several with commas between:
-//
-//	# a comment
-//	Fp1-F7, F7-T7
-//	C3 - M1+M2
-//	Cz-average
-//	HEOG = F7-F8
-//	ECG
-//
-// A name alone is that channel as it was recorded.
-func Parse(name, text string) (Montage, error) {
-	m := Montage{name: name}
-	for n, line := range strings.Split(text, "\n") {
-		line, _, _ = strings.Cut(line, "#")
-		for entry := range strings.FieldsFuncSeq(line, func(r rune) bool { return r == ',' || r == ';' }) {
-			if entry = strings.Trim(strings.TrimSpace(entry), `"`); entry == "" {
-				continue
-			}
-			d, err := parseDerivation(entry)
-			if err != nil {
-				return m, fmt.Errorf("%s, line %d: %w; write a derivation as Fp1-F7, C3-M1+M2 or NAME = F7-F8", name, n+1, err)
-			}
-			if m.derivations = append(m.derivations, d); len(m.derivations) > maxDerivations {
-				return m, fmt.Errorf("%s has more derivations than the limit of %d", name, maxDerivations)
-			}
-		}
-	}
-	if m.derivations == nil {
-		return m, fmt.Errorf("%s holds no derivation; write one on each line, such as Fp1-F7", name)
-	}
-	return m, nil
-}
-
-const maxDerivations = 4096
-
-func parseDerivation(entry string) (d derivation, err error) {
-	if label, rest, named := strings.Cut(entry, "="); named {
-		if d.label, entry = strings.TrimSpace(label), rest; d.label == "" {
-			return d, errors.New("there is no name before the =")
-		}
-	}
-	d.text = strings.TrimSpace(entry)
-	// Spaces around the minus let it stand between labels that hold one themselves.
-	entry = primes.Replace(d.text)
-	plus, minus, subtracts := strings.Cut(entry, " - ")
-	if !subtracts {
-		plus, minus, subtracts = strings.Cut(entry, "-")
-	}
-	if d.plus = strings.TrimSpace(plus); subtracts {
-		d.minus = splitSum(minus)
-	}
-	if d.plus == "" || slices.Contains(d.minus, "") {
-		return d, fmt.Errorf("an electrode is missing in %q", d.text)
-	}
-	return d, nil
+	return derivations
 }

@@ -26,93 +26,106 @@ func Select(channels []recording.Channel, patterns ...string) ([]int, error) {
 	taken := make([]bool, len(channels))
 	for _, pattern := range patterns {
 		matches := match(channels, labels, strings.TrimSpace(pattern))
-		if matches == nil {
+		if len(matches) == 0 {
 			return nil, fmt.Errorf("no channel matches %q; %s", pattern, listChannels(channels))
 		}
 		for _, c := range matches {
 			if !taken[c] {
-				selected, taken[c] = append(selected, c), true
+				taken[c] = true
+				selected = append(selected, c)
 			}
 		}
 	}
 	return selected, nil
 }
 
-func listChannels(channels []recording.Channel) string {
-	const most = 300
-	names := recording.Info{Channels: channels}.Labels()
-	switch {
-	case len(names) == 0:
-		return "the recording has no channels"
-	case len(names) > most:
-		names = append(names[:most], fmt.Sprintf("and %d more", len(names)-most))
-	}
-	return "the channels are " + strings.Join(names, ", ")
-}
-
 // match tries the ways to read a pattern from the most literal on, and stops at the first that finds something.
 func match(channels []recording.Channel, labels []Label, pattern string) []int {
-	wantedType, _ := recording.ParseType(pattern) // stays empty for other patterns
-	wanted, index := spell(pattern), 0
-	if digits, ok := strings.CutPrefix(pattern, "#"); ok {
-		index, _ = strconv.Atoi(digits)
-	}
-	wildcard, globErr := glob.Compile(pattern)
-	for _, test := range []func(c int, l Label) bool{
-		func(c int, _ Label) bool { return channels[c].Label == pattern && string(wantedType) != pattern },
-		func(_ int, l Label) bool { return l.Type == wantedType },
-		func(c int, _ Label) bool { return strings.EqualFold(trim(channels[c].Label), trim(pattern)) },
-		func(c int, _ Label) bool { return c+1 == index || strings.EqualFold(pattern, "all") },
-		func(_ int, l Label) bool {
-			return wanted.name != "" && l.Electrode == labelSet{}.standardName(wanted.name, l.scalp) &&
-				(wanted.reference == "" || l.Reference == labelSet{}.standardReference(wanted, l.scalp))
-		},
-		func(c int, l Label) bool {
-			return globErr == nil && pattern != "" && slices.ContainsFunc([]string{channels[c].Label, l.written.name, l.Electrode}, wildcard.MatchString)
-		},
-	} {
-		var matches []int
-		for c, l := range labels {
-			if test(c, l) {
-				matches = append(matches, c)
-			}
-		}
-		if matches != nil {
+	m := matcher{channels: channels, labels: labels, pattern: pattern}
+	readings := []func() []int{m.byExactLabel, m.byType, m.byLabel, m.byNumber, m.byElectrode, m.byGlob}
+	for _, reading := range readings {
+		if matches := reading(); len(matches) > 0 {
 			return matches
 		}
 	}
 	return nil
 }
 
-// Frontal returns the EEG channels that record Fp1 or Fp2, against any
-// reference or as one. If there are none, it returns the frontal channels
-// that lie nearest to those two, and exact is false.
-func Frontal(channels []recording.Channel) (selected []int, exact bool, err error) {
-	// F7 and F8 lie this far from Fp1 and Fp2, and the whole F row a little further; beyond it blinks are too faint.
-	const reach = 0.75
-	labels := Describe(channels)
-	for c, l := range labels {
-		if l.Type == recording.EEG && l.scalp && slices.ContainsFunc([]string{l.Electrode, l.Reference}, func(e string) bool { return e == "Fp1" || e == "Fp2" }) {
-			selected = append(selected, c)
+// matcher has a method for each way to read a pattern, which returns the channels that match.
+type matcher struct {
+	channels []recording.Channel
+	labels   []Label
+	pattern  string
+}
+
+// where returns the channels that pass a test.
+func (m matcher) where(test func(c int) bool) []int {
+	var matches []int
+	for c := range m.channels {
+		if test(c) {
+			matches = append(matches, c)
 		}
 	}
-	if selected != nil {
-		return selected, true, nil
+	return matches
+}
+
+// byExactLabel lets "ECG" mean the channel of that label, while "ecg" is left to mean the type.
+func (m matcher) byExactLabel() []int {
+	if t, _ := recording.ParseType(m.pattern); string(t) == m.pattern {
+		return nil
 	}
-	for _, pole := range []string{"Fp1", "Fp2"} {
-		_, target, _ := scalpElectrode(pole)
-		nearest, least := -1, reach
-		for c, l := range labels {
-			if p, ok := l.Position(); ok && l.Type == recording.EEG && p.Distance(target) < least {
-				nearest, least = c, p.Distance(target)
-			}
+	return m.where(func(c int) bool { return m.channels[c].Label == m.pattern })
+}
+
+func (m matcher) byType() []int {
+	t, err := recording.ParseType(m.pattern)
+	if err != nil {
+		return nil
+	}
+	return m.where(func(c int) bool { return m.labels[c].Type == t })
+}
+
+func (m matcher) byLabel() []int {
+	return m.where(func(c int) bool { return sameLabel(m.channels[c].Label, m.pattern) })
+}
+
+// byNumber reads "#3" and "all".
+func (m matcher) byNumber() []int {
+	if strings.EqualFold(m.pattern, "all") {
+		return m.where(func(int) bool { return true })
+	}
+	digits, marked := strings.CutPrefix(m.pattern, "#")
+	number, err := strconv.Atoi(digits)
+	if !marked || err != nil {
+		return nil
+	}
+	return m.where(func(c int) bool { return c+1 == number })
+}
+
+// byElectrode compares standard names. A pattern that names no reference matches any.
+func (m matcher) byElectrode() []int {
+	wanted := parseSpelling(m.pattern)
+	if wanted.name == "" {
+		return nil
+	}
+	var alone labelSet // a pattern has no other labels to be read with
+	return m.where(func(c int) bool {
+		label := m.labels[c]
+		if label.Electrode != alone.standardName(wanted.name, label.scalp) {
+			return false
 		}
-		if nearest >= 0 && !slices.Contains(selected, nearest) {
-			selected = append(selected, nearest)
-		}
+		return wanted.reference == "" || label.Reference == alone.standardReference(wanted, label.scalp)
+	})
+}
+
+// byGlob tries the label, and the electrode both as it is written and by its standard name.
+func (m matcher) byGlob() []int {
+	wildcard, err := glob.Compile(m.pattern)
+	if err != nil || m.pattern == "" {
+		return nil
 	}
-	if selected == nil {
-		return nil, false, fmt.Errorf("there is no frontal channel such as Fp1 or Fp2, so name the channels to correct; %s", listChannels(channels))
-	}
-	return selected, false, nil
+	return m.where(func(c int) bool {
+		names := []string{m.channels[c].Label, m.labels[c].written.name, m.labels[c].Electrode}
+		return slices.ContainsFunc(names, wildcard.MatchString)
+	})
 }
