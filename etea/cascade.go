@@ -1,187 +1,193 @@
 package etea
 
-import "math"
+// cascade is the filter K = g g / R, which takes v to the high-passed transients. It is the paper's HG,
+// where G = 1/R (28). Its first part has two poles, and makes the transients:
+//
+//	u[n] = r0·u[n-1] + v[n]
+//	x[n] = r1·x[n-1] + u[n]
+//
+// Its second part is g g, which takes one section at d = 1 and two at d = 2.
+type cascade struct {
+	r0, r1 float64 // both are r at order 2 (46); at order 1 (18), r0 is 0
 
-// A state holds R⁻¹'s two sections, then two numbers for each section of g g.
-const (
-	maxStates   = 6
-	decayStates = 2
-)
+	g       section
+	forward section // g g at d = 1; g, to be applied twice, at d = 2
+	adjoint section // forward, transposed
+	twice   bool    // d = 2
 
+	states int // how many entries of a state are in use
+}
+
+// state is the memory of the cascade at one sample. Entries 0 and 1 are u and x, entries 2 and 3
+// belong to the first section, and entries 4 and 5 to the second, if there is one.
 type state [maxStates]float64
 
-// section is a two-state filter: out = d·in + c·s, then s = a·s + b·in.
-type section struct {
-	a00, a01, a10, a11, b0, b1, c0, c1, d float64
-}
+const (
+	maxStates   = 6
+	decayStates = 2 // u and x
+)
 
-// butterworth returns g as a state-variable filter, which keeps its
-// precision at cutoffs where a ratio of polynomials does not.
-func butterworth(order int, cutoff float64) section {
-	t := math.Tan(math.Pi * cutoff)
-	if order == 1 {
-		k := 1 / (1 + t)
-		return section{a00: 1 - 2*t*k, b0: 2 * t * k, c0: -k, d: k}
+// flush sets the negligible entries to zero.
+func (s *state) flush() {
+	for i, v := range s {
+		s[i] = flushed(v)
 	}
-	k := 1 / (1 + math.Sqrt2*t + t*t)
-	c0, c1 := -(math.Sqrt2+t)*k, -k
-	return section{
-		a00: 1 + 2*t*c0, a01: 2 * t * c1, b0: 2 * t * k,
-		a10: 2 * t * (1 + t*c0), a11: 1 + 2*t*t*c1, b1: 2 * t * t * k,
-		c0: c0, c1: c1, d: k,
-	}
-}
-
-// squared returns a first-order section applied twice.
-func (f *section) squared() section {
-	return section{
-		a00: f.a00, b0: f.b0,
-		a10: f.b0 * f.c0, a11: f.a00, b1: f.b0 * f.d,
-		c0: f.d * f.c0, c1: f.c0, d: f.d * f.d,
-	}
-}
-
-// transposed returns the section that, run backwards in time, is f's adjoint.
-func (f *section) transposed() section {
-	return section{
-		a00: f.a00, a01: f.a10, a10: f.a01, a11: f.a11,
-		b0: f.c0, b1: f.c1, c0: f.b0, c1: f.b1, d: f.d,
-	}
-}
-
-func (f *section) step(in, s0, s1 float64) (out, next0, next1 float64) {
-	return f.d*in + f.c0*s0 + f.c1*s1, f.b0*in + f.a01*s1 + f.a00*s0, f.b1*in + f.a10*s0 + f.a11*s1
-}
-
-// cascade is K = g g / R, which takes v to the high-passed transients.
-type cascade struct {
-	r0, r1  float64 // poles of R⁻¹; r0 is 0 at order 1
-	forward section // g g when d = 1; g, to be applied twice, when d = 2
-	adjoint section
-	single  section // g
-	twice   bool
-	states  int
 }
 
 func newCascade(m Model) cascade {
-	c := cascade{r1: m.R, forward: butterworth(m.FilterOrder, m.Cutoff), twice: m.FilterOrder == 2}
+	c := cascade{
+		r1:     m.R,
+		g:      butterworth(m.FilterOrder, m.Cutoff),
+		twice:  m.FilterOrder == 2,
+		states: decayStates + 2*m.FilterOrder,
+	}
 	if m.Order == 2 {
 		c.r0 = m.R
 	}
-	if c.single = c.forward; !c.twice {
-		c.forward = c.forward.squared()
+	if c.twice {
+		c.forward = c.g
+	} else {
+		c.forward = c.g.squared()
 	}
 	c.adjoint = c.forward.transposed()
-	c.states = decayStates + 2*m.FilterOrder
 	return c
 }
 
-// advance takes the state at one sample, after that sample's v has been
-// added to both decay states, to its output and the state at the next.
+// advance runs the cascade for one sample. The state s already holds that sample's v, which adds to
+// both u and x. It returns the sample's output, and the state at the next sample before its v is added.
 func (c *cascade) advance(s state) (out float64, next state) {
-	next[0] = c.r0 * s[0]
-	next[1] = c.r1*s[1] + next[0]
-	out, next[2], next[3] = c.forward.step(s[1], s[2], s[3])
+	u, x := s[0], s[1]
+	next[0] = c.r0 * u
+	next[1] = c.r1*x + next[0]
+	out, next[2], next[3] = c.forward.step(x, s[2], s[3])
 	if c.twice {
 		out, next[4], next[5] = c.forward.step(out, s[4], s[5])
 	}
 	return out, next
 }
 
-// The passes stop this often to flush states that have decayed to nothing:
-// denormal numbers are slow, and a decay never leaves them.
-const flushEvery = 512
-
-func (s *state) flush() {
-	for i, v := range s {
-		if math.Abs(v) < 1e-150 {
-			s[i] = 0
+// residual sets x = v/R and e = g g (y - offset - x), with the high-pass starting from s.
+// It returns |e|², which stands for the term |H(y - x)|² of the cost (22).
+func (c *cascade) residual(e, x, y, v []float64, offset float64, s state) (misfit float64) {
+	for from := 0; from < len(y); from += flushEvery {
+		to := min(from+flushEvery, len(y))
+		if c.twice {
+			misfit += c.residualD2(e[from:to], x[from:to], y[from:to], v[from:to], offset, &s)
+		} else {
+			misfit += c.residualD1(e[from:to], x[from:to], y[from:to], v[from:to], offset, &s)
 		}
-	}
-}
-
-// residual sets x = R⁻¹v and e = g g (y - level - x), with the high-pass
-// starting from s, and returns |e|².
-func (c *cascade) residual(e, x, y, v []float64, level float64, s state) float64 {
-	var sum float64
-	for lo := 0; lo < len(y); lo += flushEvery {
-		hi := min(lo+flushEvery, len(y))
-		sum += c.residualRun(e[lo:hi], x[lo:hi], y[lo:hi], v[lo:hi], level, &s)
 		s.flush()
 	}
-	return sum
+	return misfit
 }
 
-// The passes are bound by the latency of their recursions, so d = 1, where
-// no state feeds back on an earlier one, is written out on its own.
-func (c *cascade) residualRun(e, x, y, v []float64, level float64, s *state) (sum float64) {
-	e, x, v = e[:len(y)], x[:len(y)], v[:len(y)]
-	r0, r1, u, w, s0, s1 := c.r0, c.r1, s[0], s[1], s[2], s[3]
-	if !c.twice {
-		keep, take, gain := c.single.a00, c.single.b0, c.single.d
-		for n, in := range y {
-			u = r0*u + v[n]
-			w = r1*w + u
-			x[n] = w
-			in -= level + w
-			half := gain * (in - s0)
-			out := gain * (half - s1)
-			s0, s1 = keep*s0+take*in, keep*s1+take*half
-			e[n] = out
-			sum += out * out
-		}
-		s[0], s[1], s[2], s[3] = u, w, s0, s1
-		return sum
-	}
-	f, s2, s3 := &c.forward, s[4], s[5]
-	for n, in := range y {
+// residualD1 is residual for one run of samples at d = 1. The loop is bound by the latency of its
+// recursions, and those of g applied twice (see section.firstOrder) are shorter than those of section.step.
+func (c *cascade) residualD1(e, x, y, v []float64, offset float64, s *state) (misfit float64) {
+	e, x, v = e[:len(y)], x[:len(y)], v[:len(y)] // spares the loop its bounds checks
+	r0, r1 := c.r0, c.r1
+	pole, feed, gain := c.g.firstOrder()
+	u, transient, s0, s1 := s[0], s[1], s[2], s[3]
+
+	for n, sample := range y {
 		u = r0*u + v[n]
-		w = r1*w + u
-		x[n] = w
-		in, s0, s1 = f.step(in-level-w, s0, s1)
-		in, s2, s3 = f.step(in, s2, s3)
-		e[n] = in
-		sum += in * in
+		transient = r1*transient + u
+		x[n] = transient
+
+		in := sample - (offset + transient)
+		once := gain * (in - s0)
+		out := gain * (once - s1)
+		s0 = pole*s0 + feed*in
+		s1 = pole*s1 + feed*once
+
+		e[n] = out
+		misfit += out * out
 	}
-	*s = state{u, w, s0, s1, s2, s3}
-	return sum
+
+	s[0], s[1], s[2], s[3] = u, transient, s0, s1
+	return misfit
 }
 
-// correlate replaces the residual e by the paper's p = 2K'e. It returns the
-// correlation of e with each of the high-pass's initial states.
-func (c *cascade) correlate(e []float64) state {
+// residualD2 is residual for one run of samples at d = 2.
+func (c *cascade) residualD2(e, x, y, v []float64, offset float64, s *state) (misfit float64) {
+	e, x, v = e[:len(y)], x[:len(y)], v[:len(y)] // spares the loop its bounds checks
+	r0, r1 := c.r0, c.r1
+	g := &c.forward
+	u, transient, s0, s1, s2, s3 := s[0], s[1], s[2], s[3], s[4], s[5]
+
+	for n, sample := range y {
+		u = r0*u + v[n]
+		transient = r1*transient + u
+		x[n] = transient
+
+		var once, out float64
+		once, s0, s1 = g.step(sample-offset-transient, s0, s1)
+		out, s2, s3 = g.step(once, s2, s3)
+
+		e[n] = out
+		misfit += out * out
+	}
+
+	*s = state{u, transient, s0, s1, s2, s3}
+	return misfit
+}
+
+// correlate replaces the residual e by p = 2K'e, which is the paper's 2G'H'H(y - x) (40).
+// K' is the cascade's parts, each transposed, run in reverse order and backwards in time.
+//
+// The state in which that pass ends is the correlation of e with the response to each initial
+// state. It is returned for the high-pass alone, since u and x always start from rest.
+func (c *cascade) correlate(e []float64) (startPull state) {
 	var s state
-	for hi := len(e); hi > 0; hi -= flushEvery {
-		c.correlateRun(e[max(0, hi-flushEvery):hi], &s)
+	for to := len(e); to > 0; to -= flushEvery {
+		run := e[max(0, to-flushEvery):to]
+		if c.twice {
+			c.correlateD2(run, &s)
+		} else {
+			c.correlateD1(run, &s)
+		}
 		s.flush()
 	}
-	s[0], s[1] = 0, 0
+	clear(s[:decayStates])
 	return s
 }
 
-func (c *cascade) correlateRun(e []float64, s *state) {
-	r0, r1, u, w, s0, s1 := c.r0, c.r1, s[0], s[1], s[2], s[3]
-	if !c.twice {
-		keep, take, gain := c.single.a00, c.single.b0, c.single.d
-		for n := len(e) - 1; n >= 0; n-- {
-			in := gain * e[n]
-			half := gain * (in + take*s1)
-			w = r1*w + (half + take*s0)
-			s0, s1 = keep*s0-half, keep*s1-in
-			u = r0*u + w
-			e[n] = u + u
-		}
-		s[0], s[1], s[2], s[3] = u, w, s0, s1
-		return
-	}
-	f, s2, s3 := &c.adjoint, s[4], s[5]
+// correlateD1 is correlate for one run of samples at d = 1. Each variable is the adjoint of its namesake in residualD1.
+func (c *cascade) correlateD1(e []float64, s *state) {
+	r0, r1 := c.r0, c.r1
+	pole, feed, gain := c.g.firstOrder()
+	u, transient, s0, s1 := s[0], s[1], s[2], s[3]
+
 	for n := len(e) - 1; n >= 0; n-- {
-		var out float64
-		out, s2, s3 = f.step(e[n], s2, s3)
-		out, s0, s1 = f.step(out, s0, s1)
-		w = r1*w + out
-		u = r0*u + w
-		e[n] = u + u
+		scaledOut := gain * e[n]
+		scaledOnce := gain * (scaledOut + feed*s1)
+		in := scaledOnce + feed*s0
+		s0 = pole*s0 - scaledOnce
+		s1 = pole*s1 - scaledOut
+
+		transient = r1*transient + in
+		u = r0*u + transient
+		e[n] = 2 * u
 	}
-	*s = state{u, w, s0, s1, s2, s3}
+
+	s[0], s[1], s[2], s[3] = u, transient, s0, s1
+}
+
+// correlateD2 is correlate for one run of samples at d = 2. Each variable is the adjoint of its namesake in residualD2.
+func (c *cascade) correlateD2(e []float64, s *state) {
+	r0, r1 := c.r0, c.r1
+	g := &c.adjoint
+	u, transient, s0, s1, s2, s3 := s[0], s[1], s[2], s[3], s[4], s[5]
+
+	for n := len(e) - 1; n >= 0; n-- {
+		var once, in float64
+		once, s2, s3 = g.step(e[n], s2, s3)
+		in, s0, s1 = g.step(once, s0, s1)
+
+		transient = r1*transient + in
+		u = r0*u + transient
+		e[n] = 2 * u
+	}
+
+	*s = state{u, transient, s0, s1, s2, s3}
 }

@@ -5,12 +5,14 @@ import (
 	"math"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/eegmend/eegmend/etea"
 	"github.com/eegmend/eegmend/internal/testsupport/testenv"
 )
 
+// power returns the kernel convolved with itself, which is its polynomial to the given power.
 func power(kernel []float64, times int) []float64 {
 	out := []float64{1}
 	for range times {
@@ -25,7 +27,7 @@ func power(kernel []float64, times int) []float64 {
 	return out
 }
 
-// toeplitz puts kernel[0] of row i in column i + shift.
+// toeplitz returns a matrix with the kernel in every row. In row i it starts at column i + shift.
 func toeplitz(rows, columns, shift int, kernel []float64) *mat.Dense {
 	m := mat.NewDense(rows, columns, nil)
 	for i := range rows {
@@ -38,39 +40,50 @@ func toeplitz(rows, columns, shift int, kernel []float64) *mat.Dense {
 	return m
 }
 
-// paperFilter returns H = BA⁻¹ as a dense matrix.
-func paperFilter(t *testing.T, m etea.Model, n int) *mat.Dense {
+// paperFilter returns H = BA⁻¹ (8) as a dense matrix, where
+//
+//	B = (-z + 2 - 1/z)^d
+//	A = B + tan(π fc)^2d · (z + 2 + 1/z)^d
+func paperFilter(t *testing.T, m etea.Model, samples int) *mat.Dense {
 	d := m.FilterOrder
-	b, a := power([]float64{-1, 2, -1}, d), power([]float64{1, 2, 1}, d)
+	b := power([]float64{-1, 2, -1}, d)
+	a := power([]float64{1, 2, 1}, d)
+	weight := math.Pow(math.Tan(math.Pi*m.Cutoff), float64(2*d))
 	for i := range a {
-		a[i] = b[i] + math.Pow(math.Tan(math.Pi*m.Cutoff), float64(2*d))*a[i]
+		a[i] = b[i] + weight*a[i]
 	}
+
 	var inverse, h mat.Dense
-	testenv.Check(t, inverse.Inverse(toeplitz(n, n, -d, a)))
-	h.Mul(toeplitz(n, n, -d, b), &inverse)
+	testenv.Check(t, inverse.Inverse(toeplitz(samples, samples, -d, a)))
+	h.Mul(toeplitz(samples, samples, -d, b), &inverse)
 	return &h
 }
 
-// paperSolve iterates x = (H'H + R'ΛR)⁻¹ H'H y.
+// paperSolve returns x for the Abs penalty by iterating x = (H'H + R'ΛR)⁻¹ H'H y (25) with dense matrices.
 func paperSolve(t *testing.T, m etea.Model, y []float64, lambda float64) []float64 {
-	n, kernel := len(y), power([]float64{-m.R, 1}, m.Order)
-	h, r := paperFilter(t, m, n), toeplitz(n-m.Order, n, 0, kernel)
-	var gram mat.SymDense
-	gram.SymOuterK(1, h.T())
-	var rhs, v mat.VecDense
-	rhs.MulVec(&gram, mat.NewVecDense(n, y))
-	x, system := mat.VecDenseCopyOf(mat.NewVecDense(n, y)), mat.NewSymDense(n, nil)
+	const (
+		iterations = 400
+		epsilon    = 1e-12
+	)
+	samples := len(y)
+	kernel := power([]float64{-m.R, 1}, m.Order)
+	r := toeplitz(samples-m.Order, samples, 0, kernel) // (17) or (45)
+
+	var gram mat.SymDense // H'H
+	gram.SymOuterK(1, paperFilter(t, m, samples).T())
+	var rhs mat.VecDense
+	rhs.MulVec(&gram, mat.NewVecDense(samples, y))
+
+	x := mat.VecDenseCopyOf(mat.NewVecDense(samples, y))
+	system := mat.NewSymDense(samples, nil)
+	var v mat.VecDense
 	var factor mat.Cholesky
-	for range 400 {
+	for range iterations {
 		v.MulVec(r, x)
 		system.CopySym(&gram)
 		for k := range v.Len() {
-			weight := lambda / (2 * math.Sqrt(v.AtVec(k)*v.AtVec(k)+1e-12))
-			for i := range kernel {
-				for j := i; j < len(kernel); j++ {
-					system.SetSym(k+i, k+j, system.At(k+i, k+j)+weight*kernel[i]*kernel[j])
-				}
-			}
+			weight := lambda / (2 * math.Sqrt(v.AtVec(k)*v.AtVec(k)+epsilon)) // Λ (24)
+			addOuterProduct(system, k, kernel, weight)
 		}
 		if !factor.Factorize(system) {
 			t.Fatal("the paper's matrix is not positive definite")
@@ -78,6 +91,21 @@ func paperSolve(t *testing.T, m etea.Model, y []float64, lambda float64) []float
 		testenv.Check(t, factor.SolveVecTo(x, &rhs))
 	}
 	return x.RawVector().Data
+}
+
+// addOuterProduct adds weight·kernel·kernel' to the block of m that starts at the given row and column.
+func addOuterProduct(m *mat.SymDense, at int, kernel []float64, weight float64) {
+	for i := range kernel {
+		for j := i; j < len(kernel); j++ {
+			m.SetSym(at+i, at+j, m.At(at+i, at+j)+weight*kernel[i]*kernel[j])
+		}
+	}
+}
+
+// middleGap returns the largest difference in the middle half. The edges depend on the boundary rule.
+func middleGap(a, b []float64) float64 {
+	from, to := len(a)/4, 3*len(a)/4
+	return floats.Distance(a[from:to], b[from:to], math.Inf(1))
 }
 
 func TestAgreesWithThePapersMatrices(t *testing.T) {
@@ -88,15 +116,36 @@ func TestAgreesWithThePapersMatrices(t *testing.T) {
 			lambda := m.Lambda(0.2)
 			got := solve(t, m, y, etea.Settings{Lambda: lambda})
 			if gap := middleGap(got.Transient, paperSolve(t, m, y, lambda)); gap > 0.02 {
-				t.Errorf("x differs from the dense solve by %g", gap)
+				t.Errorf("x differs from the dense solve by %g, want at most 0.02", gap)
 			}
 
-			var low mat.VecDense
-			low.MulVec(paperFilter(t, m, len(y)), mat.NewVecDense(len(y), y))
-			low.SubVec(mat.NewVecDense(len(y), y), &low)
+			signal := mat.NewVecDense(len(y), y)
+			var high, low mat.VecDense
+			high.MulVec(paperFilter(t, m, len(y)), signal)
+			low.SubVec(signal, &high)
 			if gap := middleGap(m.LowPass(nil, y), low.RawVector().Data); gap > 1e-3 {
-				t.Errorf("the low-pass differs from y - Hy by %g", gap)
+				t.Errorf("the low-pass differs from y - Hy by %g, want at most 0.001", gap)
 			}
 		})
+	}
+}
+
+func TestLambdaFollowsThePapersRule(t *testing.T) {
+	const (
+		samples = 400
+		sigma   = 3
+	)
+	for _, m := range allModels(0.85, 0.04) {
+		// h is the impulse response of H²/R.
+		_, transient := simulate(m, samples, map[int]float64{samples / 2: 1}, 0, 0)
+		filter := paperFilter(t, m, samples)
+		var once, h mat.VecDense
+		once.MulVec(filter, mat.NewVecDense(samples, transient))
+		h.MulVec(filter, &once)
+
+		want := 2.5 * sigma * 2 * h.Norm(2)
+		if got := m.Lambda(sigma); math.Abs(got-want) > 1e-6*want {
+			t.Errorf("%+v: Lambda = %g, want %g", m, got, want)
+		}
 	}
 }

@@ -27,31 +27,41 @@ func ParsePenalty(name string) (Penalty, error) {
 	return "", fmt.Errorf("etea: penalty is %q; use abs, log or atan", name)
 }
 
-// shape is a penalty with its non-convexity a. Its methods take u ≥ 0.
-type shape struct {
-	penalty Penalty
-	a       float64
+// penaltyFunc is one function φ: a penalty with its non-convexity a. Its methods take u ≥ 0.
+type penaltyFunc struct {
+	kind Penalty
+	a    float64
 }
 
-func (s shape) value(u float64) float64 {
-	switch s.penalty {
+// value returns φ(u), from Table 1:
+//
+//	Abs   u
+//	Log   log(1 + au) / a
+//	Atan  2/(a√3) · (atan((1 + 2au)/√3) - π/6)
+func (f penaltyFunc) value(u float64) float64 {
+	switch f.kind {
 	case Log:
-		return math.Log1p(s.a*u) / s.a
+		return math.Log1p(f.a*u) / f.a
 	case Atan:
-		// The paper's difference of two angles, as one angle so that small u keeps its digits.
+		// The difference of two angles is taken as one angle, so that a small u keeps its digits.
 		root3 := math.Sqrt(3)
-		return 2 / (s.a * root3) * math.Atan(root3*s.a*u/(2+s.a*u))
+		return 2 / (f.a * root3) * math.Atan(root3*f.a*u/(2+f.a*u))
 	default:
 		return u
 	}
 }
 
-func (s shape) slope(u float64) float64 {
-	switch s.penalty {
+// slope returns φ'(u), which is 1 at u = 0 for every penalty:
+//
+//	Abs   1
+//	Log   1 / (1 + au)
+//	Atan  1 / (1 + au + a²u²)
+func (f penaltyFunc) slope(u float64) float64 {
+	switch f.kind {
 	case Log:
-		return 1 / (1 + s.a*u)
+		return 1 / (1 + f.a*u)
 	case Atan:
-		return 1 / (1 + s.a*u*(1+s.a*u))
+		return 1 / (1 + f.a*u*(1+f.a*u))
 	default:
 		return 1
 	}

@@ -1,7 +1,14 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-// Y0 to Y3 are the rows of the cost, and Y4 is its linear part. AX is the span, and SI the knot.
+// The backward pass of the sweep for four states. sweep.go states the recursion, and
+// backward4Portable in sweep4.go does the same sums in Go.
+//
+//	Y0 to Y3  the rows of cost       BX  the span table    CX   how many knots are left
+//	Y4        linear                 DI  the pass          DX   the position
+//	X13       1.0                    SI  the knot          R8   the next stop
+//	Y14       scratch for PLUS       AX  the span          R9   the length of the hop
+//	                                                       R10  longestSpan
 
 #define ROW (const_maxStates*8)
 #define COST(i) (backwardPass_cost+i*ROW)(DI)
@@ -49,6 +56,7 @@ next:
 	MOVQ   knot_at(SI), R8
 
 hop:
+	// Look up the span back to the stop, or as far towards it as the table goes. Leave if it is missing.
 	MOVQ    DX, R9
 	SUBQ    R8, R9
 	JLE     arrived
@@ -114,6 +122,7 @@ hop:
 	JMP     hop
 
 arrived:
+	// With no knot left the pass is done, and no span is missing.
 	XORQ  R9, R9
 	TESTQ CX, CX
 	JZ    leave
@@ -131,6 +140,7 @@ arrived:
 	VUCOMISD  X7, X8
 	JLS       record
 
+	// The pivot in X8 is positive: step = (pull + linear[0] + linear[1]) / pivot, and feedback = column / pivot.
 	VDIVSD       X8, X13, X8
 	VADDSD       knot_pull(SI), X4, X6
 	VPERMILPD    $1, X4, X9
@@ -163,6 +173,7 @@ pinned:
 	VSUBSD knot_value(SI), X6, X6
 
 record:
+	// Store the step and the feedback, and take column·step from linear.
 	VMOVSD       X6, knot_step(SI)
 	VMOVUPD      Y7, knot_feedback(SI)
 	VBROADCASTSD X6, Y6
@@ -171,6 +182,7 @@ record:
 	JMP          next
 
 leave:
+	// Save the progress in the pass.
 	MOVQ    CX, backwardPass_knots+8(DI)
 	MOVQ    DX, backwardPass_position(DI)
 	VMOVUPD Y0, COST(0)
