@@ -10,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/eegmend/eegmend/internal/testsupport/testenv"
+	"github.com/eegmend/eegmend/recording"
 )
 
 func draw(t *rapid.T, n int) []float64 {
@@ -23,12 +24,19 @@ func guarded(t *rapid.T, n int) []float64 {
 
 func TestTheFastFilterGivesThePortableOnesBits(t *testing.T) {
 	testenv.Property(t, func(t *rapid.T) {
-		outputs, taps, stride := lanes*rapid.IntRange(1, 5).Draw(t, "outputs"), lanes*rapid.IntRange(1, 9).Draw(t, "taps"), rapid.IntRange(1, 7).Draw(t, "stride")
+		outputs := lanes * rapid.IntRange(1, 5).Draw(t, "outputs")
+		taps := lanes * rapid.IntRange(1, 9).Draw(t, "taps")
+		stride := rapid.IntRange(1, 7).Draw(t, "stride")
+		x := guarded(t, (outputs-1)*stride+taps)
+		kernel := guarded(t, taps)
+
 		// A zero after the outputs shows a write out of bounds.
-		x, kernel, got, want := guarded(t, (outputs-1)*stride+taps), guarded(t, taps), make([]float64, outputs+1), make([]float64, outputs+1)
+		got := make([]float64, outputs+1)
+		want := make([]float64, outputs+1)
 		filterInside(got[:outputs], x, kernel, stride)
-		if filterPortable(want[:outputs], x, kernel, stride); !slices.Equal(got, want) {
-			t.Fatal(got, want)
+		filterPortable(want[:outputs], x, kernel, stride)
+		if !slices.Equal(got, want) {
+			t.Fatalf("the outputs are %v, want %v", got, want)
 		}
 	})
 }
@@ -36,37 +44,69 @@ func TestTheFastFilterGivesThePortableOnesBits(t *testing.T) {
 func TestTheFastSlideGivesThePortableOnesBits(t *testing.T) {
 	testenv.Property(t, func(t *rapid.T) {
 		n := lanes * rapid.IntRange(1, 9).Draw(t, "outputs")
-		entering, leaving, start, got, want := guarded(t, n), guarded(t, n), draw(t, 2), make([]float64, n+1), make([]float64, n+1)
-		gotSum, wantSum := slide(got[:n], entering, leaving, start[0], start[1]), slidePortable(want[:n], entering, leaving, start[0], start[1])
-		if gotSum != wantSum || !slices.Equal(got, want) {
-			t.Fatal(gotSum, wantSum, got, want)
+		entering := guarded(t, n)
+		leaving := guarded(t, n)
+		sum := rapid.Float64Range(-100, 100).Draw(t, "sum")
+		scale := rapid.Float64Range(-100, 100).Draw(t, "scale")
+
+		got := make([]float64, n+1)
+		want := make([]float64, n+1)
+		gotSum := slide(got[:n], entering, leaving, sum, scale)
+		wantSum := slidePortable(want[:n], entering, leaving, sum, scale)
+		if gotSum != wantSum {
+			t.Errorf("the last sum is %g, want %g", gotSum, wantSum)
+		}
+		if !slices.Equal(got, want) {
+			t.Errorf("the outputs are %v, want %v", got, want)
 		}
 	})
 }
 
 func TestQuantileAgreesWithSorting(t *testing.T) {
 	testenv.Property(t, func(t *rapid.T) {
-		x, grain := draw(t, rapid.IntRange(1, 300).Draw(t, "length")), rapid.SampledFrom([]float64{1e-9, 10, 1000}).Draw(t, "grain")
+		x := draw(t, rapid.IntRange(1, 300).Draw(t, "length"))
+		grain := rapid.SampledFrom([]float64{1e-9, 10, 1000}).Draw(t, "grain") // a coarse one makes ties
 		for n, v := range x {
 			x[n] = math.Round(v / grain)
 		}
-		sorted, rank := slices.Sorted(slices.Values(x)), rapid.IntRange(0, len(x)-1).Draw(t, "rank")
+		sorted := slices.Sorted(slices.Values(x))
+		rank := rapid.IntRange(0, len(x)-1).Draw(t, "rank")
 		if got := Quantile(x, float64(rank)/float64(max(1, len(x)-1))); got != sorted[rank] {
-			t.Fatalf("got %g, want %g", got, sorted[rank])
+			t.Fatalf("the value of rank %d is %g, want %g", rank, got, sorted[rank])
 		}
 	})
 }
 
-func TestFiltersMatchTheirDefinitions(t *testing.T) {
+func TestFilterMatchesItsDefinition(t *testing.T) {
 	testenv.Property(t, func(t *rapid.T) {
-		x, half, stride := draw(t, rapid.IntRange(1, 200).Draw(t, "length")), rapid.IntRange(0, 40).Draw(t, "half"), rapid.IntRange(1, 5).Draw(t, "stride")
-		kernel, filtered, means := draw(t, 2*half+1), make([]float64, len(x)/stride), make([]float64, len(x))
+		x := draw(t, rapid.IntRange(1, 200).Draw(t, "length"))
+		half := rapid.IntRange(0, 40).Draw(t, "half")
+		stride := rapid.IntRange(1, 5).Draw(t, "stride")
+		kernel := draw(t, 2*half+1)
 		continued := slices.Concat(slices.Repeat(x[:1], half), x, slices.Repeat(x[len(x)-1:], half))
+
+		filtered := make([]float64, len(x)/stride)
 		Filter(filtered, x, kernel, 0, stride)
-		runningMean(means, x, half)
 		for k, got := range filtered {
-			if n := k * stride; math.Abs(got-floats.Dot(kernel, continued[n:][:len(kernel)])) > 1e-8 || math.Abs(means[n]-stat.Mean(Window(x, n-half, n+half+1), nil)) > 1e-9 {
-				t.Fatalf("sample %d is wrong", n)
+			want := floats.Dot(kernel, continued[k*stride:][:len(kernel)])
+			if math.Abs(got-want) > 1e-8 {
+				t.Fatalf("output %d is %g, want %g", k, got, want)
+			}
+		}
+	})
+}
+
+func TestRunningMeanMatchesItsDefinition(t *testing.T) {
+	testenv.Property(t, func(t *rapid.T) {
+		x := draw(t, rapid.IntRange(1, 200).Draw(t, "length"))
+		half := rapid.IntRange(0, 40).Draw(t, "half")
+
+		means := make([]float64, len(x))
+		runningMean(means, x, half)
+		for n, got := range means {
+			want := stat.Mean(Window(x, n-half, n+half+1), nil)
+			if math.Abs(got-want) > 1e-9 {
+				t.Fatalf("mean %d is %g, want %g", n, got, want)
 			}
 		}
 	})
@@ -82,7 +122,7 @@ func TestTheFastWeightedSumGivesThePortableOnesBits(t *testing.T) {
 		addWeighted(got[:n], &traces, &weights)
 		addWeightedPortable(want[:n], &traces, &weights, 0)
 		if !slices.Equal(got, want) {
-			t.Fatal(got, want)
+			t.Fatalf("the sum is %v, want %v", got, want)
 		}
 	})
 }
@@ -98,7 +138,49 @@ func TestMixIsTheWeightedSum(t *testing.T) {
 			floats.AddScaled(want, weight, traces[k])
 		}
 		if got := new(Arena).Mix(traces, weights); !floats.EqualApprox(got, want, 1e-9) {
-			t.Fatal(got, want)
+			t.Fatalf("the sum is %v, want %v", got, want)
 		}
 	})
+}
+
+func TestBridge(t *testing.T) {
+	nan := math.NaN()
+	cases := map[string]struct{ x, want []float64 }{
+		"between two samples": {x: []float64{1, nan, nan, 4}, want: []float64{1, 2, 3, 4}},
+		"at both ends":        {x: []float64{nan, 2, 5, nan}, want: []float64{2, 2, 5, 5}},
+		"without any sample":  {x: []float64{nan, nan}, want: []float64{0, 0}},
+	}
+	for name, c := range cases {
+		Bridge(c.x)
+		if !slices.Equal(c.x, c.want) {
+			t.Errorf("%s: the bridged signal is %v, want %v", name, c.x, c.want)
+		}
+	}
+}
+
+func TestSplitMakesEqualParts(t *testing.T) {
+	got := Split(recording.Span{Start: 10, End: 40}, 14)
+	want := []recording.Span{{Start: 10, End: 20}, {Start: 20, End: 30}, {Start: 30, End: 40}}
+	if !slices.Equal(got, want) {
+		t.Errorf("the parts are %v, want %v", got, want)
+	}
+}
+
+func TestAScopeFreesOnlyWhatWasTakenWithinIt(t *testing.T) {
+	var arena Arena
+	kept := arena.Copy([]float64{1, 2})
+	free := arena.Scope()
+	freed := arena.Copy([]float64{3, 4})
+	free()
+
+	reused := arena.Take(2)
+	if &reused[0] != &freed[0] {
+		t.Error("the memory of the scope was not reused")
+	}
+	if want := []float64{0, 0}; !slices.Equal(reused, want) {
+		t.Errorf("Take returned %v, want %v", reused, want)
+	}
+	if want := []float64{1, 2}; !slices.Equal(kept, want) {
+		t.Errorf("the slice from before the scope holds %v, want %v", kept, want)
+	}
 }

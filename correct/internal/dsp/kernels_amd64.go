@@ -7,6 +7,7 @@ import "golang.org/x/sys/cpu"
 //go:noescape
 func filterAVX2(dst, x, kernel []float64, stride int)
 
+// filterInside runs the assembly if the processor can, and else its portable twin. So do slide and addWeighted.
 func filterInside(dst, x, kernel []float64, stride int) {
 	if cpu.X86.HasAVX2 {
 		filterAVX2(dst, x, kernel, stride)

@@ -12,6 +12,7 @@ TEXT ·filterAVX2(SB), NOSPLIT, $0-80
 	LEAQ (R8)(R8*2), R9       // and three times that
 
 outputs:
+	// Y0 to Y3 gather four outputs, each as four partial sums.
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -64,6 +65,7 @@ TEXT ·slideAVX2(SB), NOSPLIT, $0-96
 	XORQ         AX, AX
 
 steps:
+	// Y0 is the sum so far in every lane, Y1 the scale, and Y2 the next four changes.
 	VMOVUPD (SI)(AX*8), Y2
 	VSUBPD  (BX)(AX*8), Y2, Y2
 
@@ -104,6 +106,7 @@ TEXT ·addWeightedAVX2(SB), NOSPLIT, $0-40
 	XORQ         AX, AX
 
 samples:
+	// R8 to R11 are the four traces, and Y0 to Y3 their weights.
 	VMULPD  (R8)(AX*8), Y0, Y4
 	VMULPD  (R9)(AX*8), Y1, Y5
 	VMULPD  (R10)(AX*8), Y2, Y6

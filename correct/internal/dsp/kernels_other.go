@@ -2,6 +2,8 @@
 
 package dsp
 
+// Without assembly, each of the innermost loops is its portable twin.
+
 func filterInside(dst, x, kernel []float64, stride int) { filterPortable(dst, x, kernel, stride) }
 
 func slide(dst, entering, leaving []float64, sum, scale float64) float64 {

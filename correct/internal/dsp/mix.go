@@ -6,6 +6,7 @@ func (a *Arena) Mix(traces [][]float64, weights []float64) []float64 {
 	whole := len(sum) / lanes * lanes
 	// Adding several traces in one pass saves most of the trips to memory.
 	for first := 0; first < len(weights); first += lanes {
+		// A last group that is not full repeats the last trace, with a weight of zero.
 		var some [lanes][]float64
 		var factors [lanes]float64
 		for k := range lanes {

@@ -8,13 +8,21 @@ import (
 
 // Smooth returns x blurred by about a Gaussian of sigma samples.
 func (a *Arena) Smooth(x []float64, sigma float64) []float64 {
+	const (
+		wideSigma = 4 // from which running means are used, whose cost does not grow with sigma
+		reach     = 3 // standard deviations, at which a kernel is cut off
+	)
 	dst := a.Room(len(x))
-	if sigma < 4 {
-		Filter(dst, x, Gaussian(sigma, int(3*sigma+1)), 0, 1)
+	if sigma < wideSigma {
+		Filter(dst, x, Gaussian(sigma, int(reach*sigma+1)), 0, 1)
 		return dst
 	}
+
+	// Three running means of 2·half + 1 samples are nearly a Gaussian.
+	// Its variance is half·(half + 1), or about (half + ½)².
 	defer a.Scope()()
-	half, spare := int(math.Round(sigma-0.5)), a.Room(len(x))
+	half := int(math.Round(sigma - 0.5))
+	spare := a.Room(len(x))
 	runningMean(dst, x, half)
 	runningMean(spare, dst, half)
 	runningMean(dst, spare, half)
@@ -29,21 +37,26 @@ func (a *Arena) Band(x []float64, fine, coarse float64) []float64 {
 	return band
 }
 
-// runningMean averages over the samples within half of each, of those that exist.
+// runningMean sets dst[n] to the mean of x from n - half to n + half, as far as those samples exist.
 func runningMean(dst, x []float64, half int) {
 	count := min(half, len(x))
 	sum := floats.Sum(x[:count])
 	for n := 0; n < len(dst); n++ {
-		if inner := (len(x) - half - n) / lanes * lanes; n > half && inner > 0 {
+		// Away from the ends the count is constant, and the fast loop takes over.
+		inner := (len(x) - half - n) / lanes * lanes
+		if n > half && inner > 0 {
 			sum = slide(dst[n:n+inner], x[n+half:], x[n-half-1:], sum, 1/float64(count))
 			n += inner - 1
 			continue
 		}
+
 		if n+half < len(x) {
-			sum, count = sum+x[n+half], count+1
+			sum += x[n+half]
+			count++
 		}
 		if n > half {
-			sum, count = sum-x[n-half-1], count-1
+			sum -= x[n-half-1]
+			count--
 		}
 		dst[n] = sum / float64(count)
 	}
@@ -53,12 +66,22 @@ func runningMean(dst, x []float64, half int) {
 // sums times scale. Four at once shorten the chain of additions, whose latency bounds the loop.
 func slidePortable(dst, entering, leaving []float64, sum, scale float64) float64 {
 	for k := 0; k < len(dst); k += lanes {
-		out, in, old := (*[lanes]float64)(dst[k:]), (*[lanes]float64)(entering[k:]), (*[lanes]float64)(leaving[k:])
-		a, c := in[0]-old[0], in[2]-old[2]
-		b, d := a+(in[1]-old[1]), c+(in[3]-old[3])
-		c, d = b+c, b+d
-		out[0], out[1], out[2], out[3] = (sum+a)*scale, (sum+b)*scale, (sum+c)*scale, (sum+d)*scale
-		sum += d
+		out := (*[lanes]float64)(dst[k:])
+		in := (*[lanes]float64)(entering[k:])
+		old := (*[lanes]float64)(leaving[k:])
+
+		// The change of the sum after one, two, three and four samples.
+		one := in[0] - old[0]
+		two := one + (in[1] - old[1])
+		thirdAlone := in[2] - old[2]
+		three := two + thirdAlone
+		four := two + (thirdAlone + (in[3] - old[3]))
+
+		out[0] = (sum + one) * scale
+		out[1] = (sum + two) * scale
+		out[2] = (sum + three) * scale
+		out[3] = (sum + four) * scale
+		sum += four
 	}
 	return sum
 }

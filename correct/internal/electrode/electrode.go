@@ -28,7 +28,7 @@ func Ends(l montage.Label) (plus, minus Electrode) {
 	return plus, minus
 }
 
-// Distance is infinite unless both electrodes are placed.
+// Distance returns how far apart two electrodes are, in head radii. It is infinite unless both are placed.
 func (e Electrode) Distance(other Electrode) float64 {
 	if !e.Placed || !other.Placed {
 		return math.Inf(1)
