@@ -24,22 +24,27 @@ var (
 	tailBand = passBand{fine: 0.15, coarse: 1, rate: 5}
 )
 
+// gaussianReach is where a Gaussian kernel is cut off, in standard deviations.
+const gaussianReach = 3
+
 // filter returns one trace in a band.
 func (b *Block) filter(x []float64, pass passBand) []float64 {
 	return b.Arena.Band(x, pass.fine*b.Rate, pass.coarse*b.Rate)
 }
 
-// band is several traces in a pass band. It has a point for every stride-th sample of its block.
+// band is several traces in a pass band, decimated. A point is one of its values:
+// point k lies at sample k·stride of the block.
 type band struct {
 	traces [][]float64
 	stride int
 }
 
+// band filters some traces, and keeps only as many points as the pass band needs.
 func (b *Block) band(traces [][]float64, pass passBand) band {
 	stride := max(1, int(b.Rate/pass.rate))
 	points := (b.length() + stride - 1) / stride
 	fine := pass.fine * b.Rate
-	kernel := dsp.Gaussian(fine, int(3*fine+1))
+	kernel := dsp.Gaussian(fine, int(gaussianReach*fine+1))
 	// Blurs add in variance, so this much takes the fine one to the coarse one.
 	further := math.Sqrt(pass.coarse*pass.coarse-pass.fine*pass.fine) * b.Rate / float64(stride)
 
@@ -51,7 +56,7 @@ func (b *Block) band(traces [][]float64, pass passBand) band {
 		floats.Sub(filtered[k], b.Arena.Smooth(filtered[k], further))
 		free()
 	}
-	return band{filtered, stride}
+	return band{traces: filtered, stride: stride}
 }
 
 func (b band) points() int { return len(b.traces[0]) }
@@ -81,23 +86,23 @@ func (b band) power(arena *dsp.Arena) []float64 {
 	return power
 }
 
-// splitPower parts the power at each point into that which some orthonormal fields explain, and the rest.
-func (b band) splitPower(block *Block, fields [][]float64) (explained, rest []float64) {
+// splitPower divides the power at each point into the part that some orthonormal fields explain, and the residual.
+func (b band) splitPower(block *Block, fields [][]float64) (explained, residual []float64) {
 	along := band{stride: b.stride}
 	for _, field := range fields {
 		along.traces = append(along.traces, block.Arena.Mix(b.traces, field))
 	}
 	explained = along.power(block.Arena)
-	rest = b.power(block.Arena)
-	for n := range rest {
-		rest[n] = max(0, rest[n]-explained[n])
+	residual = b.power(block.Arena)
+	for n := range residual {
+		residual[n] = max(0, residual[n]-explained[n])
 	}
-	return explained, rest
+	return explained, residual
 }
 
 // typical returns the median of values, which has one for each point, over the marked samples.
 func (b band) typical(values []float64, use mask) float64 {
-	const enough = 400
+	const enough = 400 // points
 	var sample []float64
 	for point := 0; point < len(values); point += len(values)/enough + 1 {
 		if use[point*b.stride] {

@@ -11,31 +11,36 @@ import (
 	"github.com/eegmend/eegmend/etea"
 )
 
-// level prepares a source for ETEA, and returns the model whose cutoff follows its drift.
+// removeBaseline prepares a source for ETEA, and returns the model whose cutoff follows its drift.
 //
 // ETEA's high-pass reaches far, and would answer a step beside a blink from within that blink. So the events
 // are taken off their baseline here, and all between them is set to zero. A moving gaze has no such baseline.
-func (f *fit) level(x []float64, noise float64) ([]float64, etea.Model) {
+func (f *fit) removeBaseline(x []float64, noise float64) ([]float64, etea.Model) {
 	// A median over some seconds follows drift and steps, but no jolt, blink or glance.
-	const levelBlur, levelReach, gazeLevelReach = 0.25, 2.5, 5
+	const (
+		levelBlur      = 0.25 // seconds, as are the others
+		levelReach     = 2.5
+		gazeLevelReach = 5
+	)
 	everywhere := slices.Repeat(mask{true}, len(x))
 	between := f.inside.inverse()
 	if f.gazeMoves() || between.share() < leastQuiet/2 {
 		tolerated := toleratedDrift(noise, f.typicalSwing(x))
-		follows := func(rest []float64) bool { return dsp.Peak(rest) <= tolerated }
-		model, _ := f.followDrift(f.runningMedian(x, everywhere, gazeLevelReach), follows)
+		follows := func(residual []float64) bool { return dsp.Peak(residual) <= tolerated }
+		model, _ := f.followDrift(f.block.runningMedian(x, everywhere, gazeLevelReach), follows)
 		return x, model
 	}
 
-	local := f.levelAcross(x, between, levelBlur)
-	follows := func(rest []float64) bool { return between.spread(rest) <= driftTolerance*noise }
-	steady := f.runningMedian(local, everywhere, levelReach)
+	local := f.block.levelAcross(x, between, levelBlur)
+	follows := func(residual []float64) bool { return between.spread(residual) <= driftTolerance*noise }
+	steady := f.block.runningMedian(local, everywhere, levelReach)
 	model, baseline := f.followDrift(steady, follows)
-	if whole := model.LowPass(f.Arena.Room(len(x))[:0], x); f.isHighPassed(x, whole, baseline) {
+	whole := model.LowPass(f.block.Arena.Room(len(x))[:0], x)
+	if f.isHighPassed(x, whole, baseline) {
 		baseline, local = whole, whole
 	}
 
-	isolated := f.Arena.Take(len(x))
+	isolated := f.block.Arena.Take(len(x))
 	for _, run := range f.inside.runs() {
 		for n := run.start; n < run.end; n++ {
 			isolated[n] = x[n] - baseline[n] - beyondChance(local[n]-baseline[n], noise)
@@ -75,19 +80,25 @@ func (f *fit) typicalSwing(x []float64) float64 {
 	return median(ranges)
 }
 
-// levelAcross returns the mean of the marked samples around each, over some seconds, and straight lines across the others.
+// levelAcross returns the mean of the marked samples around each,
+// over some seconds, and straight lines across the others.
 func (b *Block) levelAcross(x []float64, use mask, blur float64) []float64 {
 	// With less than this share of marked samples around it, a mean is no level.
 	const leastShare = 0.3
 	level := b.Arena.Room(len(x))
 	defer b.Arena.Scope()()
-	values, ones := b.Arena.Take(len(x)), b.Arena.Take(len(x))
+
+	// level = blur(x·marked) / blur(marked)
+	values := b.Arena.Take(len(x))
+	ones := b.Arena.Take(len(x))
 	for n, marked := range use {
 		if marked {
-			values[n], ones[n] = x[n], 1
+			values[n] = x[n]
+			ones[n] = 1
 		}
 	}
-	sums, shares := b.smooth(values, blur), b.smooth(ones, blur)
+	sums := b.smooth(values, blur)
+	shares := b.smooth(ones, blur)
 	for n, marked := range use {
 		if marked && shares[n] >= leastShare {
 			level[n] = sums[n] / shares[n]
@@ -99,22 +110,25 @@ func (b *Block) levelAcross(x []float64, use mask, blur float64) []float64 {
 	return level
 }
 
-// followDrift raises the cutoff until its low-pass follows a level, to judge by what it leaves. It also returns that low-pass.
-func (f *fit) followDrift(level []float64, follows func(rest []float64) bool) (etea.Model, []float64) {
+// followDrift doubles the model's cutoff until its low-pass follows a level, which follows decides from the residual.
+// It returns that model, and its low-pass of the level.
+func (f *fit) followDrift(level []float64, follows func(residual []float64) bool) (etea.Model, []float64) {
 	const highestCutoff = 0.35 // hertz; a blink's tail lies just above
 	model := f.group.Model
-	baseline, rest := f.Arena.Room(len(level)), f.Arena.Room(len(level))
+	baseline := f.block.Arena.Room(len(level))
+	residual := f.block.Arena.Room(len(level))
 	for {
 		baseline = model.LowPass(baseline[:0], level)
-		mayRise := !f.group.FixedCutoff && 2*model.Cutoff*f.Rate <= highestCutoff
-		if !mayRise || follows(floats.SubTo(rest, level, baseline)) {
+		mayRise := !f.group.FixedCutoff && 2*model.Cutoff*f.block.Rate <= highestCutoff
+		if !mayRise || follows(floats.SubTo(residual, level, baseline)) {
 			return model, baseline
 		}
 		model.Cutoff *= 2
 	}
 }
 
-// runningMedian returns the median of the marked samples within some seconds of each. Where few are marked, it takes all.
+// runningMedian returns the median of the marked samples within some seconds of each.
+// Where few are marked, it takes all.
 func (b *Block) runningMedian(x []float64, use mask, reach float64) []float64 {
 	const knotsPerReach, valuesPerReach = 2, 20
 	spacing := b.samples(reach / knotsPerReach)
@@ -134,6 +148,7 @@ func (b *Block) runningMedian(x []float64, use mask, reach float64) []float64 {
 		return dsp.Quantile(marked, 0.5)
 	}
 
+	// The median is computed at a few knots, and joined by straight lines.
 	level := b.Arena.Room(len(x))
 	next := medianAt(0)
 	for knot := 0; knot < len(x); knot += spacing {

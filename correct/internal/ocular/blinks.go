@@ -2,33 +2,39 @@ package ocular
 
 import "math"
 
-// eyes is what a block has taught about its blinks.
-type eyes struct {
+// blinkModel is what has been learned about the blinks of one block.
+type blinkModel struct {
 	// field is 1 at the forehead, or -1 if the recording is upside down, so that blinks are peaks of the source.
 	field  []float64
 	source *source
 	// quiet marks the samples away from the blinks.
 	quiet mask
-	// family holds the plain blinks, and judged every peak of the source.
+	// family holds the plain blinks: those that were accepted and are not atypical.
 	family *family
+	// judged holds every peak of the source, in order.
 	judged []judgedWave
 	course course
 }
 
 // judgedWave is a wave and its verdict.
 type judgedWave struct {
-	wave
+	wave  wave
 	doubt Doubt
 	score float64
-	// odd marks a blink that was accepted for its size alone, and must not teach what blinks are like.
-	odd bool
+	// atypical marks a blink that was accepted for its size alone. It is left out of the blinks' means.
+	atypical bool
 	// lookalike marks a wave of about the size and the waveform of the blinks, accepted or not.
 	lookalike bool
 }
 
+func (w *judgedWave) isPlainBlink() bool { return w.doubt == "" && !w.atypical }
+
+// rise returns that of the mean blink, in the source.
+func (model *blinkModel) rise() float64 { return model.family.traits.shape.rise }
+
 // blinks returns the waves that were accepted.
-func (e *eyes) blinks() (accepted []judgedWave) {
-	for _, w := range e.judged {
+func (model *blinkModel) blinks() (accepted []judgedWave) {
+	for _, w := range model.judged {
 		if w.doubt == "" {
 			accepted = append(accepted, w)
 		}
@@ -37,19 +43,19 @@ func (e *eyes) blinks() (accepted []judgedWave) {
 }
 
 // blinkTimes returns the samples at which the accepted waves peak.
-func (e *eyes) blinkTimes() (times []int) {
-	for _, w := range e.judged {
+func (model *blinkModel) blinkTimes() (times []int) {
+	for _, w := range model.judged {
 		if w.doubt == "" {
-			times = append(times, w.at)
+			times = append(times, w.wave.at)
 		}
 	}
 	return times
 }
 
 // lookalikes returns the plain blinks, and the other waves that look like them.
-func (e *eyes) lookalikes() (waves []wave) {
-	for _, w := range e.judged {
-		if w.lookalike || w.doubt == "" && !w.odd {
+func (model *blinkModel) lookalikes() (waves []wave) {
+	for _, w := range model.judged {
+		if w.lookalike || w.isPlainBlink() {
 			waves = append(waves, w.wave)
 		}
 	}
@@ -77,49 +83,52 @@ func bestFamily(families []*family) (best *family) {
 	return best
 }
 
-// learnEyes starts from one family of blinks, and takes in every wave that is like it. It returns nil
-// and a doubt if the whole is no longer like blinks: the founders were then the odd ones among brain waves.
-func (s *search) learnEyes(founders *family, families []*family) (*eyes, Doubt) {
+// learnBlinks starts from one family of blinks, the seed, and takes in every wave that is like it. It returns
+// nil and a doubt if the whole is no longer like blinks: the seed was then a chance group among brain waves.
+func (s *search) learnBlinks(seed *family, families []*family) (*blinkModel, Doubt) {
 	// The second round has the background without the blinks that the first one found.
 	const rounds = 2
-	e := &eyes{field: scaled(1/math.Abs(founders.gain), founders.field)}
-	times := timesOf(founders.waves)
-	t := s.newTemplate(founders, families)
+	model := &blinkModel{field: scaled(1/math.Abs(seed.traits.topography.gain), seed.field)}
+	times := timesOf(seed.waves)
+	t := s.newTemplate(seed, families)
+
 	for range rounds {
-		e.quiet = s.quietBut(times, blinkLead, blinkTail)
-		g := s.backgroundOf(e.quiet, s.scalp.size())
-		e.source = s.newSource(g.filterFor(e.field, fineLoading), g, e.quiet)
-		e.judged = s.judgeWaves(e, t)
+		model.quiet = s.quietBut(times, blinkLead, blinkTail)
+		bg := s.backgroundOf(model.quiet, s.scalp.size())
+		model.source = s.newSource(bg.filterFor(model.field, fineLoading), bg, model.quiet)
+		model.judged = s.judgeWaves(model, t)
 
 		var plain []wave
-		for _, w := range e.blinks() {
-			if !w.odd {
+		for _, w := range model.blinks() {
+			if !w.atypical {
 				plain = append(plain, w.wave)
 			}
 		}
 		if plain == nil {
 			return nil, Weak
 		}
-		e.family = s.newFamily(e.source, plain)
-		e.field = e.family.field
-		times = e.blinkTimes()
+		model.family = s.newFamily(model.source, plain)
+		model.field = model.family.field
+		times = model.blinkTimes()
 	}
-	if doubt := s.judgeEyes(e); doubt != "" {
+
+	if doubt := s.judgeModel(model); doubt != "" {
 		return nil, doubt
 	}
-	e.course = s.newCourse(e)
-	return e, ""
+	model.course = s.newCourse(model)
+	return model, ""
 }
 
-// judgeEyes returns why the waves that were taken in are not blinks after all. Among many discharges, a few always pass for blinks.
-func (s *search) judgeEyes(e *eyes) Doubt {
-	lookalikes := e.lookalikes()
+// judgeModel returns why the waves that were taken in are not blinks after all.
+// Among many discharges, a few always pass for blinks.
+func (s *search) judgeModel(model *blinkModel) Doubt {
+	lookalikes := model.lookalikes()
 	switch {
-	case e.family.doubt != "":
-		return e.family.doubt
-	case float64(e.family.members) < leastPlainShare*float64(len(lookalikes)):
+	case model.family.doubt != "":
+		return model.family.doubt
+	case float64(model.family.traits.members) < leastPlainShare*float64(len(lookalikes)):
 		return Lookalikes
-	case !e.family.telling && s.isPersistent(lookalikes):
+	case !model.family.traits.topography.conclusive && s.isPersistent(lookalikes):
 		return Rhythmic
 	}
 	return ""

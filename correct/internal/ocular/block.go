@@ -17,7 +17,8 @@ type Block struct {
 	Onset float64
 	// Traces hold no NaN.
 	Traces [][]float64
-	// Dead marks, for each trace, the samples that were NaN or flat and have been bridged. It is nil for a trace with none.
+	// Dead marks, for each trace, the samples that were NaN or flat and have been bridged.
+	// It is nil for a trace with none.
 	Dead [][]bool
 	// Arena and Solver are working memory, which the reader reuses for later blocks.
 	Arena  *dsp.Arena
@@ -26,7 +27,7 @@ type Block struct {
 
 func (b *Block) length() int { return len(b.Traces[0]) }
 
-// samples converts a duration.
+// samples converts a duration to the nearest number of samples.
 func (b *Block) samples(seconds float64) int { return int(math.Round(seconds * b.Rate)) }
 
 // time returns the time of a sample.
@@ -88,7 +89,7 @@ func (m mask) anyWithin(from, to int) bool {
 
 // share returns about the share of the samples that are marked.
 func (m mask) share() float64 {
-	const enough = 1000
+	const enough = 1000 // samples to look at
 	marked, tried := 0, 0
 	for n := 0; n < len(m); n += len(m)/enough + 1 {
 		tried++
@@ -123,7 +124,7 @@ func (m mask) inverse() mask {
 	return inverse
 }
 
-// without returns a copy in which the samples around some others are not marked.
+// without returns a copy in which some samples before and after each centre are not marked.
 func (m mask) without(centres []int, before, after int) mask {
 	rest := slices.Clone(m)
 	for _, centre := range centres {
@@ -134,10 +135,11 @@ func (m mask) without(centres []int, before, after int) mask {
 
 // spread returns the standard deviation of the marked samples of x, ignoring outliers.
 func (m mask) spread(x []float64) float64 {
-	var buffer [600]float64
+	const enough = 500      // marked samples
+	var buffer [600]float64 // with room to spare, since share is only an estimate
 	marked := buffer[:0]
 	// An odd stride does not lock on to the mains, at the usual rates.
-	stride := (int(m.share()*float64(len(x)))/500 + 1) | 1
+	stride := (int(m.share()*float64(len(x)))/enough + 1) | 1
 	for n := 0; n < len(x); n += stride {
 		if m[n] {
 			marked = append(marked, x[n])

@@ -14,23 +14,28 @@ import (
 func (s *search) bursts(field []float64, height float64) (found []Interval) {
 	const (
 		frame     = 0.5 // seconds
-		calmShare = 0.2
+		calmShare = 0.2 // the quantile of the frames that stands for the calm background
 	)
-	defer s.Arena.Scope()()
+	defer s.block.Arena.Scope()()
 	basis := orthonormal(field, s.scalp.standard.sideways)
 	if len(basis) >= s.scalp.rank {
 		return nil
 	}
-	_, other := s.filtered.splitPower(s.Block, basis)
+
+	// The size of each frame is its root mean square outside the eyes' fields.
+	_, other := s.filtered.splitPower(s.block, basis)
 	points := s.samples(frame) / s.filtered.stride
+	samplesPerFrame := points * s.filtered.stride
 	var sizes []float64
 	for part := range slices.Chunk(other, points) {
 		sizes = append(sizes, math.Sqrt(floats.Sum(part)/float64(len(part))))
 	}
-	// Discharges that never stop are this recording's background, however flat it is between them.
+
+	// Each frame counts as the largest of itself and its neighbours. So discharges
+	// that never stop are this recording's background, however flat it is between them.
 	var usual []float64
 	for k := range sizes {
-		if s.live[k*points*s.filtered.stride] {
+		if s.live[k*samplesPerFrame] {
 			usual = append(usual, floats.Max(dsp.Window(sizes, k-1, k+2)))
 		}
 	}
@@ -40,9 +45,8 @@ func (s *search) bursts(field []float64, height float64) (found []Interval) {
 	for k, size := range sizes {
 		strong[k] = size > limit
 	}
-	samplesPerFrame := points * s.filtered.stride
 	for _, run := range strong.runs() {
-		burst := Interval{s.time(run.start * samplesPerFrame), s.time(run.end * samplesPerFrame)}
+		burst := Interval{s.block.time(run.start * samplesPerFrame), s.block.time(run.end * samplesPerFrame)}
 		if burst.length() >= shortestBurst {
 			found = append(found, burst.widened(frame/2))
 		}

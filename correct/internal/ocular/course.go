@@ -9,7 +9,7 @@ import (
 	"github.com/eegmend/eegmend/correct/internal/dsp"
 )
 
-// course is the slow part of the eyes' source, from its baseline.
+// course is the slow time course of the eyes' source, measured from its baseline.
 type course struct {
 	values []float64
 	// noise is its size away from the blinks.
@@ -21,14 +21,14 @@ type course struct {
 // meanBlink is the course of the typical blink. It holds the response of the recording's
 // filters, whatever they were: an undershoot after the peak, or a dip before it.
 type meanBlink struct {
-	// values has one for every step-th sample, and peak is the index of that at the peak.
-	values     []float64
-	peak, step int
+	values []float64
+	peak   int // the index of the value at the peak
+	step   int // samples from one value to the next
 }
 
 // newCourse learns the baseline and the mean blink in turn, each from what the other leaves.
 // So a blink's mean does not take in the tails of its neighbours, however often the person blinks.
-func (s *search) newCourse(e *eyes) course {
+func (s *search) newCourse(model *blinkModel) course {
 	const (
 		rounds = 3
 		// Each round after the first takes this share of what is left, since overlapping blinks all claim it.
@@ -36,52 +36,62 @@ func (s *search) newCourse(e *eyes) course {
 		blur          = 0.1 // seconds, as is the next
 		baselineReach = 5
 	)
-	own := Interval{-0.5, 1.5}
-	times := e.blinkTimes()
+	own := Interval{-0.5, 1.5} // the seconds around a peak that the first round puts down to that blink
+	times := model.blinkTimes()
 	settled := s.quietBut(times, -own.Start, own.End)
-	smoothed := s.smooth(e.source.raw, blur)
-	sizes := scaled(1/typicalHeight(e.family.waves), pick(e.source.peaks, times))
+	smoothed := s.block.smooth(model.source.raw, blur)
+	sizes := scaled(1/typicalHeight(model.family.waves), pick(model.source.peaks, times))
 	step := s.samples(blur)
-	mean := meanBlink{make([]float64, s.samples(longestLead+longestTail)/step+1), s.samples(longestLead) / step, step}
+	mean := meanBlink{
+		values: make([]float64, s.samples(longestLead+longestTail)/step+1),
+		peak:   s.samples(longestLead) / step,
+		step:   step,
+	}
 
-	c := course{values: s.Arena.Room(len(smoothed))}
-	rest := s.Arena.Copy(smoothed)
+	c := course{values: s.block.Arena.Room(len(smoothed))}
+	residual := s.block.Arena.Copy(smoothed)
 	for round := range rounds {
-		free := s.Arena.Scope()
-		baseline := s.runningMedian(rest, settled, baselineReach)
+		// The baseline is the running median of the source without its blinks.
+		free := s.block.Arena.Scope()
+		baseline := s.block.runningMedian(residual, settled, baselineReach)
 		floats.SubTo(c.values, smoothed, baseline)
-		floats.Sub(rest, baseline)
+		floats.Sub(residual, baseline)
 		free()
-		c.noise = max(settled.spread(rest), e.source.noise/2)
+		c.noise = max(settled.spread(residual), model.source.noise/2)
 
+		// At each lag, the mean blink takes up the median of the residual.
 		for k := range mean.values {
 			lag := mean.lag(k)
 			switch {
 			case round > 0:
-				mean.values[k] += damping * dsp.Quantile(valuesAt(rest, times, sizes, lag), 0.5)
-			case own.holds(float64(lag) / s.Rate):
-				mean.values[k] = dsp.Quantile(valuesAt(rest, times, sizes, lag), 0.5)
+				mean.values[k] += damping * dsp.Quantile(valuesAt(residual, times, sizes, lag), 0.5)
+			case own.holds(float64(lag) / s.block.Rate):
+				mean.values[k] = dsp.Quantile(valuesAt(residual, times, sizes, lag), 0.5)
 			}
 		}
-		copy(rest, smoothed)
+
+		copy(residual, smoothed)
 		for k, at := range times {
-			mean.takeFrom(rest, at, sizes[k])
+			mean.takeFrom(residual, at, sizes[k])
 		}
 	}
 
 	// The furthest lags hold no blink, and show how much drift and chance there is where the blinks are.
-	floats.Sub(rest, s.runningMedian(rest, settled, baselineReach))
-	first, last := mean.lag(0), mean.lag(len(mean.values)-1)
-	local := dsp.Spread(slices.Concat(valuesAt(rest, times, sizes, first), valuesAt(rest, times, sizes, last)), nil)
-	c.usual = mean.extentAbove(leastMean(c.noise, local, s.bouts(times)), s.Rate)
-	c.essential = c.usual.intersect(mean.essential(e.family.rise, s.Rate))
+	floats.Sub(residual, s.block.runningMedian(residual, settled, baselineReach))
+	earliest := valuesAt(residual, times, sizes, mean.lag(0))
+	latest := valuesAt(residual, times, sizes, mean.lag(len(mean.values)-1))
+	local := dsp.Spread(slices.Concat(earliest, latest), nil)
+
+	c.usual = mean.extentAbove(leastMean(c.noise, local, s.bouts(times)), s.block.Rate)
+	c.essential = c.usual.intersect(mean.essential(model.rise(), s.block.Rate))
 	return c
 }
 
-// leastMean returns the size from which a mean of some bouts of blinks counts, given the noise in all and where the blinks are.
+// leastMean returns the size from which the mean blink stands out. The noise is that of
+// the whole block, local that near the blinks, and bouts the number of independent blinks.
 func leastMean(noise, local float64, bouts int) float64 {
 	standardError := max(noise, local) / math.Sqrt(float64(bouts))
-	return max(meanSkirt*noise, meanChance*standardError)
+	return max(leastMeanNoises*noise, leastMeanErrors*standardError)
 }
 
 // essential returns the extent of the larger part of a mean blink with some rise.
@@ -131,7 +141,9 @@ func (m meanBlink) extentAbove(size, rate float64) Interval {
 			lag := math.Abs(float64(m.lag(k))) / rate
 			// A value that is twice as large may follow a pause that is twice as long.
 			excess := math.Abs(m.values[k]) / size
-			if lag > reach && (excess > 1 && lag <= reach+pause || excess > 2 && lag <= reach+meanPause) {
+			continues := excess > 1 && lag <= reach+pause
+			resumes := excess > 2 && lag <= reach+meanPause
+			if lag > reach && (continues || resumes) {
 				reach = lag
 			}
 		}

@@ -15,8 +15,9 @@ func detect(ctx context.Context, in Input) (Output, error) {
 	}
 	windows := tile(in.Segments)
 	found := make([]findings, len(windows))
-	look := func(indices []int, share float64, limitsFor func(window int) limits) error {
-		return in.Search.Reader.Visit(ctx, channelsOf(in.Search.Leads), pick(windows, indices), share, func(k int, b *Block) error {
+	channels := channelsOf(in.Search.Leads)
+	searchWindows := func(indices []int, share float64, limitsFor func(window int) limits) error {
+		return in.Search.Reader.Visit(ctx, channels, pick(windows, indices), share, func(k int, b *Block) error {
 			window := indices[k]
 			found[window] = searchBlock(b, in.Search.Leads, limitsFor(window)).within(windows[window])
 			return nil
@@ -27,12 +28,12 @@ func detect(ctx context.Context, in Input) (Output, error) {
 	for k := range all {
 		all[k] = k
 	}
-	first := limits{sensitivity: in.Sensitivity, inVolts: in.Microvolts, polarity: in.Polarity}
-	if err := look(all, searchShare, func(int) limits { return first }); err != nil {
+	first := limits{sensitivity: in.Sensitivity, inMicrovolts: in.Microvolts, polarity: in.Polarity}
+	if err := searchWindows(all, searchShare, func(int) limits { return first }); err != nil {
 		return Output{}, err
 	}
 
-	// A window with few blinks is looked at again, with what the rest of the recording has taught.
+	// A window with few blinks is searched again, with the polarity and the blinks of the other windows.
 	polarity := in.Polarity
 	if polarity == 0 {
 		polarity = votePolarity(found)
@@ -40,15 +41,19 @@ func detect(ctx context.Context, in Input) (Output, error) {
 	known := nearestBlinks(found, polarity)
 	unsettled := slices.DeleteFunc(all, func(k int) bool {
 		outvoted := found[k].blinks != nil && found[k].blinks.size*polarity < 0
-		return !outvoted && (!found[k].wantsHelp || known[k] == nil)
+		canBorrow := found[k].needsSecondPass && known[k] != nil
+		return !outvoted && !canBorrow
 	})
-	err := look(unsettled, 0, func(window int) limits {
-		return limits{sensitivity: in.Sensitivity, inVolts: in.Microvolts, polarity: polarity, known: known[window]}
+	err := searchWindows(unsettled, 0, func(window int) limits {
+		second := first
+		second.polarity = polarity
+		second.known = known[window]
+		return second
 	})
 	return Output{Events: settle(found, in.Spare), Polarity: polarity}, err
 }
 
-// within keeps the findings that a window answers for, and cuts them to its segment.
+// within keeps the findings that peak in a window's core, and cuts them to its segment.
 func (f findings) within(w Window) findings {
 	var own []Event
 	for _, e := range f.events {
@@ -81,10 +86,10 @@ func votePolarity(found []findings) float64 {
 }
 
 // nearestBlinks returns for each window the blinks of the nearest one that has some of the right polarity.
-// They vouch for no window that is further off than the next few, since the person may have fallen asleep.
-func nearestBlinks(found []findings, polarity float64) []*portrait {
+// Only the next few windows count, since the person may have fallen asleep.
+func nearestBlinks(found []findings, polarity float64) []*profile {
 	const furthest = 4 // windows
-	nearest := make([]*portrait, len(found))
+	nearest := make([]*profile, len(found))
 	for k := range found {
 		least := math.MaxInt
 		for other := max(0, k-furthest); other < min(len(found), k+furthest+1); other++ {

@@ -26,8 +26,10 @@ const (
 // One that lasts longer than the eyes' lobes do, or goes beyond a limit, is the drift of an electrode.
 func (c course) lobes(height, limit float64, longest int) (found []span) {
 	for n := 0; n < len(c.values); n++ {
-		start, sign, furthest := n, math.Copysign(1, c.values[n]), 0.0
-		for ; n < len(c.values) && sign*c.values[n] > lobeSkirt*c.noise; n++ {
+		start := n
+		sign := math.Copysign(1, c.values[n])
+		furthest := 0.0
+		for ; n < len(c.values) && sign*c.values[n] > lobeEdge*c.noise; n++ {
 			furthest = max(furthest, sign*c.values[n])
 		}
 		if furthest > height && furthest < limit && n-start < longest {
@@ -40,11 +42,13 @@ func (c course) lobes(height, limit float64, longest int) (found []span) {
 
 // deflections returns the stretches in which the eyes' source is away from its baseline, blinks included.
 // A long run of lobes without a blink among them is a rhythm of the brain, and is left out.
-func (s *search) deflections(e *eyes) []span {
-	cores := make(mask, s.length())
-	for _, at := range e.blinkTimes() {
+func (s *search) deflections(model *blinkModel) []span {
+	cores := make(mask, s.block.length())
+	for _, at := range model.blinkTimes() {
 		cores.set(at-s.samples(coreLead), at+s.samples(coreTail), true)
 	}
+
+	// Lobes that follow each other closely make a run, which counts unless it is a rhythm.
 	deflected := slices.Clone(cores)
 	var run []span
 	endRun := func() {
@@ -55,13 +59,14 @@ func (s *search) deflections(e *eyes) []span {
 		}
 		run = nil
 	}
-	height := lobeHeight * e.course.noise
-	for _, lobe := range e.course.lobes(height, largestLobe*e.family.rise, s.samples(longestLobe)) {
+	height := lobeHeight * model.course.noise
+	for _, lobe := range model.course.lobes(height, largestLobe*model.rise(), s.samples(longestLobe)) {
 		atBlink := cores.anyWithin(lobe.start, lobe.end)
-		if !atBlink && dsp.Peak(e.course.values[lobe.start:lobe.end]) < leastLobeShare*e.family.rise {
+		if !atBlink && dsp.Peak(model.course.values[lobe.start:lobe.end]) < leastLobeShare*model.rise() {
 			continue
 		}
-		if atBlink || run != nil && lobe.start-run[len(run)-1].end > s.samples(pause) {
+		afterPause := run != nil && lobe.start-run[len(run)-1].end > s.samples(pause)
+		if atBlink || afterPause {
 			endRun()
 		}
 		run = append(run, lobe)
@@ -70,10 +75,14 @@ func (s *search) deflections(e *eyes) []span {
 		}
 	}
 	endRun()
+	return joinSpans(deflected.runs(), s.samples(pause))
+}
 
-	var joined []span
-	for _, next := range deflected.runs() {
-		if last := len(joined) - 1; last >= 0 && next.start-joined[last].end < s.samples(pause) {
+// joinSpans joins those of some spans, which are in order, that lie less than a gap apart.
+func joinSpans(spans []span, gap int) (joined []span) {
+	for _, next := range spans {
+		last := len(joined) - 1
+		if last >= 0 && next.start-joined[last].end < gap {
 			joined[last].end = next.end
 		} else {
 			joined = append(joined, next)
@@ -84,19 +93,20 @@ func (s *search) deflections(e *eyes) []span {
 
 // blinkEvents gives each blink the extent of the mean blink, or of its own deflection where that is longer.
 // It also returns the deflections without a blink that are so large as to be movements of the eyes.
-func (s *search) blinkEvents(e *eyes) (events []Event) {
-	c := e.course
-	blinks := e.blinks()
-	for _, deflection := range s.deflections(e) {
-		own := Interval{s.time(deflection.start), s.time(deflection.end)}
-		if len(blinks) == 0 || !deflection.holds(blinks[0].at) {
-			events = append(events, s.slowMovement(e, c, deflection)...)
+func (s *search) blinkEvents(model *blinkModel) (events []Event) {
+	c := model.course
+	blinks := model.blinks()
+	for _, deflection := range s.deflections(model) {
+		own := Interval{s.block.time(deflection.start), s.block.time(deflection.end)}
+		if len(blinks) == 0 || !deflection.holds(blinks[0].wave.at) {
+			events = append(events, s.slowMovement(model, c, deflection)...)
 		}
-		for ; len(blinks) > 0 && deflection.holds(blinks[0].at); blinks = blinks[1:] {
-			peak := s.time(blinks[0].at)
+		for ; len(blinks) > 0 && deflection.holds(blinks[0].wave.at); blinks = blinks[1:] {
+			peak := s.block.time(blinks[0].wave.at)
 			reach := own.intersect(Interval{peak - longestLead, peak + longestTail})
+			extent := reach.hull(Interval{peak + c.usual.Start, peak + c.usual.End})
 			events = append(events, Event{
-				Interval:  Interval{min(reach.Start, peak+c.usual.Start) - leadMargin, max(reach.End, peak+c.usual.End) + tailMargin},
+				Interval:  Interval{extent.Start - leadMargin, extent.End + tailMargin},
 				Peak:      peak,
 				Score:     blinks[0].score,
 				essential: Interval{peak + c.essential.Start, peak + c.essential.End},
@@ -107,28 +117,30 @@ func (s *search) blinkEvents(e *eyes) (events []Event) {
 }
 
 // slowMovement returns a deflection as an event, if it has the eyes' field and is about as large as a blink.
-func (s *search) slowMovement(e *eyes, c course, deflection span) []Event {
+func (s *search) slowMovement(model *blinkModel, c course, deflection span) []Event {
 	height := dsp.Peak(c.values[deflection.start:deflection.end])
-	seconds := float64(deflection.end-deflection.start) / s.Rate
-	score := s.limits.scoreDeflection(height, seconds, c.noise, e.family.rise, s.scalp.showsField())
+	seconds := float64(deflection.end-deflection.start) / s.block.Rate
+	score := s.limits.scoreDeflection(height, seconds, c.noise, model.rise(), s.scalp.showsField())
 	if score < 1 {
 		return nil
 	}
 
+	// The deflection's field is the covariance of each trace with it.
 	from := max(0, deflection.start-s.samples(tailMargin))
-	to := min(s.length(), deflection.end+s.samples(tailMargin))
+	to := min(s.block.length(), deflection.end+s.samples(tailMargin))
 	values := slices.Clone(c.values[from:to])
 	floats.AddConst(-floats.Sum(values)/float64(len(values)), values)
 	gains := make([]float64, len(s.traces))
 	for k, trace := range s.traces {
 		gains[k] = floats.Dot(values, trace[from:to])
 	}
-	if !s.scalp.isNear(e.field, s.scalp.fieldFrom(gains)) {
+	if !s.scalp.isNear(model.field, s.scalp.fieldFrom(gains)) {
 		return nil
 	}
-	peak := s.time(from + steepest(values))
+
+	peak := s.block.time(from + steepest(values))
 	return []Event{{
-		Interval:  Interval{s.time(from), s.time(to)},
+		Interval:  Interval{s.block.time(from), s.block.time(to)},
 		Movement:  true,
 		Peak:      peak,
 		Score:     score,
@@ -136,14 +148,15 @@ func (s *search) slowMovement(e *eyes, c course, deflection span) []Event {
 	}}
 }
 
-// scoreDeflection returns a deflection's height over the least that is accepted, or 0 if it is too long or too large for the eyes.
+// scoreDeflection returns a deflection's height as a multiple of its threshold,
+// or 0 if it is too long or too large for the eyes.
 func (l limits) scoreDeflection(height, seconds, noise, blinkRise float64, showsField bool) float64 {
-	if seconds > longestDeflection || l.inVolts && height > largestMovement {
+	if seconds > longestDeflection || l.inMicrovolts && height > largestMovement {
 		return 0
 	}
-	share := leastBlindDeflection
+	share := leastDeflectionWithoutField
 	if showsField {
-		share = leastDeflection
+		share = leastDeflectionWithField
 	}
 	return height * l.sensitivity / max(deflectionProminence*noise, share*blinkRise)
 }

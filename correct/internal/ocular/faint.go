@@ -20,8 +20,8 @@ var faintLags = Interval{-coreLead, 1}
 // the weights there. It returns zeros if the blinks stand out well, or are too few to have a mean.
 // The sizes come from filtered, which is the whole source in the blink band.
 func (f *fit) meanOfFaint(x, filtered, weights []float64) []float64 {
-	placed := f.Arena.Take(len(x))
-	defer f.Arena.Scope()()
+	placed := f.block.Arena.Take(len(x))
+	defer f.block.Arena.Scope()()
 	times := f.loneBlinks()
 	if f.gazeMoves() || len(times) < fewestFaint {
 		return placed
@@ -31,14 +31,17 @@ func (f *fit) meanOfFaint(x, filtered, weights []float64) []float64 {
 		return placed
 	}
 
-	first, last := f.samples(faintLags.Start), f.samples(faintLags.End)
-	mean := f.Arena.Take(last - first)
+	// By least squares, mean = Σ size·epoch / Σ size². Its ends are then tapered.
+	first := f.samples(faintLags.Start)
+	last := f.samples(faintLags.End)
+	mean := f.block.Arena.Take(last - first)
 	for k, peak := range times {
 		floats.AddScaled(mean, sizes[k]/floats.Dot(sizes, sizes), x[peak+first:peak+last])
 	}
 	for n := range mean {
-		mean[n] *= min(1, float64(n)/(leadMargin*f.Rate), float64(len(mean)-n)/(tailMargin*f.Rate))
+		mean[n] *= min(1, float64(n)/(leadMargin*f.block.Rate), float64(len(mean)-n)/(tailMargin*f.block.Rate))
 	}
+
 	for k, peak := range times {
 		floats.AddScaled(placed[peak+first:peak+last], sizes[k], mean)
 		for n := peak + first; n < peak+last; n++ {
@@ -48,16 +51,17 @@ func (f *fit) meanOfFaint(x, filtered, weights []float64) []float64 {
 	return placed
 }
 
-// loneBlinks returns the peaks of the blinks that have faintLags to themselves, within the block.
+// loneBlinks returns the peaks of the blinks whose faintLags lie within the block, and overlap no other event's.
 func (f *fit) loneBlinks() (times []int) {
 	for _, e := range f.events {
 		own := Interval{e.Peak + faintLags.Start, e.Peak + faintLags.End}
 		isNeighbour := func(other Event) bool {
-			return other.Peak != e.Peak && own.overlaps(Interval{other.Peak + faintLags.Start, other.Peak + faintLags.End})
+			theirs := Interval{other.Peak + faintLags.Start, other.Peak + faintLags.End}
+			return other.Peak != e.Peak && own.overlaps(theirs)
 		}
-		isWhole := f.index(own.Start) > 0 && f.index(own.End) < f.length()-1
+		isWhole := f.block.index(own.Start) > 0 && f.block.index(own.End) < f.block.length()-1
 		if !e.Movement && isWhole && !slices.ContainsFunc(f.events, isNeighbour) {
-			times = append(times, f.index(e.Peak))
+			times = append(times, f.block.index(e.Peak))
 		}
 	}
 	return times

@@ -15,21 +15,21 @@ type family struct {
 	waves []wave
 	// field and waveform are those of the mean wave.
 	field, waveform []float64
-	traits
-	doubt Doubt
+	traits          traits
+	doubt           Doubt
 	// noise is that of the waves' source.
 	noise float64
 }
 
 // polarity returns the sign of a family's peak at the forehead.
-func (f *family) polarity() float64 { return math.Copysign(1, f.gain) }
+func (f *family) polarity() float64 { return math.Copysign(1, f.traits.topography.gain) }
 
 // weight says how much evidence for the eyes a family is.
-func (f *family) weight() float64 { return f.prominence * float64(f.members) }
+func (f *family) weight() float64 { return f.traits.prominence * float64(f.traits.members) }
 
 // families groups and judges the peaks and the troughs of a source.
 func (s *search) families(src *source) (found []*family) {
-	for range 2 {
+	for range 2 { // upright and then inverted, which leaves the source as it was
 		least := s.limits.leastCandidate(src.noise)
 		for _, waves := range group(s.waves(src, least)) {
 			found = append(found, s.newFamily(src, waves))
@@ -46,37 +46,41 @@ func alike(a, b wave) bool {
 		floats.Dot(a.waveform, b.waveform) > familyWaveform
 }
 
-// group sorts waves into families. The wave with the most like it founds the first, and so on among the rest.
+// group sorts waves into families.
+// The first is the wave with the most support and all like it, and so on among the rest.
 func group(waves []wave) (groups [][]wave) {
 	units := slices.Clone(waves)
 	for k := range units {
 		units[k].field = normalised(units[k].field)
 	}
+
 	// The support of a wave is the summed height of the ungrouped ones that are like it.
-	kin, support := make([][]int, len(waves)), make([]float64, len(waves))
+	support := make([]float64, len(waves))
+	similar := make([][]int, len(waves))
 	for i := range units {
 		for j := range i + 1 {
 			if j == i {
-				kin[i] = append(kin[i], i)
+				similar[i] = append(similar[i], i)
 				support[i] += waves[i].height
 			} else if alike(units[i], units[j]) {
-				kin[i], kin[j] = append(kin[i], j), append(kin[j], i)
+				similar[i] = append(similar[i], j)
+				similar[j] = append(similar[j], i)
 				support[i] += waves[j].height
 				support[j] += waves[i].height
 			}
 		}
 	}
 
-	grouped := math.Inf(-1)
+	grouped := math.Inf(-1) // the support of a wave that has its family
 	for left := len(waves); left > 0; {
 		var members []wave
-		for _, k := range kin[floats.MaxIdx(support)] {
+		for _, k := range similar[floats.MaxIdx(support)] {
 			if support[k] == grouped {
 				continue
 			}
 			members = append(members, waves[k])
 			support[k] = grouped
-			for _, other := range kin[k] {
+			for _, other := range similar[k] {
 				support[other] -= waves[k].height
 			}
 		}
@@ -104,25 +108,26 @@ func (s *search) newFamily(src *source, waves []wave) *family {
 	f.waveform = normalised(f.waveform)
 	f.field = meanField(waves, typical)
 
-	lead := meanEpoch(src.outline, s.leaders(src, waves), weights, s.samples(troughReach))
-	peak := len(lead) / 2
+	mean := meanEpoch(src.outline, s.trainStarts(src, waves), weights, s.samples(troughReach))
+	peak := len(mean) / 2
 	f.traits = traits{
 		topography:  s.scalp.describe(f.field),
-		shape:       s.shapeAt(lead, peak).withCalmOf(s.shapeAt(s.smooth(lead, calmBlur), peak)),
+		shape:       s.block.shapeAt(mean, peak).withCalmOf(s.block.shapeAt(s.block.smooth(mean, calmBlur), peak)),
 		members:     len(waves),
 		prominence:  typical / src.noise,
 		unexplained: s.unexplained(src, f, weights),
 		swing:       s.swing(src, waves),
-		trough:      s.trough(lead),
+		trough:      s.trough(mean),
 		inTrains:    s.inTrains(src, waves),
 		persistent:  s.isPersistent(waves),
 	}
-	f.size = f.rise * math.Abs(f.gain)
+	f.traits.size = f.traits.shape.rise * math.Abs(f.traits.topography.gain)
 	f.doubt = s.limits.judgeFamily(f.traits, s.limits.recognise(f))
 	return f
 }
 
-// meanField returns the mean field of some waves. One that is far from the rest, as when a discharge falls on a blink, counts less.
+// meanField returns a robust mean of the waves' fields, by iterated reweighting. A field that lies k times the
+// median distance from the mean, as when a discharge falls on a blink, has its weight divided by k².
 func meanField(waves []wave, typicalHeight float64) []float64 {
 	const rounds = 3
 	distances := make([]float64, len(waves))
@@ -144,10 +149,11 @@ func meanField(waves []wave, typicalHeight float64) []float64 {
 	return field
 }
 
-// leaders returns the sample at which each wave peaks or, for a wave within a quick train, at which the train's first does.
+// trainStarts returns the sample at which each wave peaks or,
+// for a wave within a quick train, at which the train's first does.
 // Only that one has a calm before it.
-func (s *search) leaders(src *source, waves []wave) []int {
-	const longestTrain = 12
+func (s *search) trainStarts(src *source, waves []wave) []int {
+	const longestTrain = 12 // waves
 	times := timesOf(waves)
 	for k, w := range waves {
 		for range longestTrain {
@@ -173,6 +179,10 @@ func meanEpoch(x []float64, times []int, weights []float64, reach int) []float64
 
 // unexplained returns the share of a family's mean wave that neither its field, a sideways glance
 // nor chance explains. A blink has one field from start to end; a discharge travels over the head.
+//
+//	√(Σ (power outside those fields - chance) / Σ power), summed over the lags around the peak
+//
+// Here chance is the background's power outside those fields, times Σ weight² for the averaging.
 func (s *search) unexplained(src *source, f *family, weights []float64) float64 {
 	reach := s.samples(riseReach) / s.filtered.stride
 	basis := orthonormal(f.field, s.scalp.standard.sideways)
@@ -217,7 +227,9 @@ func (s *search) swing(src *source, waves []wave) float64 {
 			trough := waves[k].at + floats.MinIdx(src.outline[waves[k].at:peak+1])
 			baseline := levelAt(from) + (levelAt(to)-levelAt(from))*float64(trough-from)/float64(to-from)
 			if trough < peak {
-				swings = append(swings, (baseline-src.outline[trough])/(src.outline[peak]-src.outline[trough]))
+				depth := baseline - src.outline[trough]
+				height := src.outline[peak] - src.outline[trough]
+				swings = append(swings, depth/height)
 			}
 		}
 	}
@@ -235,7 +247,7 @@ const troughReach = 1.2
 func (s *search) trough(mean []float64) float64 {
 	reach := len(mean) / 2
 	mean = mean[:reach+1]
-	split := reach / 3
+	split := reach / 3 // the first third gives the level, and the rest may hold the trough
 	level := stat.Mean(mean[:split], nil)
 	if mean[reach] <= level {
 		return math.Inf(1)
@@ -259,7 +271,7 @@ func (s *search) inTrains(src *source, waves []wave) bool {
 func (s *search) isPersistent(waves []wave) bool {
 	var intervals, short int
 	for k := 1; k < len(waves); k++ {
-		interval := float64(waves[k].at-waves[k-1].at) / s.Rate
+		interval := float64(waves[k].at-waves[k-1].at) / s.block.Rate
 		if interval <= trainSpacing {
 			continue
 		}

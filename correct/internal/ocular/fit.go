@@ -15,13 +15,16 @@ import (
 // fit estimates the artifact of some events in one block. It goes by the events and the signal
 // alone, so that events from an edited table are treated like those that were found.
 type fit struct {
-	*Block
+	block  *Block
 	window Window
 	group  Group
 	events []Event
-	// leads describes the first traces, which are the evidence. targets holds the indices of those to correct.
-	leads    []Lead
-	targets  []int
+	// leads describes the block's first traces, which are the evidence.
+	leads []Lead
+	// targets holds the indices of the traces to correct.
+	targets []int
+
+	// separate sets these two.
 	screened screening
 	scalp    *scalp
 
@@ -34,7 +37,8 @@ type fit struct {
 }
 
 func newFit(b *Block, w Window, leads []Lead, targets []int, group Group, events []Event) *fit {
-	f := &fit{Block: b, window: w, group: group, events: events, leads: leads, targets: targets, inside: make(mask, b.length())}
+	f := &fit{block: b, window: w, group: group, events: events, leads: leads, targets: targets}
+	f.inside = make(mask, b.length())
 	var movements []Interval
 	for _, e := range events {
 		f.inside.set(b.index(e.Start), b.index(e.End), true)
@@ -51,6 +55,7 @@ func newFit(b *Block, w Window, leads []Lead, targets []int, group Group, events
 			f.peaks = append(f.peaks, n)
 		}
 	}
+
 	long := slices.DeleteFunc(union(movements), func(stretch Interval) bool { return stretch.length() < gazeReach })
 	for _, run := range f.inside.runs() {
 		if slices.ContainsFunc(long, Interval{b.time(run.start), b.time(run.end)}.overlaps) {
@@ -60,11 +65,13 @@ func newFit(b *Block, w Window, leads []Lead, targets []int, group Group, events
 	return f
 }
 
+func (f *fit) samples(seconds float64) int { return f.block.samples(seconds) }
+
 func (f *fit) gazeMoves() bool { return f.moving != nil }
 
 // run returns the artifact, which is zero outside the events, and the indices of the events whose fit failed.
 func (f *fit) run(ctx context.Context) (piece Piece, failed []int, err error) {
-	piece.Onset = f.Onset
+	piece.Onset = f.block.Onset
 	separated := f.separate()
 	if len(separated.sources) == 0 {
 		for k := range f.events {
@@ -73,17 +80,19 @@ func (f *fit) run(ctx context.Context) (piece Piece, failed []int, err error) {
 		return piece, failed, nil
 	}
 
-	strongest := f.filter(separated.sources[0], blinkBand)
-	weights, taper := f.weights(), f.taper()
-	rests := false
+	strongest := f.block.filter(separated.sources[0], blinkBand)
+	weights := f.weights()
+	taper := f.taper()
+	rests := false // whether a moving gaze mostly rests, as the strongest source shows
 	for rank, source := range separated.sources {
 		noise := f.noise(source)
-		x, model := f.level(f.bridged(source, separated.intruded), noise)
+		x, model := f.removeBaseline(f.bridged(source, separated.intruded), noise)
 		sigma, lambda := f.regularisation(model, noise)
 
 		var waveform []float64
 		if rank == 0 {
-			piece.Cutoff, piece.Sigma, piece.Lambda = model.Cutoff*f.Rate, sigma, lambda
+			piece.Cutoff = model.Cutoff * f.block.Rate
+			piece.Sigma, piece.Lambda = sigma, lambda
 			waveform, err = f.exciseStrongest(ctx, x, strongest, model, lambda, weights)
 		} else {
 			waveform, err = f.excise(ctx, x, model, weakSourceWeight*lambda, weights)
@@ -94,13 +103,16 @@ func (f *fit) run(ctx context.Context) (piece Piece, failed []int, err error) {
 
 		switch {
 		case f.gazeMoves():
-			rests = rests || rank == 0 && f.rests(waveform, noise)
+			if rank == 0 {
+				rests = f.rests(waveform, noise)
+			}
 			f.centre(waveform, noise, rests)
 		case rank > 0:
 			f.confine(waveform, piece.Components[0].Waveform)
 		}
 		floats.Mul(waveform, taper)
-		piece.Components = append(piece.Components, Component{waveform, pick(separated.gains[rank], f.targets)})
+		gains := pick(separated.gains[rank], f.targets)
+		piece.Components = append(piece.Components, Component{Waveform: waveform, Gains: gains})
 	}
 	return piece, f.failures(strongest, piece.Components), nil
 }
@@ -108,16 +120,20 @@ func (f *fit) run(ctx context.Context) (piece Piece, failed []int, err error) {
 // regularisation returns sigma and lambda for a source with some noise, unless they are given.
 func (f *fit) regularisation(model etea.Model, noise float64) (sigma, lambda float64) {
 	// The paper's rule is for white noise. The brain's is not, so its effect does not fall with the rate.
-	const ruleRate = 64
+	// The rule is taken to hold at ruleRate, and is scaled by √(rate/ruleRate) from there.
+	const ruleRate = 64 // hertz
 	sigma = cmp.Or(f.group.Sigma, noise)
-	return sigma, cmp.Or(f.group.Lambda, model.Lambda(sigma)*math.Sqrt(f.Rate/ruleRate))
+	return sigma, cmp.Or(f.group.Lambda, model.Lambda(sigma)*math.Sqrt(f.block.Rate/ruleRate))
 }
 
 // exciseStrongest is excise for the strongest source, which is also given in the blink band.
-func (f *fit) exciseStrongest(ctx context.Context, x, filtered []float64, model etea.Model, lambda float64, weights []float64) ([]float64, error) {
-	weights = f.Arena.Copy(weights)
+// If the blinks are faint, it fits what their mean leaves.
+func (f *fit) exciseStrongest(
+	ctx context.Context, x, filtered []float64, model etea.Model, lambda float64, weights []float64,
+) ([]float64, error) {
+	weights = f.block.Arena.Copy(weights)
 	mean := f.meanOfFaint(x, filtered, weights)
-	waveform, err := f.excise(ctx, floats.SubTo(f.Arena.Room(len(x)), x, mean), model, lambda, weights)
+	waveform, err := f.excise(ctx, floats.SubTo(f.block.Arena.Room(len(x)), x, mean), model, lambda, weights)
 	if err != nil {
 		return nil, err
 	}
@@ -139,7 +155,7 @@ const (
 
 // weightAt returns the weight on lambda some seconds after an event's peak.
 func weightAt(e Event, lag float64) float64 {
-	const peakReach, undershootEnd = 0.16, 0.7
+	const peakReach, undershootEnd = 0.16, 0.7 // seconds
 	switch {
 	case e.Movement && math.Abs(lag) < coreLead:
 		return stepWeight
@@ -155,11 +171,11 @@ func weightAt(e Event, lag float64) float64 {
 
 // weights returns the weight on lambda at each sample. It is infinite outside the events, where no transient may start.
 func (f *fit) weights() []float64 {
-	weights := f.Arena.Take(f.length())
+	weights := f.block.Arena.Take(f.block.length())
 	floats.AddConst(math.Inf(1), weights)
 	for _, e := range f.events {
-		for n := max(0, f.index(e.Start)); n < min(f.length(), f.index(e.End)); n++ {
-			weights[n] = min(weights[n], weightAt(e, f.time(n)-e.Peak))
+		for n := max(0, f.block.index(e.Start)); n < min(f.block.length(), f.block.index(e.End)); n++ {
+			weights[n] = min(weights[n], weightAt(e, f.block.time(n)-e.Peak))
 		}
 	}
 	return weights
@@ -168,17 +184,21 @@ func (f *fit) weights() []float64 {
 // taper is 1 within the events, and falls to 0 just inside their ends, unless the recording itself ends there.
 func (f *fit) taper() []float64 {
 	// Interpolation to the recording's rate spreads each sample over two on either side.
-	const guard = 2
-	rise, fall := 0.7*leadMargin*f.Rate, 0.7*tailMargin*f.Rate
-	taper := f.Arena.Take(f.length())
+	const guard = 2       // samples
+	const rampShare = 0.7 // of an event's margins
+	rise := rampShare * leadMargin * f.block.Rate
+	fall := rampShare * tailMargin * f.block.Rate
+
+	taper := f.block.Arena.Take(f.block.length())
 	for _, run := range f.inside.runs() {
+		// At an end of the segment, the ramp is moved out of the block.
 		if run.start <= 1 && f.window.Span.Start == f.window.Segment.Start {
-			run.start = -f.length()
+			run.start = -f.block.length()
 		}
-		if run.end >= f.length()-1 && f.window.Span.End == f.window.Segment.End {
-			run.end = 2 * f.length()
+		if run.end >= f.block.length()-1 && f.window.Span.End == f.window.Segment.End {
+			run.end = 2 * f.block.length()
 		}
-		for n := max(0, run.start); n < min(run.end, f.length()); n++ {
+		for n := max(0, run.start); n < min(run.end, f.block.length()); n++ {
 			rising := float64(n+1-run.start-guard) / rise
 			falling := float64(run.end-n-guard) / fall
 			taper[n] = max(0, min(rising, falling, 1))
@@ -187,35 +207,51 @@ func (f *fit) taper() []float64 {
 	return taper
 }
 
+// slowWaveBand holds the brain's delta waves.
+var slowWaveBand = passBand{fine: 0.05, coarse: 0.22}
+
 // noise returns the size of the brain's slow waves in a source, which is what the fit could mistake for the eyes.
 func (f *fit) noise(x []float64) float64 {
-	defer f.Arena.Scope()()
-	return noiseOf(f.filter(x, passBand{fine: 0.05, coarse: 0.22}), f.quiet)
+	defer f.block.Arena.Scope()()
+	return noiseOf(f.block.filter(x, slowWaveBand), f.quiet)
 }
 
 // excise runs ETEA on one source.
-func (f *fit) excise(ctx context.Context, x []float64, model etea.Model, lambda float64, weights []float64) ([]float64, error) {
+func (f *fit) excise(
+	ctx context.Context, x []float64, model etea.Model, lambda float64, weights []float64,
+) ([]float64, error) {
 	// After this many rounds, the solver moves the fit by less than the background does.
 	const mostRounds, tolerance = 8, 0.1
-	waveform := f.Arena.Take(len(x))
-	if err := f.Solver.Reset(model); err != nil {
+	waveform := f.block.Arena.Take(len(x))
+	if err := f.block.Solver.Reset(model); err != nil {
 		return nil, err
 	}
-	defer f.Arena.Scope()()
+	defer f.block.Arena.Scope()()
+
+	// The spans are joined end to end, solved as one signal, and put back in their places.
 	spans := f.solvedSpans()
-	signal, signalWeights := f.Arena.Room(len(x))[:0], f.Arena.Room(len(x))[:0]
+	signal := f.block.Arena.Room(len(x))[:0]
+	signalWeights := f.block.Arena.Room(len(x))[:0]
 	for _, s := range spans {
 		signal = append(signal, x[s.start:s.end]...)
 		signalWeights = append(signalWeights, weights[s.start:s.end]...)
 	}
-	settings := etea.Settings{Lambda: lambda, Weights: signalWeights, Penalty: f.group.Penalty, Tolerance: tolerance, MaxIterations: mostRounds}
-	solved, err := f.Solver.Solve(ctx, signal, settings)
+
+	solved, err := f.block.Solver.Solve(ctx, signal, etea.Settings{
+		Lambda:        lambda,
+		Weights:       signalWeights,
+		Penalty:       f.group.Penalty,
+		Tolerance:     tolerance,
+		MaxIterations: mostRounds,
+	})
 	if err != nil {
 		return nil, err
 	}
+
 	transient := solved.Transient
 	for _, s := range spans {
-		transient = transient[copy(waveform[s.start:s.end], transient):]
+		copied := copy(waveform[s.start:s.end], transient)
+		transient = transient[copied:]
 	}
 	return waveform, nil
 }
@@ -225,7 +261,7 @@ func (f *fit) excise(ctx context.Context, x []float64, model etea.Model, lambda 
 func (f *fit) solvedSpans() []span {
 	const margin = 0.5 // seconds
 	if f.gazeMoves() {
-		return []span{{0, f.length()}}
+		return []span{{0, f.block.length()}}
 	}
 	solved := slices.Clone(f.inside)
 	for _, run := range f.inside.runs() {
@@ -238,26 +274,30 @@ func (f *fit) solvedSpans() []span {
 // of the same blinks, so whatever is larger than they are is drift, or the brain's.
 func (f *fit) confine(waveform, strongest []float64) {
 	const blur = 0.2 // seconds
-	defer f.Arena.Scope()()
-	squares := floats.MulTo(f.Arena.Room(len(strongest)), strongest, strongest)
-	for n, power := range f.smooth(squares, blur) {
+	defer f.block.Arena.Scope()()
+	squares := floats.MulTo(f.block.Arena.Room(len(strongest)), strongest, strongest)
+	for n, power := range f.block.smooth(squares, blur) {
 		limit := math.Sqrt(max(0, power))
 		waveform[n] = max(-limit, min(waveform[n], limit))
 	}
 }
 
-// failures returns the indices of the blinks that stand out in the strongest source and are mostly
-// still there after its fit, and of the events from which nothing at all is taken. The source is given in the blink band.
+// failures returns the indices of the events whose fit failed: the blinks that stand out in the
+// strongest source and are mostly still there after its fit, and the events from which nothing at all
+// is taken. before is the strongest source in the blink band.
 func (f *fit) failures(before []float64, components []Component) (failed []int) {
-	defer f.Arena.Scope()()
-	removed := f.filter(components[0].Waveform, blinkBand)
+	defer f.block.Arena.Scope()()
+	removed := f.block.filter(components[0].Waveform, blinkBand)
 	noise := f.quiet.spread(before)
 	for k, e := range f.events {
-		peak := max(0, min(f.index(e.Peak), f.length()-1))
+		peak := max(0, min(f.block.index(e.Peak), f.block.length()-1))
 		standsOut := !e.Movement && math.Abs(before[peak]) > clearProminence*noise
 		isLeft := math.Abs(before[peak]-removed[peak]) > mostLeft*math.Abs(before[peak])
-		takes := func(c Component) bool { return dsp.Peak(dsp.Window(c.Waveform, f.index(e.Start), f.index(e.End))) > 0 }
-		if standsOut && isLeft || !slices.ContainsFunc(components, takes) {
+		takes := func(c Component) bool {
+			return dsp.Peak(dsp.Window(c.Waveform, f.block.index(e.Start), f.block.index(e.End))) > 0
+		}
+		isUntouched := !slices.ContainsFunc(components, takes)
+		if (standsOut && isLeft) || isUntouched {
 			failed = append(failed, k)
 		}
 	}

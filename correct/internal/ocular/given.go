@@ -19,9 +19,12 @@ func locateGiven(ctx context.Context, in Input) (Output, error) {
 			windows = append(windows, windowAround(in.Segments, (e.Start+e.End)/2, e.Interval))
 		}
 	}
-	err := in.Search.Reader.Visit(ctx, channelsOf(in.Search.Leads), windows, searchShare, func(k int, b *Block) error {
+
+	channels := channelsOf(in.Search.Leads)
+	err := in.Search.Reader.Visit(ctx, channels, windows, searchShare, func(k int, b *Block) error {
 		e := &events[missing[k]]
-		e.Peak = max(e.Start, b.time(peakOf(b, newScalp(b.Arena, in.Search.Leads), e.Movement)))
+		peak := peakOf(b, newScalp(b.Arena, in.Search.Leads), e.Movement)
+		e.Peak = max(e.Start, b.time(peak))
 		return nil
 	})
 	return Output{Events: events, Polarity: 1}, err
@@ -31,15 +34,16 @@ func locateGiven(ctx context.Context, in Input) (Output, error) {
 func peakOf(b *Block, s *scalp, movement bool) int {
 	potentials := s.potentials(b.Arena, b.Traces)
 	// Without placed electrodes, the event is followed where it is largest.
-	looks := slices.Concat(potentials, b.Traces)
+	views := slices.Concat(potentials, b.Traces)
 	if s.seesEyes() {
-		looks = [][]float64{b.Arena.Mix(potentials, normalised(s.standard.blink))}
+		views = [][]float64{b.Arena.Mix(potentials, normalised(s.standard.blink))}
 		if movement {
-			looks = append(looks, b.Arena.Mix(potentials, normalised(s.standard.sideways)))
+			views = append(views, b.Arena.Mix(potentials, normalised(s.standard.sideways)))
 		}
 	}
+
 	var clearest []float64
-	for _, x := range looks {
+	for _, x := range views {
 		var response []float64
 		if movement {
 			response = b.Arena.Room(len(x))

@@ -18,7 +18,7 @@ const (
 	tenTwenty = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2"
 )
 
-var inMicrovolts = limits{sensitivity: 1, inVolts: true}
+var defaultLimits = limits{sensitivity: 1, inMicrovolts: true}
 
 // boundary is a threshold, a value on either side of it, and the decision that it guards.
 type boundary struct {
@@ -76,16 +76,30 @@ func bump(t, centre, width float64) float64 {
 func hum(t, hertz float64) float64 { return 0.954 * math.Sin(2*math.Pi*hertz*t) }
 
 func blockOf(traces ...[]float64) *Block {
-	return &Block{Rate: testRate, Traces: traces, Dead: make([][]bool, len(traces)), Arena: new(dsp.Arena), Solver: new(etea.Solver)}
+	return &Block{
+		Rate:   testRate,
+		Traces: traces,
+		Dead:   make([][]bool, len(traces)),
+		Arena:  new(dsp.Arena),
+		Solver: new(etea.Solver),
+	}
 }
 
+// all returns a mask in which every sample is marked.
 func all(samples int) mask { return slices.Repeat(mask{true}, samples) }
 
 // searchOf returns a search of some traces, which also stand for their own band.
 func searchOf(labels string, traces ...[]float64) *search {
 	b := blockOf(traces...)
-	return &search{Block: b, limits: inMicrovolts, scalp: scalpOf(labels), traces: traces, filtered: band{traces, 1},
-		live: all(b.length()), dead: make(mask, b.length())}
+	return &search{
+		block:    b,
+		limits:   defaultLimits,
+		scalp:    scalpOf(labels),
+		traces:   traces,
+		filtered: band{traces: traces, stride: 1},
+		live:     all(b.length()),
+		dead:     make(mask, b.length()),
+	}
 }
 
 // atAngle returns a vector of length 1 that has some cosine with (1, 0).

@@ -10,11 +10,11 @@ import (
 	"github.com/eegmend/eegmend/correct/internal/dsp"
 )
 
-// mostSeeds bounds how many EOG channels, and how many fields taken from the signal, are tried.
-const mostSeeds = 4
+// mostInitialSources bounds how many EOG channels, and how many fields taken from the signal, are tried.
+const mostInitialSources = 4
 
-// firstLooks returns the sources in which blinks are looked for while their field is still unknown.
-func (s *search) firstLooks() (sources []*source) {
+// initialSources returns the sources in which blinks are looked for while their field is still unknown.
+func (s *search) initialSources() (sources []*source) {
 	switch {
 	case s.scalp.seesEyes():
 		sources = append(sources, s.roughSource(s.scalp.standard.blink, s.scalp.placed))
@@ -23,7 +23,7 @@ func (s *search) firstLooks() (sources []*source) {
 			sources = append(sources, s.roughSource(field, s.scalp.electrodes))
 		}
 	}
-	for k := range min(len(s.scalp.eog), mostSeeds) {
+	for k := range min(len(s.scalp.eog), mostInitialSources) {
 		alone := make([]float64, s.scalp.size())
 		alone[s.scalp.electrodes+k] = 1
 		quiet := s.quietAlong(alone)
@@ -32,7 +32,8 @@ func (s *search) firstLooks() (sources []*source) {
 	return sources
 }
 
-// roughSource estimates the source of a guessed field from the first few potentials, for which the guess holds.
+// roughSource estimates the source of a guessed field. The guess covers only the first known potentials,
+// so the filter gives the others no weight.
 func (s *search) roughSource(field []float64, known int) *source {
 	quiet := s.quietAlong(field[:known])
 	whole := s.backgroundOf(quiet, s.scalp.size())
@@ -47,15 +48,15 @@ func (s *search) roughSource(field []float64, known int) *source {
 
 // backgroundOf returns the background of the first few potentials over the marked samples.
 func (s *search) backgroundOf(quiet mask, potentials int) background {
-	part := band{s.filtered.traces[:potentials], s.filtered.stride}
-	return newBackground(part.covariance(s.Arena, quiet))
+	part := band{traces: s.filtered.traces[:potentials], stride: s.filtered.stride}
+	return newBackground(part.covariance(s.block.Arena, quiet))
 }
 
 // quietAlong marks the live samples that lie away from the large waves of a field.
 func (s *search) quietAlong(field []float64) mask {
 	const guard = 0.2 // seconds on either side of a large point
-	defer s.Arena.Scope()()
-	along := s.Arena.Mix(s.filtered.traces, field)
+	defer s.block.Arena.Scope()()
+	along := s.block.Arena.Mix(s.filtered.traces, field)
 	limit := outlierSize * dsp.Floor(along, func(point int) bool { return s.live[point*s.filtered.stride] })
 	var large []int
 	for point, v := range along {
@@ -78,14 +79,15 @@ func (s *search) quietBut(samples []int, before, after float64) mask {
 	return s.live
 }
 
-// largestFields returns the unlike fields of a block's largest waves. Without a place for any electrode, they are the only clue.
+// largestFields returns the fields of a block's largest waves, less those that are like an earlier one.
+// They are the only guesses at a blink's field if no electrode has a known place.
 func (s *search) largestFields() (fields [][]float64) {
 	const (
 		spacing = 0.5 // seconds
-		tried   = 30
+		tried   = 30  // waves
 	)
-	electrodes := band{s.filtered.traces[:s.scalp.electrodes], s.filtered.stride}
-	power := electrodes.power(s.Arena)
+	electrodes := band{traces: s.filtered.traces[:s.scalp.electrodes], stride: s.filtered.stride}
+	power := electrodes.power(s.block.Arena)
 	largest := peaks(power, 0, s.samples(spacing)/electrodes.stride)
 	slices.SortStableFunc(largest, func(a, b int) int { return cmp.Compare(power[b], power[a]) })
 
@@ -93,7 +95,7 @@ func (s *search) largestFields() (fields [][]float64) {
 		field := electrodes.at(nil, point)
 		isKnown := func(other []float64) bool { return math.Abs(likeness(field, other)) > familyField }
 		gain := describeUnplaced(field).gain
-		if len(fields) < mostSeeds && gain != 0 && !slices.ContainsFunc(fields, isKnown) {
+		if len(fields) < mostInitialSources && gain != 0 && !slices.ContainsFunc(fields, isKnown) {
 			floats.Scale(1/gain, field)
 			fields = append(fields, field)
 		}

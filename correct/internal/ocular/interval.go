@@ -44,7 +44,7 @@ func union(intervals []Interval) (merged []Interval) {
 	return merged
 }
 
-// Window is a unit of work. Core is the time that it answers for, and Span adds context, within one Segment.
+// Window is a unit of work. Core is the time whose events it reports, and Span adds context, within one Segment.
 type Window struct {
 	Segment, Span, Core Interval
 }
@@ -66,7 +66,8 @@ func tile(segments []Interval) (windows []Window) {
 			if k == count {
 				core.End = segment.End
 			}
-			windows = append(windows, Window{segment, segment.intersect(core.widened(windowContext)), core})
+			withContext := segment.intersect(core.widened(windowContext))
+			windows = append(windows, Window{Segment: segment, Span: withContext, Core: core})
 		}
 	}
 	return windows
@@ -82,5 +83,5 @@ func windowAround(segments []Interval, time float64, core Interval) Window {
 	})
 	segment := segments[min(k, len(segments)-1)]
 	core = segment.intersect(core)
-	return Window{segment, core, core}
+	return Window{Segment: segment, Span: core, Core: core}
 }

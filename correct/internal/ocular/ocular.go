@@ -1,20 +1,3 @@
-// Package ocular finds and fits blinks and eye movements.
-//
-// Filters change the shape of a blink, and montages the channels that show it,
-// but neither changes its field on the scalp. So the stage learns each
-// recording's own eyes, a few minutes at a time:
-//
-//  1. The channels are turned into reference-free potentials (scalp.go).
-//  2. Peaks with roughly a blink's field are grouped into families of like
-//     waves, and each family gets one verdict (family.go, verdict.go).
-//  3. The best family teaches the field and the waveform by which every other
-//     peak is then judged (blinks.go), and its mean gives their extent (extent.go).
-//  4. Steps with the eyes' field are eye movements (gaze.go).
-//  5. ETEA is fitted to the few sources that show those events (fit.go).
-//
-// [Run] is the one entry point, and thresholds.go has every threshold. Times are
-// in seconds of samples, without regard to gaps. Signals are in microvolts,
-// unless [Input.Microvolts] says that their unit is unknown.
 package ocular
 
 import (
@@ -64,13 +47,16 @@ type Evidence struct {
 type Reader interface {
 	// Visit reads some channels over each window and calls visit, for several
 	// windows at once. The calls together make up the given share of the stage's work.
-	Visit(ctx context.Context, channels []int, windows []Window, share float64, visit func(window int, b *Block) error) error
+	Visit(
+		ctx context.Context, channels []int, windows []Window, share float64,
+		visit func(window int, b *Block) error,
+	) error
 }
 
 // Group is channels that have the same settings and lose the same events.
 type Group struct {
 	Channels []int
-	// Skip holds the indices of the given events that these channels keep.
+	// Skip holds the indices of the given events that are not to be removed from these channels.
 	Skip []int
 	// Model is at the rate of the blocks. Unless FixedCutoff is set, its cutoff is raised where the signal drifts.
 	Model       etea.Model
@@ -112,7 +98,7 @@ type Output struct {
 	Sizes []float64
 	// Nearest holds the channels that [Input.Nearest] chose.
 	Nearest []int
-	// Flat and Noisy list the channels of the Signal that were no evidence, at least in places.
+	// Flat and Noisy list the channels of the Signal that could not serve as evidence, at least in places.
 	Flat, Noisy []int
 	// Blind means that no electrode lies near enough to the eyes to show them.
 	Blind bool
@@ -126,10 +112,11 @@ type Failure struct {
 // Event is a blink or an eye movement.
 type Event struct {
 	Interval
+	// Movement is true for an eye movement, and false for a blink.
 	Movement bool
 	// Peak is when a blink is largest, or a movement steepest.
 	Peak float64
-	// Score is the event's size over the least that is accepted.
+	// Score is the event's size as a multiple of the threshold for accepting it.
 	Score float64
 	// Doubt says why the event is not corrected.
 	Doubt Doubt

@@ -10,7 +10,7 @@ const blend = 1
 
 // task is the events that one window sees.
 type task struct {
-	// events has them as they are, and indices their places in the output.
+	// events are not cut to the window. indices holds their places in Output.Events.
 	events  []Event
 	indices []int
 	// spans is the part of them that the window has to fill.
@@ -19,7 +19,8 @@ type task struct {
 
 // report is what the fit of one window has to add to the output.
 type report struct {
-	failed, flat, noisy []int
+	failed      []int // indices of events
+	flat, noisy []int // channels
 }
 
 // fitGroup fits the events of one group, window by window.
@@ -42,9 +43,11 @@ func fitGroup(ctx context.Context, in Input, index int, out *Output) error {
 	var tasks []task
 	for _, w := range tile(in.Segments) {
 		if t := newTask(w, out.Events, group.Skip); t.spans != nil {
-			windows, tasks = append(windows, w), append(tasks, t)
+			windows = append(windows, w)
+			tasks = append(tasks, t)
 		}
 	}
+
 	reports := make([]report, len(windows))
 	share := (1 - searchShare) / float64(len(in.Groups))
 	err := in.Signal.Reader.Visit(ctx, channels, windows, share, func(k int, b *Block) error {
@@ -53,18 +56,31 @@ func fitGroup(ctx context.Context, in Input, index int, out *Output) error {
 		if err != nil {
 			return err
 		}
-		reports[k] = report{pick(tasks[k].indices, failed), pick(channels, f.screened.flat), pick(channels, f.screened.noisy)}
-		piece.Group, piece.Window, piece.Channels, piece.Spans = index, k, group.Channels, tasks[k].spans
+		reports[k] = report{
+			failed: pick(tasks[k].indices, failed),
+			flat:   pick(channels, f.screened.flat),
+			noisy:  pick(channels, f.screened.noisy),
+		}
+
+		piece.Group = index
+		piece.Window = k
+		piece.Channels = group.Channels
+		piece.Spans = tasks[k].spans
 		for _, component := range piece.Components {
 			fade(b, windows[k], component.Waveform)
 		}
 		return in.Keep(piece)
 	})
+	out.addReports(reports, windows, index)
+	return err
+}
 
+// addReports adds what each window of a group has reported. A failure counts in the window in which its event peaks.
+func (out *Output) addReports(reports []report, windows []Window, group int) {
 	for k, r := range reports {
 		for _, event := range r.failed {
 			if windows[k].Core.holds(out.Events[event].Peak) {
-				out.Failures = append(out.Failures, Failure{event, index})
+				out.Failures = append(out.Failures, Failure{Event: event, Group: group})
 			}
 		}
 		out.Flat = append(out.Flat, r.flat...)
@@ -72,9 +88,9 @@ func fitGroup(ctx context.Context, in Input, index int, out *Output) error {
 	}
 	out.Flat = slices.Compact(slices.Sorted(slices.Values(out.Flat)))
 	out.Noisy = slices.Compact(slices.Sorted(slices.Values(out.Noisy)))
-	return err
 }
 
+// newTask collects the events that reach into a window, less those that are in doubt or to be skipped.
 func newTask(w Window, events []Event, skip []int) (t task) {
 	own := w.Segment.intersect(w.Core.widened(blend))
 	for k := range events {
@@ -82,7 +98,8 @@ func newTask(w Window, events []Event, skip []int) (t task) {
 		if e.Doubt != "" || !e.overlaps(w.Span) || slices.Contains(skip, k) {
 			continue
 		}
-		t.events, t.indices = append(t.events, *e), append(t.indices, k)
+		t.events = append(t.events, *e)
+		t.indices = append(t.indices, k)
 		if e.overlaps(own) {
 			t.spans = append(t.spans, e.intersect(own))
 		}
@@ -94,6 +111,7 @@ func newTask(w Window, events []Event, skip []int) (t task) {
 // fade scales a waveform down where its window meets the next, so that their sum has no seam.
 func fade(b *Block, w Window, waveform []float64) {
 	// The fade is over a little before the spans end, since interpolation reaches further.
+	// It is a straight line that passes 0.5 at the joint.
 	const length = 2 * 0.8 * blend
 	if w.Core.Start != w.Segment.Start {
 		for n := range min(len(waveform), b.index(w.Core.Start+blend)) {

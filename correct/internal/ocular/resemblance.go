@@ -2,13 +2,15 @@ package ocular
 
 import "slices"
 
-// resemblance is all by which one wave is compared with the recording's blinks.
+// resemblance holds the measures by which one wave is compared with the recording's blinks.
 type resemblance struct {
-	shape
+	shape shape
 	// prominence is its height over the noise, and localProminence that over the seconds around it.
 	prominence, localProminence float64
-	// relativeHeight is over the typical blink's, and relativeWidth over the blinks' width or usualWidth, if that is less.
-	relativeHeight, relativeWidth float64
+	// relativeHeight is its height over the typical blink's.
+	relativeHeight float64
+	// relativeWidth is its width over the blinks', or over usualWidth if that is less.
+	relativeWidth float64
 	// dominance is its height over that of the largest wave of either sign beside it.
 	dominance float64
 	// fieldDistance is how far its field is from the blinks', as a multiple of what chance and fieldTolerance allow.
@@ -25,21 +27,24 @@ type resemblance struct {
 
 // isLookalike reports whether a wave has about the size and the waveform of the blinks.
 func (r resemblance) isLookalike() bool {
-	return r.relativeHeight > lookalikeHeight && r.waveformLikeness > leastOddLikeness
+	return r.relativeHeight > lookalikeHeight && r.waveformLikeness > leastAtypicalLikeness
 }
 
-// judgeWave returns why a wave is not a plain blink, or nothing if it is. Without a field to go by, more is demanded.
+// judgeWave returns why a wave is not a plain blink, or nothing if it is. Without a field, it is stricter.
 func (l limits) judgeWave(r resemblance, showsField bool) Doubt {
 	isClear := r.prominence*l.sensitivity >= clearProminence
-	leastLikeness, mostPlunge := leastBlindLikeness, mostWavePlunge
+	leastLikeness := leastLikenessWithoutField
 	if showsField {
-		leastLikeness = leastWaveLikeness
+		leastLikeness = leastLikenessWithField
 	}
+	mostPlunge := mostWavePlunge
 	if showsField && isClear {
 		mostPlunge = mostClearPlunge
 	}
 	// Within a train, a blink's waveform holds its neighbours.
 	continuesTrain := r.inTrain && r.relativeHeight > trainHeight && r.relativeWidth < widestInTrain
+	isSmall := r.relativeHeight < smallBlink
+
 	switch {
 	case r.relativeWidth < narrowestWave:
 		return Sharp
@@ -47,24 +52,24 @@ func (l limits) judgeWave(r resemblance, showsField bool) Doubt {
 		return OtherField
 	case r.waveformLikeness < leastLikeness && !continuesTrain:
 		return Unlike
-	case !r.inTrain && (r.dip > mostDip || r.plunge > mostPlunge):
+	case !r.inTrain && (r.shape.dip > mostDip || r.shape.plunge > mostPlunge):
 		return Biphasic
 	case !r.inTrain && !isClear && r.dominance < leastDominance:
 		return Biphasic
-	case r.inBrainFamily && r.relativeHeight < smallBlink:
+	case r.inBrainFamily && isSmall:
 		return Lookalikes
 	case r.localProminence < leastLocalProminence:
 		return Rhythmic
 	case l.score(r, showsField) < 1 || r.relativeHeight < leastWaveHeight/l.sensitivity:
 		return Weak
-	case !showsField && r.relativeHeight < smallBlink && r.rise < l.microvolts(leastBlindSize)/l.sensitivity:
+	case !showsField && isSmall && r.shape.rise < l.microvolts(leastSizeWithoutField)/l.sensitivity:
 		return Weak
 	}
 	return ""
 }
 
-// score returns a wave's prominence over the least that is accepted. More is
-// needed without a field, and of a wave that is much smaller than the blinks.
+// score returns a wave's prominence as a multiple of its threshold. That is
+// higher without a field, and for a wave that is much smaller than the blinks.
 func (l limits) score(r resemblance, showsField bool) float64 {
 	least := leastProminence
 	if !showsField || r.relativeHeight < smallBlink {
@@ -73,20 +78,22 @@ func (l limits) score(r resemblance, showsField bool) float64 {
 	return r.prominence * l.sensitivity / least
 }
 
-// excuses reports whether a wave is so large, and so near the eyes' field, that it is a blink in spite of a doubt.
+// isAtypicalBlink reports whether a wave is so large, and so near the eyes' field,
+// that it is a blink in spite of a doubt.
 // People also squeeze their eyes shut, or frown as they blink, and no two such blinks are alike.
-func (l limits) excuses(doubt Doubt, r resemblance, showsField bool) bool {
-	leastHeight := leastBlindOddHeight
+func (l limits) isAtypicalBlink(doubt Doubt, r resemblance, showsField bool) bool {
+	leastHeight := leastAtypicalHeightWithoutField
 	if showsField {
-		leastHeight = leastOddHeight
+		leastHeight = leastAtypicalHeightWithField
 	}
-	return slices.Contains([]Doubt{OtherField, Unlike, Biphasic}, doubt) &&
-		r.fieldNear &&
-		(!r.inBrainFamily || r.relativeHeight >= smallBlink) &&
-		r.prominence*l.sensitivity >= clearProminence &&
-		r.relativeHeight*l.sensitivity >= leastHeight &&
-		r.localProminence >= leastOddProminence &&
-		r.dominance >= leastDominance &&
-		r.relativeWidth >= narrowestOddWave &&
-		r.waveformLikeness >= leastOddLikeness
+
+	mayOverrule := slices.Contains([]Doubt{OtherField, Unlike, Biphasic}, doubt)
+	clearOfBrainFamily := !r.inBrainFamily || r.relativeHeight >= smallBlink
+	isLarge := r.prominence*l.sensitivity >= clearProminence && r.relativeHeight*l.sensitivity >= leastHeight
+	standsAlone := r.localProminence >= leastAtypicalProminence && r.dominance >= leastDominance
+	isBlinkShaped := r.relativeWidth >= narrowestAtypical && r.waveformLikeness >= leastAtypicalLikeness
+
+	looksOcular := r.fieldNear && isBlinkShaped && clearOfBrainFamily
+	standsOut := isLarge && standsAlone
+	return mayOverrule && looksOcular && standsOut
 }

@@ -35,7 +35,7 @@ type scalp struct {
 	nets []net
 	// eog holds the indices of the EOG leads.
 	eog []int
-	// placed and electrodes count the potentials of the first kind, and of the first two.
+	// placed counts the potentials of placed electrodes, and electrodes those of all electrodes.
 	placed, electrodes int
 	// rank is how many of the electrodes' potentials are independent.
 	rank int
@@ -47,7 +47,7 @@ type scalp struct {
 	contrast float64
 }
 
-// net is electrodes that leads link to each other.
+// net is a connected set of electrodes, such as a bipolar chain, or all those that share a reference.
 type net struct {
 	// nodes starts with the root, and each later one is reached by a lead from an earlier one.
 	nodes []node
@@ -57,7 +57,7 @@ type net struct {
 
 // node is an electrode whose potential is that of its parent, plus a lead's trace times a sign.
 type node struct {
-	Electrode
+	electrode    Electrode
 	parent, lead int
 	sign         float64
 	// recorded is false for a common reference that has no place.
@@ -73,6 +73,7 @@ func newScalp(arena *dsp.Arena, leads []Lead) *scalp {
 		leads[k].Plus.Placed = isModelled(leads[k].Plus)
 		leads[k].Minus.Placed = isModelled(leads[k].Minus)
 	}
+
 	linked := map[string]bool{}
 	for k, lead := range leads {
 		switch {
@@ -82,44 +83,51 @@ func newScalp(arena *dsp.Arena, leads []Lead) *scalp {
 			s.addNet(walk(leads, lead.Minus, linked))
 		}
 	}
+
 	s.number(true)
 	s.placed = s.electrodes
 	s.number(false)
-	s.standard = standardFields{s.fieldOf(blinkGain), s.fieldOf(sidewaysGain), s.fieldOf(spreadGain)}
+	s.standard = standardFields{
+		blink:    s.fieldOf(blinkGain),
+		sideways: s.fieldOf(sidewaysGain),
+		spread:   s.fieldOf(spreadGain),
+	}
 
-	alone := make([][]float64, len(leads))
-	for k := range alone {
-		alone[k] = arena.Take(len(leads))
-		alone[k][k] = 1
+	// The transform is linear, so its matrix is what it makes of the identity.
+	identity := make([][]float64, len(leads))
+	for k := range identity {
+		identity[k] = arena.Take(len(leads))
+		identity[k][k] = 1
 	}
 	if len(leads) > 0 {
-		s.transform = s.potentials(arena, alone)
+		s.transform = s.potentials(arena, identity)
 	}
 	return s
 }
 
-// walk returns the electrodes that leads link to a root, and marks them as linked.
+// walk returns the electrodes that leads link to a root, breadth first, and marks them as linked.
 func walk(leads []Lead, root Electrode, linked map[string]bool) []node {
 	linked[root.Name] = true
-	nodes := []node{{Electrode: root}}
+	nodes := []node{{electrode: root}}
 	for parent := 0; parent < len(nodes); parent++ {
 		for k, lead := range leads {
-			next := node{Electrode: lead.Plus, parent: parent, lead: k, sign: 1}
+			next := node{electrode: lead.Plus, parent: parent, lead: k, sign: 1}
 			switch {
 			case lead.EOG:
 				continue
-			case lead.Plus.Name == nodes[parent].Name:
+			case lead.Plus.Name == nodes[parent].electrode.Name:
 				nodes[parent].recorded = true
-				next.Electrode, next.sign = lead.Minus, -1
-			case lead.Minus.Name != nodes[parent].Name:
+				next.electrode = lead.Minus
+				next.sign = -1
+			case lead.Minus.Name != nodes[parent].electrode.Name:
 				continue
 			}
-			if !linked[next.Name] {
-				linked[next.Name] = true
+			if !linked[next.electrode.Name] {
+				linked[next.electrode.Name] = true
 				nodes = append(nodes, next)
 			}
 		}
-		nodes[parent].recorded = nodes[parent].recorded || nodes[parent].Placed
+		nodes[parent].recorded = nodes[parent].recorded || nodes[parent].electrode.Placed
 	}
 	return nodes
 }
@@ -133,11 +141,12 @@ func (s *scalp) addNet(nodes []node) {
 		if n.recorded {
 			recorded = append(recorded, k)
 		}
-		if n.Placed {
+		if n.electrode.Placed {
 			placed = append(placed, k)
-			gains = append(gains, blinkGain(n.Electrode))
+			gains = append(gains, blinkGain(n.electrode))
 		}
 	}
+	// An unrecorded node is the common reference. There is none in a bipolar chain.
 	reference := slices.IndexFunc(nodes, func(n node) bool { return !n.recorded })
 	contrast := 0.0
 	if placed != nil {
@@ -153,7 +162,7 @@ func (s *scalp) addNet(nodes []node) {
 		contrast = floats.Max(append(gains, 0))
 		s.rank++
 	}
-	s.nets = append(s.nets, net{nodes, anchors})
+	s.nets = append(s.nets, net{nodes: nodes, anchors: anchors})
 	s.rank += len(recorded) - 1
 	s.contrast = max(s.contrast, contrast)
 }
@@ -162,7 +171,7 @@ func (s *scalp) addNet(nodes []node) {
 func (s *scalp) number(placed bool) {
 	for _, n := range s.nets {
 		for k := range n.nodes {
-			if n.nodes[k].recorded && n.nodes[k].Placed == placed {
+			if n.nodes[k].recorded && n.nodes[k].electrode.Placed == placed {
 				n.nodes[k].row = s.electrodes
 				s.electrodes++
 			}
@@ -188,13 +197,13 @@ func (s *scalp) fieldOf(gain func(Electrode) float64) []float64 {
 	for _, n := range s.nets {
 		zero := 0.0
 		for _, anchor := range pick(n.nodes, n.anchors) {
-			if anchor.Placed {
-				zero += gain(anchor.Electrode) / float64(len(n.anchors))
+			if anchor.electrode.Placed {
+				zero += gain(anchor.electrode) / float64(len(n.anchors))
 			}
 		}
-		for _, electrode := range n.nodes {
-			if electrode.Placed {
-				field[electrode.row] = gain(electrode.Electrode) - zero
+		for _, member := range n.nodes {
+			if member.electrode.Placed {
+				field[member.row] = gain(member.electrode) - zero
 			}
 		}
 	}
@@ -208,18 +217,20 @@ func (s *scalp) potentials(arena *dsp.Arena, traces [][]float64) [][]float64 {
 	for _, n := range s.nets {
 		// Against the root, the root's own potential is 0, and its neighbours' is their lead's trace.
 		fromRoot := [][]float64{arena.Take(length)}
-		for _, electrode := range n.nodes[1:] {
-			potential := traces[electrode.lead]
-			if electrode.parent != 0 || electrode.sign < 0 {
-				potential = floats.AddScaledTo(arena.Room(length), fromRoot[electrode.parent], electrode.sign, potential)
+		for _, member := range n.nodes[1:] {
+			potential := traces[member.lead]
+			if member.parent != 0 || member.sign < 0 {
+				parent := fromRoot[member.parent]
+				potential = floats.AddScaledTo(arena.Room(length), parent, member.sign, potential)
 			}
 			fromRoot = append(fromRoot, potential)
 		}
+
 		shares := slices.Repeat([]float64{1 / float64(len(n.anchors))}, len(n.anchors))
 		zero := arena.Mix(pick(fromRoot, n.anchors), shares)
-		for k, electrode := range n.nodes {
-			if electrode.recorded {
-				rows[electrode.row] = floats.SubTo(arena.Room(length), fromRoot[k], zero)
+		for k, member := range n.nodes {
+			if member.recorded {
+				rows[member.row] = floats.SubTo(arena.Room(length), fromRoot[k], zero)
 			}
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/floats/scalar"
 	"pgregory.net/rapid"
 
 	"github.com/eegmend/eegmend/internal/testsupport/testenv"
@@ -21,9 +22,9 @@ func potentialsOf(labels string, truth map[string]float64) map[string]float64 {
 	field := s.fieldFrom(recorded)
 	potentials := map[string]float64{}
 	for _, n := range s.nets {
-		for _, electrode := range n.nodes {
-			if electrode.recorded {
-				potentials[electrode.Name] = field[electrode.row]
+		for _, member := range n.nodes {
+			if member.recorded {
+				potentials[member.electrode.Name] = field[member.row]
 			}
 		}
 	}
@@ -44,9 +45,12 @@ func TestPotentialsAreTheSameThroughEveryMontage(t *testing.T) {
 			"F7-T7 Fp1-F7 C3-Cz Fp1-F3 F3-C3 T7-C3",
 		} {
 			got := potentialsOf(labels, truth)
+			if len(got) != len(want) {
+				t.Fatalf("through %s there are %d potentials, want %d", labels, len(got), len(want))
+			}
 			for name, potential := range want {
-				if !floats.EqualApprox([]float64{got[name]}, []float64{potential}, 1e-9) || len(got) != len(want) {
-					t.Fatalf("through %s the potentials are %v, want %v", labels, got, want)
+				if !scalar.EqualWithinAbsOrRel(got[name], potential, 1e-9, 1e-9) {
+					t.Fatalf("through %s the potential of %s is %g, want %g", labels, name, got[name], potential)
 				}
 			}
 		}
@@ -56,7 +60,7 @@ func TestPotentialsAreTheSameThroughEveryMontage(t *testing.T) {
 func TestTheReferenceServesWhereAllElectrodesAreAlike(t *testing.T) {
 	got := potentialsOf("Fp1 Fp2", map[string]float64{"Fp1": 200, "Fp2": 180})
 	if got["Fp1"] != 200 || got["Fp2"] != 180 {
-		t.Errorf("a blink on Fp1 and Fp2 alone becomes %v", got)
+		t.Errorf("a blink on Fp1 and Fp2 alone becomes %v, want 200 and 180", got)
 	}
 }
 
@@ -84,10 +88,10 @@ func TestAFilterOnThePotentialsIsOneOnTheLeads(t *testing.T) {
 	filter := []float64{1, -2, 3, 5, -7, 11}
 	leads := []float64{2, 3, -5, 7}
 	want := floats.Dot(filter, s.fieldFrom(leads))
-	if got := floats.Dot(s.leadWeights(filter), leads); !floats.EqualApprox([]float64{got}, []float64{want}, 1e-9) {
-		t.Errorf("got %g, want %g", got, want)
+	if got := floats.Dot(s.leadWeights(filter), leads); !scalar.EqualWithinAbsOrRel(got, want, 1e-9, 1e-9) {
+		t.Errorf("the filter gives %g on the leads, want %g as on the potentials", got, want)
 	}
-	if !slices.Equal(s.fieldFrom(leads)[s.electrodes:], leads[3:]) {
-		t.Error("the EOG is not as it was recorded")
+	if eog := s.fieldFrom(leads)[s.electrodes:]; !slices.Equal(eog, leads[3:]) {
+		t.Errorf("the EOG is %v, want %v as it was recorded", eog, leads[3:])
 	}
 }

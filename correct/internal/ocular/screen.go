@@ -14,7 +14,8 @@ type screening struct {
 	live mask
 }
 
-// screen looks at the first traces of a block, which are given in the blink band.
+// screen sorts the first traces of a block by their noise against the median trace's.
+// They are given in the blink band.
 func screen(b *Block, filtered band) screening {
 	sizes := make([]float64, len(filtered.traces))
 	var alive []int
@@ -25,6 +26,7 @@ func screen(b *Block, filtered band) screening {
 			alive = append(alive, k)
 		}
 	}
+
 	s := screening{live: liveSamples(b, alive)}
 	typical := median(pick(sizes, alive))
 	for k, size := range sizes {

@@ -17,7 +17,8 @@ type separation struct {
 	sources [][]float64
 	// gains holds the size of each source in every trace of the block. They come from a linear regression,
 	// so whatever ties the channels together, such as an average reference, still holds afterwards.
-	gains    [][]float64
+	gains [][]float64
+	// intruded marks the samples at which a brain wave falls within an event.
 	intruded mask
 }
 
@@ -29,7 +30,7 @@ type bands struct {
 // view turns a trace for each channel of a block into the traces that the spatial filters weigh.
 type view func(traces [][]float64) [][]float64
 
-func (v view) of(b band) band { return band{v(b.traces), b.stride} }
+func (v view) of(b band) band { return band{traces: v(b.traces), stride: b.stride} }
 
 // How the covariances inside and outside the events are made up.
 const (
@@ -44,13 +45,13 @@ const (
 
 // separate finds the sources. It returns none if no channel is usable.
 func (f *fit) separate() separation {
-	all := bands{fast: f.band(f.Traces, blinkBand), slow: f.band(f.Traces, tailBand)}
-	f.screened = screen(f.Block, band{all.fast.traces[:len(f.leads)], all.fast.stride})
+	all := bands{fast: f.block.band(f.block.Traces, blinkBand), slow: f.block.band(f.block.Traces, tailBand)}
+	f.screened = screen(f.block, band{traces: all.fast.traces[:len(f.leads)], stride: all.fast.stride})
 	usable := f.screened.usable
 	if len(usable) == 0 {
 		return separation{}
 	}
-	f.scalp = newScalp(f.Arena, pick(f.leads, usable))
+	f.scalp = newScalp(f.block.Arena, pick(f.leads, usable))
 
 	// The reference holds information too, so the channels are first taken as they are. But a
 	// head that moves with each blink can make the reference the strongest source.
@@ -59,21 +60,22 @@ func (f *fit) separate() separation {
 		return s
 	}
 	return f.separateIn(all, func(traces [][]float64) [][]float64 {
-		return f.scalp.potentials(f.Arena, pick(traces, usable))
+		return f.scalp.potentials(f.block.Arena, pick(traces, usable))
 	})
 }
 
 // separateIn returns the leading generalised eigenvectors of the covariances inside and outside the events.
 func (f *fit) separateIn(all bands, v view) (s separation) {
-	raw, evidence := v(f.Traces), bands{v.of(all.fast), v.of(all.slow)}
+	raw := v(f.block.Traces)
+	evidence := bands{fast: v.of(all.fast), slow: v.of(all.slow)}
 	basis := f.commonFields(evidence.fast)
 	deflected := f.markQuiet(raw, evidence.fast, basis[0])
-	foreign := f.foreignPoints(evidence.fast, basis)
-	inside, outside := f.compare(all, evidence, basis, foreign, deflected)
+	nonOcular := f.nonOcularPoints(evidence.fast, basis)
+	inside, outside := f.insideAndOutside(all, evidence, basis, nonOcular, deflected)
 
 	insideEvidence := v(inside)
 	for rank, c := range generalisedEigen(products(insideEvidence), outside) {
-		gains := regress(inside, f.Arena.Mix(insideEvidence, c.filter))
+		gains := regress(inside, f.block.Arena.Mix(insideEvidence, c.filter))
 		field := pick(gains, f.screened.usable)
 		if dsp.Peak(field) == 0 {
 			break
@@ -82,11 +84,11 @@ func (f *fit) separateIn(all bands, v view) (s separation) {
 			continue
 		}
 		scale := f.orientation(evidence.fast, c.filter, field)
-		s.sources = append(s.sources, f.Arena.Mix(raw, scaled(scale, c.filter)))
+		s.sources = append(s.sources, f.block.Arena.Mix(raw, scaled(scale, c.filter)))
 		s.gains = append(s.gains, scaled(1/scale, gains))
 	}
 	if s.sources != nil {
-		s.intruded = f.intrusions(foreign, evidence.fast.stride, s.sources[0])
+		s.intruded = f.intrusions(nonOcular, evidence.fast.stride, s.sources[0])
 	}
 	return s
 }
@@ -98,26 +100,28 @@ type contrast struct {
 }
 
 // generalisedEigen solves inside·w = power·outside·w, and returns the strongest solutions first.
+// With W the whitener of outside, after loading, each is w = W'u for an eigenvector u of W·inside·W'.
 func generalisedEigen(inside, outside *mat.SymDense) (found []contrast) {
-	g := newBackground(outside)
-	size := len(g.axes)
-	extra := separationLoading*g.typical + leastVariance(inside)
+	bg := newBackground(outside)
+	size := len(bg.axes)
+	extra := separationLoading*bg.typical + leastVariance(inside)
 	whitener := mat.NewDense(size, size, nil)
-	for k, axis := range g.axes {
-		whitener.SetRow(k, scaled(1/math.Sqrt(g.variances[k]+extra), axis))
+	for k, axis := range bg.axes {
+		whitener.SetRow(k, scaled(1/math.Sqrt(bg.variances[k]+extra), axis))
 	}
+
 	var whitened mat.Dense
 	whitened.Product(whitener, inside, whitener.T())
 	principal := newBackground(mat.NewSymDense(size, whitened.RawMatrix().Data))
 	for k := size - 1; k >= max(0, size-mostSources); k-- {
 		var filter mat.VecDense
 		filter.MulVec(whitener.T(), mat.NewVecDense(size, principal.axes[k]))
-		found = append(found, contrast{filter.RawVector().Data, principal.variances[k]})
+		found = append(found, contrast{filter: filter.RawVector().Data, power: principal.variances[k]})
 	}
 	return found
 }
 
-// regress returns the gain of a source in each of some traces.
+// regress returns the least-squares gain of a source in each of some traces: trace·source / source·source.
 func regress(traces [][]float64, source []float64) []float64 {
 	gains := make([]float64, len(traces))
 	if power := floats.Dot(source, source); power > 0 {
@@ -128,34 +132,46 @@ func regress(traces [][]float64, source []float64) []float64 {
 	return gains
 }
 
-// sourceTraits is all by which a source after the first is judged.
+// sourceTraits holds the measures by which a source after the first is judged.
 type sourceTraits struct {
-	rank, events int
+	rank   int // 0 for the strongest source
+	events int // how many the block has
 	// power is within the events, and recurrence is the size in the median one. Both are 1 outside them.
 	power, recurrence float64
 	// misfit is as in a topography, and 1 if there are no standard fields to compare with.
-	misfit             float64
-	moving, showsField bool
+	misfit     float64
+	moving     bool // whether the gaze moves
+	showsField bool // see scalp.showsField
 }
 
+// traitsOf measures the source of a filter, given its gain in each usable lead.
 func (f *fit) traitsOf(rank int, c contrast, gains []float64, fast band) sourceTraits {
-	defer f.Arena.Scope()()
-	source := f.Arena.Mix(fast.traces, c.filter)
+	defer f.block.Arena.Scope()()
+	source := f.block.Arena.Mix(fast.traces, c.filter)
 	sizes := make([]float64, len(f.peaks))
 	for k, peak := range f.peaks {
-		first, last := fast.point(peak-f.samples(coreLead)), fast.point(peak+f.samples(blinkTail))
+		first := fast.point(peak - f.samples(coreLead))
+		last := fast.point(peak + f.samples(blinkTail))
 		sizes[k] = dsp.RMS(source[first : last+1])
 	}
-	t := sourceTraits{rank: rank, events: len(f.peaks), power: c.power, recurrence: median(sizes),
-		misfit: 1, moving: f.gazeMoves(), showsField: f.scalp.showsField()}
+
+	t := sourceTraits{
+		rank:       rank,
+		events:     len(f.peaks),
+		power:      c.power,
+		recurrence: median(sizes),
+		misfit:     1,
+		moving:     f.gazeMoves(),
+		showsField: f.scalp.showsField(),
+	}
 	if f.scalp.seesEyes() {
-		t.misfit = f.scalp.compare(f.scalp.fieldFrom(gains)).misfit
+		t.misfit = f.scalp.fitStandardFields(f.scalp.fieldFrom(gains)).misfit
 	}
 	return t
 }
 
 // isOcular tells a further source of the eyes from brain activity that happens to fall in some events.
-// A moving gaze has just one, which is active outside the events too, so its field may vouch for it.
+// A moving gaze has just one, which is active outside the events too, so it may be known by its field instead.
 func (t sourceTraits) isOcular() bool {
 	switch {
 	case t.moving && t.rank > 1:
@@ -173,7 +189,7 @@ func (f *fit) orientation(fast band, filter, gains []float64) float64 {
 	var heights []float64
 	for _, e := range f.events {
 		if !e.Movement {
-			heights = append(heights, floats.Dot(filter, fast.at(nil, fast.point(f.index(e.Peak)))))
+			heights = append(heights, floats.Dot(filter, fast.at(nil, fast.point(f.block.index(e.Peak)))))
 		}
 	}
 	if heights == nil {

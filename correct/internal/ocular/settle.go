@@ -13,9 +13,9 @@ import (
 // that event corrected all the same; the fit then bridges the wave, which is kept but not reported.
 func settle(found []findings, spare []Event) []Event {
 	var blinks, movements, suspects []Event
-	var barred []Interval
+	var excluded []Interval
 	for _, f := range found {
-		barred = append(barred, f.barred...)
+		excluded = append(excluded, f.excluded...)
 		for _, e := range f.events {
 			switch {
 			case e.Doubt != "":
@@ -36,25 +36,27 @@ func settle(found []findings, spare []Event) []Event {
 	essentials = union(essentials)
 	suspects = joinRuns(outside(suspects, essentials))
 	for _, e := range slices.Concat(suspects, outside(spare, essentials)) {
-		barred = append(barred, e.Interval)
+		excluded = append(excluded, e.Interval)
 	}
 
-	events := slices.Concat(outside(corrected, union(barred)), suspects)
+	events := slices.Concat(outside(corrected, union(excluded)), suspects)
 	slices.SortStableFunc(events, byPeak)
 	return events
 }
 
 func byPeak(a, b Event) int { return cmp.Compare(a.Peak, b.Peak) }
 
-// shareOverlaps puts events of one kind in order, each once, and parts those that overlap.
+// shareOverlaps puts events of one kind in order, each once, and divides the time in which two overlap.
 func shareOverlaps(events []Event) []Event {
-	events = joinTwins(events)
+	events = joinDuplicates(events)
+
 	// An event's lead may reach back over the peaks before it, and its tail over those after it.
 	for k := len(events) - 1; k > 0; k-- {
 		if events[k-1].overlaps(events[k].Interval) {
 			events[k-1].Start = min(events[k-1].Start, events[k].Start)
 		}
 	}
+
 	for k := 1; k < len(events); k++ {
 		previous, next := &events[k-1], &events[k]
 		if previous.End <= next.Start {
@@ -69,8 +71,8 @@ func shareOverlaps(events []Event) []Event {
 	return events
 }
 
-// joinTwins sorts events, and joins those with one peak: two windows have found them, or two kinds of search.
-func joinTwins(events []Event) (joined []Event) {
+// joinDuplicates sorts events, and joins those with one peak: two windows have found them, or two kinds of search.
+func joinDuplicates(events []Event) (joined []Event) {
 	slices.SortStableFunc(events, byPeak)
 	for _, e := range events {
 		last := len(joined) - 1

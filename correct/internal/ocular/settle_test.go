@@ -11,9 +11,10 @@ import (
 func drawEvent(t *rapid.T) Event {
 	e := Event{Peak: rapid.Float64Range(0, 30).Draw(t, "peak"), Movement: rapid.Bool().Draw(t, "movement")}
 	e.essential = coreOf(e)
-	e.Interval = Interval{e.essential.Start - rapid.Float64Range(0, 3).Draw(t, "lead"), e.essential.End + rapid.Float64Range(0, 6).Draw(t, "tail")}
+	e.Start = e.essential.Start - rapid.Float64Range(0, 3).Draw(t, "lead")
+	e.End = e.essential.End + rapid.Float64Range(0, 6).Draw(t, "tail")
 	if rapid.Bool().Draw(t, "doubtful") {
-		e.Interval, e.essential, e.Doubt = e.essential, Interval{}, Sharp
+		return Event{Interval: coreOf(e), Peak: e.Peak, Movement: e.Movement, Doubt: Sharp}
 	}
 	return e
 }
@@ -21,14 +22,14 @@ func drawEvent(t *rapid.T) Event {
 func TestSettledEventsKeepClearOfEachOther(t *testing.T) {
 	testenv.Property(t, func(t *rapid.T) {
 		found := rapid.SliceOfN(rapid.Custom(drawEvent), 1, 12).Draw(t, "events")
-		barred := Interval{14, 16}
-		events := settle([]findings{{events: found, barred: []Interval{barred}}}, nil)
+		excluded := Interval{14, 16}
+		events := settle([]findings{{events: found, excluded: []Interval{excluded}}}, nil)
 		for i, a := range events {
 			if a.Peak < a.Start || a.Peak > a.End {
 				t.Fatalf("%+v does not hold its peak", a)
 			}
-			if a.Doubt == "" && a.overlaps(barred) {
-				t.Fatalf("%+v reaches into barred time", a)
+			if a.Doubt == "" && a.overlaps(excluded) {
+				t.Fatalf("%+v reaches into excluded time", a)
 			}
 			for _, b := range events[:i] {
 				mayOverlap := a.Doubt == "" && b.Doubt == "" && a.Movement != b.Movement
@@ -55,7 +56,11 @@ func TestAWaveEndsABlinkButNotWithinItsEssentialPart(t *testing.T) {
 func TestAnEventThatIsFoundTwiceIsOneWithBothExtents(t *testing.T) {
 	first := findings{events: []Event{{Interval: Interval{148, 151}, Peak: 149.99}}}
 	second := findings{events: []Event{{Interval: Interval{149, 153}, Peak: 150.01}}}
-	if events := settle([]findings{first, second}, nil); len(events) != 1 || events[0].Interval != (Interval{148, 153}) {
-		t.Errorf("got %+v", events)
+	events := settle([]findings{first, second}, nil)
+	if len(events) != 1 {
+		t.Fatalf("the events are %+v, want one", events)
+	}
+	if want := (Interval{148, 153}); events[0].Interval != want {
+		t.Errorf("the event covers %v, want %v", events[0].Interval, want)
 	}
 }

@@ -24,11 +24,11 @@ func (s shape) isStep() bool { return s.fall < leastWaveFall || s.fall > 1/least
 
 // Where a peak's shape is measured, in seconds from it.
 const (
-	shapeReach = 0.6
-	peakSlack  = 0.04
-	riseReach  = 0.3
-	fallReach  = 0.4
-	levelFrom  = 0.45
+	shapeReach = 0.6  // the epoch, on either side
+	peakSlack  = 0.04 // the true peak, on either side
+	riseReach  = 0.3  // the lowest point before it
+	fallReach  = 0.4  // the lowest point after it
+	levelFrom  = 0.45 // the level before it, from and to
 	levelTo    = 0.25
 )
 
@@ -67,6 +67,7 @@ func (b *Block) shapeOf(x []float64) shape {
 		steepestRise = max(steepestRise, x[n+1]-x[n])
 		steepestDrop = max(steepestDrop, x[n]-x[n+1])
 	}
+
 	// A peak that does not come half way down is measured where it does come to.
 	half := x[peak] - min(rise/2, fall)
 	level := stat.Mean(x[peak-b.samples(levelFrom):peak-b.samples(levelTo)], nil)
@@ -81,6 +82,7 @@ func (b *Block) shapeOf(x []float64) shape {
 }
 
 // crossing returns where x first falls to a level, going from a sample in steps of 1 or -1.
+// It interpolates between samples.
 func crossing(x []float64, from, step int, level float64) float64 {
 	n := from
 	for ; n+step >= 0 && n+step < len(x); n += step {

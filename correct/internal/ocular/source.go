@@ -22,14 +22,21 @@ type source struct {
 var outlineBand = passBand{fine: 0.01, coarse: 1.5}
 
 // newSource applies a filter to the potentials, and measures the noise in the quiet samples.
-func (s *search) newSource(filter []float64, g background, quiet mask) *source {
+func (s *search) newSource(filter []float64, bg background, quiet mask) *source {
 	raw := s.apply(filter)
-	src := &source{filter: filter, background: g, raw: raw, outline: s.filter(raw, outlineBand), peaks: s.filter(raw, blinkBand)}
+	src := &source{
+		filter:     filter,
+		background: bg,
+		raw:        raw,
+		outline:    s.block.filter(raw, outlineBand),
+		peaks:      s.block.filter(raw, blinkBand),
+	}
 	src.noise = noiseOf(src.peaks, quiet)
 	return src
 }
 
-// noiseOf returns the size of the quiet samples of x. A made-up signal may have no background at all, so it is never quite 0.
+// noiseOf returns the size of the quiet samples of x.
+// A made-up signal may have no background at all, so it is never quite 0.
 func noiseOf(x []float64, quiet mask) float64 {
 	const rounding = 1e-6
 	return max(quiet.spread(x), rounding*dsp.RMS(x), math.SmallestNonzeroFloat32)
@@ -44,6 +51,7 @@ func (src *source) invert() {
 
 // wave is one peak of a source.
 type wave struct {
+	// at is the sample of the peak.
 	at int
 	// height is in the blink band.
 	height float64
@@ -56,21 +64,22 @@ type wave struct {
 
 // Where a wave is looked at, in seconds on either side of its peak.
 const (
-	peakSpacing   = 0.1
-	fieldReach    = 0.15
-	waveformReach = 0.35
-	lobeReach     = 0.4
+	peakSpacing   = 0.1  // for a higher peak, which would replace it
+	fieldReach    = 0.15 // for its field
+	waveformReach = 0.35 // for its waveform
+	lobeReach     = 0.4  // for a larger wave, of which it would be a side lobe
 )
 
 // waves returns the peaks of a source that reach a height, less the side lobes of larger waves, and the steps.
 func (s *search) waves(src *source, height float64) (found []wave) {
-	lobe, margin := s.samples(lobeReach), s.samples(fieldReach)
+	lobe := s.samples(lobeReach)
+	margin := s.samples(fieldReach)
 	for _, at := range peaks(src.peaks, height, s.samples(peakSpacing)) {
 		isSideLobe := src.peaks[at] < leastLobe*dsp.Peak(dsp.Window(src.peaks, at-lobe, at+lobe+1))
 		if isSideLobe || s.dead.anyWithin(at-margin, at+margin+1) {
 			continue
 		}
-		measured := s.shapeAt(src.outline, at)
+		measured := s.block.shapeAt(src.outline, at)
 		if measured.isStep() {
 			continue
 		}
@@ -85,7 +94,8 @@ func (s *search) waves(src *source, height float64) (found []wave) {
 	return found
 }
 
-// fieldAt regresses the potentials on a source, around one of its peaks.
+// fieldAt regresses the potentials on a source, around one of its peaks:
+// field = Σ source·potentials / Σ source².
 func (s *search) fieldAt(src *source, at int) []float64 {
 	reach := s.samples(fieldReach)
 	field := make([]float64, s.scalp.size())

@@ -32,16 +32,16 @@ func likeness(a, b []float64) float64 {
 	return floats.Dot(normalised(a), normalised(b))
 }
 
-// orthonormal returns a basis for some fields, less those that add nothing.
+// orthonormal returns a basis for some fields by Gram-Schmidt, less those that add nothing.
 func orthonormal(fields ...[]float64) (basis [][]float64) {
 	const negligible = 1e-6
 	for _, field := range fields {
-		rest := normalised(field)
+		residual := normalised(field)
 		for _, axis := range basis {
-			floats.AddScaled(rest, -floats.Dot(axis, rest), axis)
+			floats.AddScaled(residual, -floats.Dot(axis, residual), axis)
 		}
-		if floats.Norm(rest, 2) > negligible {
-			basis = append(basis, normalised(rest))
+		if floats.Norm(residual, 2) > negligible {
+			basis = append(basis, normalised(residual))
 		}
 	}
 	return basis
@@ -100,10 +100,12 @@ func (b band) covariance(arena *dsp.Arena, use mask) *mat.SymDense {
 			due -= pace
 		}
 	}
+
 	ones := arena.Take(len(points))
 	floats.AddConst(1, ones)
 	rows := b.gather(arena, points, ones)
 
+	// Each point's power is replaced by its weight, √(min(1, limit/power) / points).
 	weights := band{traces: rows}.power(arena)
 	limit := outlierSize * outlierSize * dsp.Quantile(arena.Copy(weights), 0.5)
 	for k, power := range weights {
@@ -128,31 +130,32 @@ type background struct {
 	typical float64
 }
 
+// newBackground finds the principal axes of a covariance.
 func newBackground(covariance *mat.SymDense) background {
 	size := covariance.SymmetricDim()
 	diagonal := make([]float64, size)
 	for k := range diagonal {
 		diagonal[k] = covariance.At(k, k)
 	}
-	g := background{typical: max(median(diagonal), leastVariance(covariance))}
+	bg := background{typical: max(median(diagonal), leastVariance(covariance))}
 
 	var eigen mat.EigenSym
 	if !eigen.Factorize(covariance, true) {
 		// Without the correlations, each trace is an axis of its own.
 		for k := range size {
-			g.axes = append(g.axes, make([]float64, size))
-			g.axes[k][k] = 1
+			bg.axes = append(bg.axes, make([]float64, size))
+			bg.axes[k][k] = 1
 		}
-		g.variances = diagonal
-		return g
+		bg.variances = diagonal
+		return bg
 	}
 	var vectors mat.Dense
 	eigen.VectorsTo(&vectors)
 	for k, variance := range eigen.Values(nil) {
-		g.axes = append(g.axes, mat.Col(nil, k, &vectors))
-		g.variances = append(g.variances, max(0, variance))
+		bg.axes = append(bg.axes, mat.Col(nil, k, &vectors))
+		bg.variances = append(bg.variances, max(0, variance))
 	}
-	return g
+	return bg
 }
 
 // leastVariance is a floor that keeps a covariance invertible, even that of a made-up signal without noise.
@@ -162,10 +165,10 @@ func leastVariance(covariance *mat.SymDense) float64 {
 }
 
 // solve returns (C + extra·I)⁻¹ v.
-func (g background) solve(v []float64, extra float64) []float64 {
+func (bg background) solve(v []float64, extra float64) []float64 {
 	solution := make([]float64, len(v))
-	for k, axis := range g.axes {
-		floats.AddScaled(solution, floats.Dot(axis, v)/(g.variances[k]+extra), axis)
+	for k, axis := range bg.axes {
+		floats.AddScaled(solution, floats.Dot(axis, v)/(bg.variances[k]+extra), axis)
 	}
 	return solution
 }
@@ -180,23 +183,24 @@ const (
 
 // filterFor returns the minimum-variance filter C⁻¹a / (a'C⁻¹a), which passes
 // the field a at unit gain, and as little of the background as it can.
-func (g background) filterFor(field []float64, loading float64) []float64 {
-	weights := g.solve(field, loading*g.typical)
+func (bg background) filterFor(field []float64, loading float64) []float64 {
+	weights := bg.solve(field, loading*bg.typical)
 	return scaled(1/floats.Dot(weights, field), weights)
 }
 
-// filterAgainst is filterFor with one more constraint: that nothing of another field passes.
-func (g background) filterAgainst(field, other []float64, loading float64) []float64 {
-	weights := g.solve(field, loading*g.typical)
-	forOther := g.solve(other, loading*g.typical)
+// filterAgainst is filterFor with one more constraint: that nothing of another field b passes.
+// Before it is scaled to unit gain, it is C⁻¹a - C⁻¹b·(b'C⁻¹a)/(b'C⁻¹b).
+func (bg background) filterAgainst(field, other []float64, loading float64) []float64 {
+	weights := bg.solve(field, loading*bg.typical)
+	forOther := bg.solve(other, loading*bg.typical)
 	floats.AddScaled(weights, -floats.Dot(weights, other)/floats.Dot(forOther, other), forOther)
 	return scaled(1/floats.Dot(weights, field), weights)
 }
 
 // powerOutside returns the background's variance outside an orthonormal basis.
-func (g background) powerOutside(basis [][]float64) (power float64) {
-	for k, axis := range g.axes {
-		power += g.variances[k] * powerOutside(basis, axis)
+func (bg background) powerOutside(basis [][]float64) (power float64) {
+	for k, axis := range bg.axes {
+		power += bg.variances[k] * powerOutside(basis, axis)
 	}
 	return power
 }

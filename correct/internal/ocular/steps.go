@@ -17,8 +17,9 @@ type step struct {
 	height, prominence float64
 	// vertical is the prominence of its upward or downward part alone.
 	vertical float64
+	// sideways means that it was found along the sideways field.
 	sideways bool
-	// score is its size over the least that is accepted.
+	// score is its size as a multiple of the threshold for a step.
 	score float64
 }
 
@@ -32,14 +33,15 @@ const (
 	stepReach = 0.35
 	// waveLength is how far apart the edges of a K-complex or a slow wave may lie.
 	waveLength = 1.2
-	// blinkWake is how long a blink's tail may hold vertical steps of its own.
-	blinkWake = 2.3
+	// longBlinkTail is how long a blink's tail may hold vertical steps of its own.
+	longBlinkTail = 2.3
 )
 
 // stepKernel returns the filter whose output at a step is the step's height.
+// It is the derivative of a Gaussian, whose standard deviation is blur seconds.
 func (b *Block) stepKernel(blur float64) []float64 {
 	sigma := blur * b.Rate
-	half := int(3 * sigma)
+	half := int(gaussianReach * sigma)
 	kernel := dsp.Gaussian(sigma, half)
 	for k := range kernel {
 		kernel[k] *= float64(k - half)
@@ -56,7 +58,7 @@ type edges struct {
 func (b *Block) edgesOf(x []float64, blur float64, quiet mask) edges {
 	heights := b.Arena.Room(len(x))
 	dsp.Filter(heights, x, b.stepKernel(blur), 0, 1)
-	return edges{heights, noiseOf(heights, quiet)}
+	return edges{heights: heights, noise: noiseOf(heights, quiet)}
 }
 
 // returned returns the share of the largest edge of one sign within a span that comes straight back, beyond chance.
@@ -65,24 +67,29 @@ func (e edges) returned(within span, sign float64) float64 {
 	return (-floats.Min(heights) - returnChance*e.noise) / floats.Max(heights)
 }
 
-// edgeTraits is all by which a step is told from the edge of a wave.
+// edgeTraits holds the measures by which a step is told from the edge of a wave.
 type edgeTraits struct {
 	size float64
-	// returned is the larger of its values at the two scales, and suddenness the share of the edge that shows at the finer.
-	returned, suddenness float64
-	// rivals counts the like edges nearby. A glance has one, on its way back; a K-complex or a rhythm has more.
-	rivals int
+	// returned is the share of the edge that comes straight back, at the scale at which that is larger.
+	returned float64
+	// suddenness is the share of the edge that shows at the finer scale.
+	suddenness float64
+	// similarEdges counts the like edges nearby. A glance has one, on its way back; a K-complex or a rhythm has more.
+	similarEdges int
 	// misfit is the share of it that the eyes' fields and chance do not explain.
 	misfit float64
 }
 
+// isStep reports whether an edge is a saccade's, and not one side of a wave.
 func (l limits) isStep(t edgeTraits, showsField bool) bool {
-	most := mostBlindReturn
+	most := mostReturnWithoutField
 	if showsField {
-		most = mostReturn
+		most = mostReturnWithField
 	}
-	tooLarge := l.inVolts && t.size > largestMovement
-	return t.rivals <= 1 && t.returned <= most && t.suddenness >= leastSuddenness && t.misfit <= mostStepMisfit && !tooLarge
+	tooLarge := l.inMicrovolts && t.size > largestMovement
+	isOcular := t.misfit <= mostStepMisfit && !tooLarge
+	lasts := t.similarEdges <= 1 && t.returned <= most
+	return isOcular && lasts && t.suddenness >= leastSuddenness
 }
 
 // leastEdge returns the height from which an edge is looked at.
@@ -92,36 +99,42 @@ func (l limits) leastEdge(noise float64) float64 {
 
 // stepSearch looks for steps along the vertical and the sideways field.
 type stepSearch struct {
-	*search
-	kernel []float64
-	blinks []int
+	search *search
+	kernel []float64 // measures a step, at the scale of stepBlur
+	blinks []int     // the samples at which blinks peak
 	// basis spans the eyes' fields, and chance is the usual power of a step outside it.
 	basis  [][]float64
 	chance float64
 }
 
-// steps returns the steps of a block in order. The field is that of the blinks, which are given, or else the standard one.
-func (s *search) steps(field []float64, g background, quiet mask, blinks []int) []step {
-	filters := [][]float64{g.filterFor(field, roughLoading)}
+// steps returns the steps of a block in order.
+// The field is that of the blinks, which are given, or else the standard one.
+func (s *search) steps(field []float64, bg background, quiet mask, blinks []int) []step {
+	filters := [][]float64{bg.filterFor(field, roughLoading)}
 	basis := orthonormal(field)
 	sideways := s.scalp.standard.sideways
 	// With only two electrodes, their difference is as likely a loose contact as a glance.
 	if s.scalp.rank > 2 && len(orthonormal(field, sideways)) == 2 {
-		filters = [][]float64{g.filterAgainst(field, sideways, roughLoading), g.filterAgainst(sideways, field, roughLoading)}
+		filters = [][]float64{
+			bg.filterAgainst(field, sideways, roughLoading),
+			bg.filterAgainst(sideways, field, roughLoading),
+		}
 		basis = orthonormal(field, sideways)
 	}
-	finder := stepSearch{search: s, kernel: s.stepKernel(stepBlur), blinks: blinks, basis: basis}
+	finder := stepSearch{search: s, kernel: s.block.stepKernel(stepBlur), blinks: blinks, basis: basis}
 	finder.chance = finder.usualPowerOutside()
 
 	var found []step
 	var vertical edges
 	for k, filter := range filters {
 		x := s.apply(filter)
-		coarse, fine := s.edgesOf(x, stepBlur, quiet), s.edgesOf(x, fineStepBlur, quiet)
-		if k == 0 {
+		coarse := s.block.edgesOf(x, stepBlur, quiet)
+		fine := s.block.edgesOf(x, fineStepBlur, quiet)
+		isSideways := k > 0
+		if !isSideways {
 			vertical = coarse
 		}
-		for _, candidate := range finder.along(coarse, fine, k > 0) {
+		for _, candidate := range finder.along(coarse, fine, isSideways) {
 			candidate.vertical = math.Abs(vertical.heights[candidate.at]) / vertical.noise
 			// A diagonal glance shows along both fields.
 			isSame := func(other step) bool { return abs(other.at-candidate.at) < s.samples(stepReach) }
@@ -138,25 +151,30 @@ func abs(n int) int { return max(n, -n) }
 
 // along returns the steps of one source, given its edges.
 func (s *stepSearch) along(coarse, fine edges, sideways bool) (found []step) {
-	least := s.limits.leastEdge(coarse.noise)
-	sizes := s.Arena.Room(s.length())
+	least := s.search.limits.leastEdge(coarse.noise)
+	block := s.search.block
+	sizes := block.Arena.Room(block.length())
 	for n, v := range coarse.heights {
 		sizes[n] = math.Abs(v)
 	}
-	reach, wake := s.samples(stepReach), s.samples(blinkWake)
+
+	reach := block.samples(stepReach)
+	tail := block.samples(longBlinkTail)
 	if sideways {
-		wake = s.samples(blinkTail)
+		tail = block.samples(blinkTail)
 	}
 	inBlink := func(at int) bool {
-		return slices.ContainsFunc(s.blinks, func(blink int) bool { return at > blink-reach && at < blink+wake })
+		return slices.ContainsFunc(s.blinks, func(blink int) bool { return at > blink-reach && at < blink+tail })
 	}
-	candidates := slices.DeleteFunc(peaks(sizes, rivalEdge*least, reach/2), inBlink)
+	candidates := slices.DeleteFunc(peaks(sizes, similarEdge*least, reach/2), inBlink)
 
 	for _, at := range candidates {
 		around := span{at - reach, at + reach}
-		if sizes[at] < least || around.start < 0 || around.end > s.length() || s.dead.anyWithin(around.start, around.end) {
+		isCutOff := around.start < 0 || around.end > block.length()
+		if sizes[at] < least || isCutOff || s.search.dead.anyWithin(around.start, around.end) {
 			continue
 		}
+
 		sign := math.Copysign(1, coarse.heights[at])
 		t := edgeTraits{
 			size:       sizes[at],
@@ -165,44 +183,55 @@ func (s *stepSearch) along(coarse, fine edges, sideways bool) (found []step) {
 			misfit:     s.misfitAt(at),
 		}
 		for _, other := range candidates {
-			if other != at && abs(other-at) <= s.samples(waveLength) && sizes[other] > rivalEdge*sizes[at] {
-				t.rivals++
+			isNearby := other != at && abs(other-at) <= block.samples(waveLength)
+			if isNearby && sizes[other] > similarEdge*sizes[at] {
+				t.similarEdges++
 			}
 		}
-		if !s.limits.isStep(t, s.scalp.showsField()) {
+		if !s.search.limits.isStep(t, s.search.scalp.showsField()) {
 			continue
 		}
-		found = append(found, step{at: at, height: coarse.heights[at], prominence: sizes[at] / coarse.noise, sideways: sideways, score: sizes[at] / least})
+		found = append(found, step{
+			at:         at,
+			height:     coarse.heights[at],
+			prominence: sizes[at] / coarse.noise,
+			sideways:   sideways,
+			score:      sizes[at] / least,
+		})
 	}
 	return found
 }
 
 // stepAt returns the step of every potential at a sample.
 func (s *stepSearch) stepAt(at int) []float64 {
-	heights := make([]float64, len(s.traces))
-	for k, trace := range s.traces {
+	heights := make([]float64, len(s.search.traces))
+	for k, trace := range s.search.traces {
 		dsp.Filter(heights[k:k+1], trace, s.kernel, at, 1)
 	}
-	return s.scalp.fieldFrom(heights)
+	return s.search.scalp.fieldFrom(heights)
 }
 
+// usualPowerOutside returns the median power of a step outside the eyes' fields, at places spread over the block.
 func (s *stepSearch) usualPowerOutside() float64 {
-	powers := make([]float64, 41)
+	const places = 41
+	powers := make([]float64, places)
 	for k := range powers {
-		powers[k] = powerOutside(s.basis, s.stepAt(k*s.length()/len(powers)))
+		powers[k] = powerOutside(s.basis, s.stepAt(k*s.search.block.length()/len(powers)))
 	}
 	return median(powers)
 }
 
+// misfitAt returns the share of the step at a sample that neither the eyes' fields nor chance explain.
 func (s *stepSearch) misfitAt(at int) float64 {
 	heights := s.stepAt(at)
 	unexplained := max(0, powerOutside(s.basis, heights)-s.chance)
 	return math.Sqrt(unexplained / floats.Dot(heights, heights))
 }
 
-// endsWave reports whether a step is only the fall of a peak that lies within reach before it, such as a blink that was not accepted.
-func (e *eyes) endsWave(st step, reach int) bool {
-	return !st.sideways && st.height < 0 && slices.ContainsFunc(e.judged, func(w judgedWave) bool {
-		return span{st.at - reach, st.at}.holds(w.at) && w.shape.rise > rivalEdge*-st.height
+// endsWave reports whether a step is only the fall of a peak that lies within reach before it,
+// such as a blink that was not accepted.
+func (model *blinkModel) endsWave(st step, reach int) bool {
+	return !st.sideways && st.height < 0 && slices.ContainsFunc(model.judged, func(w judgedWave) bool {
+		return span{st.at - reach, st.at}.holds(w.wave.at) && w.wave.shape.rise > similarEdge*-st.height
 	})
 }

@@ -14,7 +14,7 @@ import (
 // measureBlinks returns the median height of the blinks in each surveyed channel, or nil if there are none.
 func measureBlinks(ctx context.Context, in Input, events []Event) ([]float64, error) {
 	const (
-		enough = 25
+		enough = 25 // blinks
 		// topReach and footReach average the brain's quicker waves away, in seconds.
 		topReach  = 0.02
 		footReach = 0.1
@@ -24,6 +24,7 @@ func measureBlinks(ctx context.Context, in Input, events []Event) ([]float64, er
 	if len(blinks) == 0 || len(in.Survey) == 0 {
 		return nil, nil
 	}
+
 	windows := make([]Window, len(blinks))
 	for k, e := range blinks {
 		windows[k] = windowAround(in.Segments, e.Peak, coreOf(e))
@@ -66,9 +67,10 @@ func nearestChannels(in Input, sizes []float64) []int {
 
 // restrictGroups returns the groups with only some of their channels.
 func restrictGroups(groups []Group, channels []int) []Group {
+	isOther := func(channel int) bool { return !slices.Contains(channels, channel) }
 	groups = slices.Clone(groups)
 	for k, g := range groups {
-		groups[k].Channels = slices.DeleteFunc(slices.Clone(g.Channels), func(c int) bool { return !slices.Contains(channels, c) })
+		groups[k].Channels = slices.DeleteFunc(slices.Clone(g.Channels), isOther)
 	}
 	return groups
 }

@@ -9,9 +9,10 @@ import (
 	"github.com/eegmend/eegmend/correct/internal/dsp"
 )
 
-// template is what the first look has taught about the waves of a block.
+// template is what each wave of a block is compared with. It comes from the families of the initial sources.
 type template struct {
-	founders *family
+	// seed is the best family of blinks.
+	seed *family
 	// waveforms has one for each kind of blink, since a person may have quick ones and slow ones.
 	waveforms [][]float64
 	// inBrainFamily marks the waves of the large families that were refused, less the blinks' own undershoots.
@@ -20,8 +21,8 @@ type template struct {
 	hasDischarges bool
 }
 
-func (s *search) newTemplate(founders *family, families []*family) template {
-	t := template{founders: founders, inBrainFamily: make(mask, s.length())}
+func (s *search) newTemplate(seed *family, families []*family) template {
+	t := template{seed: seed, inBrainFamily: make(mask, s.block.length())}
 	mark := func(f *family, value bool) {
 		slack := s.samples(peakSlack)
 		for _, w := range f.waves {
@@ -29,17 +30,17 @@ func (s *search) newTemplate(founders *family, families []*family) template {
 		}
 	}
 	for _, f := range families {
-		if f.doubt == "" || f.members < populous {
+		if f.doubt == "" || f.traits.members < fewestInBrainFamily {
 			continue
 		}
 		t.hasDischarges = t.hasDischarges || f.doubt == Complex
-		if likeness(f.field, founders.field) > 0 {
+		if likeness(f.field, seed.field) > 0 {
 			mark(f, true)
 		}
 	}
-	// Where there were several looks, the one that accepted a wave had the better view of it.
+	// If one initial source refused a wave and another accepted it, the latter had the better view of it.
 	for _, f := range families {
-		if f.doubt == "" && likeness(f.field, founders.field) > familyField {
+		if f.doubt == "" && likeness(f.field, seed.field) > familyField {
 			t.waveforms = append(t.waveforms, f.waveform)
 			mark(f, false)
 		}
@@ -47,44 +48,46 @@ func (s *search) newTemplate(founders *family, families []*family) template {
 	return t
 }
 
-// judgeWaves compares each peak of the eyes' source with the founders.
-func (s *search) judgeWaves(e *eyes, t template) (judged []judgedWave) {
+// judgeWaves compares each peak of the eyes' source with the seed.
+func (s *search) judgeWaves(model *blinkModel, t template) (judged []judgedWave) {
 	const localReach = 2.5 // seconds
-	src := e.source
-	calm := s.smooth(src.outline, calmBlur)
-	typical := median(pick(src.peaks, timesOf(t.founders.waves)))
+	src := model.source
+	calm := s.block.smooth(src.outline, calmBlur)
+	typical := median(pick(src.peaks, timesOf(t.seed.waves)))
 	if typical <= 0 {
 		return nil
 	}
 	showsField := s.scalp.showsField()
 	least := s.limits.leastCandidate(src.noise)
 
-	lastBlink := math.MinInt / 2
+	lastBlink := math.MinInt / 2 // long ago, but not so long that a difference overflows
 	for _, w := range s.waves(src, least) {
 		around := dsp.Window(src.peaks, w.at-s.samples(localReach), w.at+s.samples(localReach))
 		beside := dsp.Window(src.peaks, w.at-s.samples(shapeReach), w.at+s.samples(shapeReach))
 		r := resemblance{
-			shape:           w.shape.withCalmOf(s.shapeAt(calm, w.at)),
+			shape:           w.shape.withCalmOf(s.block.shapeAt(calm, w.at)),
 			prominence:      w.height / src.noise,
 			localProminence: w.height / dsp.Floor(around, nil),
 			relativeHeight:  w.height / typical,
 			dominance:       w.height / dsp.Peak(beside),
-			fieldDistance:   s.fieldDistance(e, w),
-			fieldNear:       s.scalp.isNear(e.field, w.field),
+			fieldDistance:   s.fieldDistance(model, w),
+			fieldNear:       s.scalp.isNear(model.field, w.field),
 			inTrain:         w.at-lastBlink <= s.samples(trainSpacing),
 		}
-		r.relativeWidth = r.width / min(t.founders.width, usualWidth)
+		r.relativeWidth = r.shape.width / min(t.seed.traits.shape.width, usualWidth)
 		for _, waveform := range t.waveforms {
 			r.waveformLikeness = max(r.waveformLikeness, floats.Dot(waveform, w.waveform))
 		}
-		r.inBrainFamily = t.inBrainFamily[w.at] || t.hasDischarges && r.waveformLikeness < familyWaveform
+		mayBeDischarge := t.hasDischarges && r.waveformLikeness < familyWaveform
+		r.inBrainFamily = t.inBrainFamily[w.at] || mayBeDischarge
 
 		verdict := judgedWave{wave: w, doubt: s.limits.judgeWave(r, showsField), score: s.limits.score(r, showsField)}
 		verdict.lookalike = r.isLookalike()
-		if s.limits.excuses(verdict.doubt, r, showsField) {
-			verdict.doubt, verdict.odd = "", true
+		if s.limits.isAtypicalBlink(verdict.doubt, r, showsField) {
+			verdict.doubt = ""
+			verdict.atypical = true
 		}
-		if s.limits.inVolts && r.rise > largestBlink {
+		if s.limits.inMicrovolts && r.shape.rise > largestBlink {
 			verdict.doubt = Huge
 		}
 		if verdict.doubt == "" {
@@ -95,31 +98,35 @@ func (s *search) judgeWaves(e *eyes, t template) (judged []judgedWave) {
 	return judged
 }
 
-// fieldDistance returns the squared Mahalanobis distance, for each degree of freedom, from the blinks' field to a wave's.
-// The covariance is the background's, plus fieldTolerance at each electrode, plus a sideways glance along with the blink.
-func (s *search) fieldDistance(e *eyes, w wave) float64 {
+// fieldDistance returns the squared Mahalanobis distance from the blinks' field to a wave's, per degree of freedom.
+//
+// The covariance is A + gg', where A is the background's plus fieldTolerance at each electrode, and g is a
+// sideways glance along with the blink. With d the difference of the fields, Sherman and Morrison's formula gives
+//
+//	d'(A + gg')⁻¹d = d'A⁻¹d - (g'A⁻¹d)² / (1 + g'A⁻¹g)
+func (s *search) fieldDistance(model *blinkModel, w wave) float64 {
 	const glance = 0.2 // as a share of the blink
 	freedom := float64(max(1, s.scalp.rank+len(s.scalp.eog)))
 	departure := slices.Clone(w.field)
-	floats.Sub(departure, e.field)
+	floats.Sub(departure, model.field)
 	floats.Scale(w.height, departure)
-	tolerated := math.Pow(electrodeTolerance(floats.Norm(e.field, 2)/math.Sqrt(freedom))*w.height, 2)
+	fieldRMS := floats.Norm(model.field, 2) / math.Sqrt(freedom)
+	tolerated := math.Pow(electrodeTolerance(fieldRMS)*w.height, 2)
 
-	// Sherman and Morrison's formula adds the glance to the inverse.
 	sideways := scaled(glance*w.height, s.scalp.standard.sideways)
-	solved := e.source.background.solve(departure, tolerated)
-	solvedSideways := e.source.background.solve(sideways, tolerated)
-	excused := math.Pow(floats.Dot(sideways, solved), 2) / (1 + floats.Dot(sideways, solvedSideways))
-	return (floats.Dot(departure, solved) - excused) / max(1, freedom-1)
+	solved := model.source.background.solve(departure, tolerated)
+	solvedSideways := model.source.background.solve(sideways, tolerated)
+	dueToGlance := math.Pow(floats.Dot(sideways, solved), 2) / (1 + floats.Dot(sideways, solvedSideways))
+	return (floats.Dot(departure, solved) - dueToGlance) / max(1, freedom-1)
 }
 
 // electrodeTolerance returns how much blinks differ at one electrode, given the root mean square of their field.
 func electrodeTolerance(size float64) float64 { return max(fieldTolerance*size, leastFieldTolerance) }
 
-// isNear reports whether a field is the eyes' but for oddTolerance at each electrode. The tolerance
+// isNear reports whether a field is the eyes' but for atypicalTolerance at each electrode. The tolerance
 // is relative to the blink at the forehead, so it allows a wider angle where the forehead is not recorded.
 func (s *scalp) isNear(eyes, field []float64) bool {
 	power := floats.Dot(eyes, eyes)
-	leastCosine := math.Sqrt(power / (power + s.tolerance(oddTolerance)))
-	return likeness(eyes, field) > max(leastCosine, leastOddField)
+	leastCosine := math.Sqrt(power / (power + s.tolerance(atypicalTolerance)))
+	return likeness(eyes, field) > max(leastCosine, leastAtypicalField)
 }

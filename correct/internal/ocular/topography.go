@@ -21,7 +21,8 @@ func behindPoles(e Electrode) float64 {
 	return poleFront - e.Front
 }
 
-// isModelled reports whether the standard fields hold at an electrode. They do not at the level of the eyes, as on F9 or Nz.
+// isModelled reports whether the standard fields hold at an electrode.
+// They do not at the level of the eyes, as on F9 or Nz.
 func isModelled(e Electrode) bool {
 	const rim = 1.1
 	belowForehead := e.Front > 0 && math.Hypot(e.Right, e.Front) > rim
@@ -30,13 +31,21 @@ func isModelled(e Electrode) bool {
 
 // blinkGain is 1 at Fp1 and Fp2, about 0.45 in the row of Fz, 0.2 in that of Cz, and 0.06 at the back.
 func blinkGain(e Electrode) float64 {
-	const floor, fallOff = 0.04, 2
+	const (
+		floor   = 0.04 // the gain far from the eyes
+		fallOff = 2    // per head radius
+	)
 	return floor + (1-floor)*math.Exp(-fallOff*behindPoles(e))
 }
 
-// sidewaysGain is the field of a glance to the left: 1 at F7 and -1 at F8. It falls off from the outer corners of the eyes.
+// sidewaysGain is the field of a glance to the left: 1 at F7 and -1 at F8.
+// It falls off from the outer corners of the eyes.
 func sidewaysGain(e Electrode) float64 {
-	const corner, reach, atF7 = 0.85, 0.6, 0.58
+	const (
+		corner = 0.85 // how far each eye's corner lies to the side and to the front, in head radii
+		reach  = 0.6  // the distance over which its field falls by a factor of e
+		atF7   = 0.58 // the difference of the two fields at F7
+	)
 	left := math.Hypot(e.Right+corner, e.Front-corner)
 	right := math.Hypot(e.Right-corner, e.Front-corner)
 	return (math.Exp(-left/reach) - math.Exp(-right/reach)) / atF7
@@ -59,17 +68,17 @@ type topography struct {
 	misfit float64
 	// doubt says why it is not a blink's.
 	doubt Doubt
-	// telling means that it is so plainly the eyes' as to vouch for a wave by itself.
-	telling bool
+	// conclusive means that it is so plainly the eyes' that the thresholds named WithField apply.
+	conclusive bool
 }
 
 // describe compares a field with what is known of the eyes' on this scalp.
 func (s *scalp) describe(field []float64) topography {
 	switch {
 	case s.seesEyes():
-		t := s.compare(field)
+		t := s.fitStandardFields(field)
 		t.doubt = t.placedDoubt()
-		t.telling = s.showsField() && t.spread < tellingSpread
+		t.conclusive = s.showsField() && t.spread < conclusiveSpread
 		return t
 	case s.electrodes > s.placed:
 		return describeUnplaced(field[:s.electrodes])
@@ -78,12 +87,16 @@ func (s *scalp) describe(field []float64) topography {
 	}
 }
 
-// compare fits the standard fields to the placed part of a field, by least squares.
-func (s *scalp) compare(field []float64) topography {
+// fitStandardFields fits the standard fields to the placed part of a field, by least squares:
+//
+//	field ≈ gain·(blink field + sideways·(sideways field) + spread·(spread field))
+func (s *scalp) fitStandardFields(field []float64) topography {
 	// A little damping settles the shares that two or three electrodes cannot show.
 	damping := []float64{0, 1e-3, 1e-2}
 	field = field[:s.placed]
 	rows := [][]float64{s.standard.blink[:s.placed], s.standard.sideways[:s.placed], s.standard.spread[:s.placed]}
+	const blink, sideways, spread = 0, 1, 2 // the rows
+
 	normal := products(rows)
 	moments := mat.NewVecDense(len(rows), nil)
 	for k, row := range rows {
@@ -91,23 +104,24 @@ func (s *scalp) compare(field []float64) topography {
 		moments.SetVec(k, floats.Dot(row, field))
 	}
 	var shares mat.VecDense
-	if shares.SolveVec(normal, moments) != nil || shares.AtVec(0) == 0 {
+	if shares.SolveVec(normal, moments) != nil || shares.AtVec(blink) == 0 {
 		return topography{gain: 1, misfit: 1}
 	}
 
-	rest := slices.Clone(field)
+	residual := slices.Clone(field)
 	for k, row := range rows {
-		floats.AddScaled(rest, -shares.AtVec(k), row)
+		floats.AddScaled(residual, -shares.AtVec(k), row)
 	}
-	gain := shares.AtVec(0)
+	gain := shares.AtVec(blink)
 	return topography{
 		gain:     gain,
-		sideways: shares.AtVec(1) / gain,
-		spread:   shares.AtVec(2) / gain,
-		misfit:   floats.Norm(rest, 2) / floats.Norm(field, 2),
+		sideways: shares.AtVec(sideways) / gain,
+		spread:   shares.AtVec(spread) / gain,
+		misfit:   floats.Norm(residual, 2) / floats.Norm(field, 2),
 	}
 }
 
+// placedDoubt returns why a field that was fitted by the standard ones is not a blink's, or nothing.
 func (t topography) placedDoubt() Doubt {
 	switch {
 	case math.Abs(t.sideways) > mostSideways:
@@ -135,13 +149,15 @@ func describeUnplaced(field []float64) topography {
 		floats.Scale(-1, gains)
 		slices.Reverse(gains)
 	}
+
 	last := len(gains) - 1
 	t := topography{gain: sign * gains[last]}
-	const lowTail = 0.15
+	const lowTail = 0.15 // the quantile of the gains that stands for the far side of the head
+	farSide := math.Abs(dsp.Quantile(slices.Clone(gains), lowTail))
 	switch {
 	case last > 0 && gains[last-1] < leastSecondEye*gains[last]:
 		t.doubt = OneSided
-	case len(gains) >= fewestToFallOff && math.Abs(dsp.Quantile(slices.Clone(gains), lowTail)) > mostOpposite*gains[last]:
+	case len(gains) >= fewestToFallOff && farSide > mostOpposite*gains[last]:
 		t.doubt = WideField
 	}
 	return t

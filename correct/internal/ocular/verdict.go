@@ -9,16 +9,17 @@ import (
 // limits adapts the thresholds to one recording.
 type limits struct {
 	sensitivity float64
-	inVolts     bool
+	// inMicrovolts is false if the signal's unit is unknown.
+	inMicrovolts bool
 	// polarity is 0 while it is unknown.
 	polarity float64
 	// known is the blinks that were learned elsewhere in the recording, or nil.
-	known *portrait
+	known *profile
 }
 
 // microvolts returns a threshold on size, or 0 if the unit is unknown and it cannot apply.
 func (l limits) microvolts(threshold float64) float64 {
-	if !l.inVolts {
+	if !l.inMicrovolts {
 		return 0
 	}
 	return threshold
@@ -29,15 +30,22 @@ func (l limits) leastCandidate(noise float64) float64 {
 	return max(candidateNoise*noise, l.microvolts(candidateHeight)) / l.sensitivity
 }
 
-// portrait is what is remembered of a family of blinks, to know it again in another window.
-type portrait struct {
+// profile is what is remembered of a family of blinks, to know it again in another window.
+type profile struct {
 	waveform []float64
 	// size is signed by the polarity.
-	size, sideways, spread float64
+	size float64
+	// sideways and spread are as in a topography.
+	sideways, spread float64
 }
 
-func (f *family) portrait() *portrait {
-	return &portrait{f.waveform, f.size * f.polarity(), f.sideways, f.spread}
+func (f *family) profile() *profile {
+	return &profile{
+		waveform: f.waveform,
+		size:     f.traits.size * f.polarity(),
+		sideways: f.traits.topography.sideways,
+		spread:   f.traits.topography.spread,
+	}
 }
 
 // recognise reports whether a family is like the blinks that are already known.
@@ -45,96 +53,112 @@ func (l limits) recognise(f *family) bool {
 	if l.known == nil {
 		return false
 	}
-	ratio := f.size * f.polarity() / l.known.size
-	return ratio < familySizes && ratio > 1/familySizes &&
-		floats.Dot(f.waveform, l.known.waveform) > familyWaveform &&
-		math.Hypot(f.sideways-l.known.sideways, f.spread-l.known.spread) < fieldTolerance
+	ratio := f.traits.size * f.polarity() / l.known.size
+	likeSize := ratio < familySizes && ratio > 1/familySizes
+	likeWaveform := floats.Dot(f.waveform, l.known.waveform) > familyWaveform
+	field := f.traits.topography
+	likeField := math.Hypot(field.sideways-l.known.sideways, field.spread-l.known.spread) < fieldTolerance
+	return likeSize && likeWaveform && likeField
 }
 
-// traits is all by which a family is judged.
+// traits holds the measures by which a family is judged.
 type traits struct {
-	topography
+	topography topography
 	// shape is that of the mean wave, and size its rise at the forehead.
-	shape
+	shape   shape
 	size    float64
 	members int
 	// prominence is the height of the typical wave over the noise.
 	prominence float64
-	// For these, see the methods that measure them.
-	unexplained, swing, trough float64
-	persistent, inTrains       bool
+	// unexplained is the share of the mean wave that has another field.
+	unexplained float64
+	// swing is how far runs of the waves go below the baseline, and trough is the
+	// depth of the trough before the mean wave. Both are shares of the height.
+	swing, trough float64
+	// persistent means that the waves keep coming, as periodic discharges do.
+	persistent bool
+	// inTrains means that at least half of them have another right after.
+	inTrains bool
 }
 
-// demands is what is asked of a family's waves. It depends on whether their field vouches for them.
-type demands struct {
+// familyThresholds holds the thresholds that depend on whether a family's field is conclusive.
+type familyThresholds struct {
 	narrowest, quickestRise  float64
 	mostPlunge, mostSwing    float64
 	leastSize, leastEvidence float64
 }
 
 var (
-	tellingDemands = demands{
-		narrowest: narrowestTellingBlink, quickestRise: quickestTellingRise,
-		mostPlunge: mostTellingPlunge, mostSwing: mostTellingSwing,
-		leastSize: leastTellingSize, leastEvidence: leastTellingEvidence,
+	thresholdsWithField = familyThresholds{
+		narrowest:     narrowestWithField,
+		quickestRise:  quickestRiseWithField,
+		mostPlunge:    mostPlungeWithField,
+		mostSwing:     mostSwingWithField,
+		leastSize:     leastSizeWithField,
+		leastEvidence: leastEvidenceWithField,
 	}
-	blindDemands = demands{
-		narrowest: narrowestBlindBlink, quickestRise: quickestBlindRise,
-		mostPlunge: mostBlindPlunge, mostSwing: mostBlindSwing,
-		leastSize: leastBlindSize, leastEvidence: leastBlindEvidence,
+	thresholdsWithoutField = familyThresholds{
+		narrowest:     narrowestWithoutField,
+		quickestRise:  quickestRiseWithoutField,
+		mostPlunge:    mostPlungeWithoutField,
+		mostSwing:     mostSwingWithoutField,
+		leastSize:     leastSizeWithoutField,
+		leastEvidence: leastEvidenceWithoutField,
 	}
 )
 
-// judgeFamily returns why a family is not blinks, or nothing if it is. One that is recognised from elsewhere needs no company.
+// judgeFamily returns why a family is not blinks, or nothing if it is.
+// One that is recognised from another window counts as having enough members.
 func (l limits) judgeFamily(t traits, recognised bool) Doubt {
-	d := blindDemands
-	if t.telling {
-		d = tellingDemands
+	want := thresholdsWithoutField
+	if t.topography.conclusive {
+		want = thresholdsWithField
 	}
-	if !l.inVolts {
-		d.leastEvidence *= unknownUnitMargin
+	if !l.inMicrovolts {
+		want.leastEvidence *= unknownUnitMargin
 	}
-	company := min(t.members, enoughCompany)
+	members := min(t.members, enoughMembers)
 	if recognised {
-		company = enoughCompany
+		members = enoughMembers
 	}
-	evidence := t.prominence * math.Sqrt(float64(company))
-	hasWrongSign := t.gain*l.polarity < 0
+	evidence := t.prominence * math.Sqrt(float64(members))
+	hasWrongSign := t.topography.gain*l.polarity < 0
 	if l.polarity == 0 {
-		hasWrongSign = t.gain < 0 && !t.provesInversion()
+		hasWrongSign = t.topography.gain < 0 && !t.provesInversion()
 	}
 
 	switch {
-	case t.doubt != "":
-		return t.doubt
+	case t.topography.doubt != "":
+		return t.topography.doubt
 	case t.unexplained > mostUnexplained:
 		return Complex
-	case t.width < d.narrowest || t.riseTime < d.quickestRise:
+	case t.shape.width < want.narrowest || t.shape.riseTime < want.quickestRise:
 		return Sharp
-	case t.width > widestBlink || t.fall < leastFall:
+	case t.shape.width > widestBlink || t.shape.fall < leastFall:
 		return Slow
-	case t.dip > mostDip || t.plunge > d.mostPlunge || t.fall > mostFall:
+	case t.shape.dip > mostDip || t.shape.plunge > want.mostPlunge || t.shape.fall > mostFall:
 		return Biphasic
-	case !t.telling && t.trough > mostTrough:
+	case !t.topography.conclusive && t.trough > mostTrough:
 		return Biphasic
-	case t.swing > d.mostSwing || !t.telling && t.persistent:
+	case t.swing > want.mostSwing || (!t.topography.conclusive && t.persistent):
 		return Rhythmic
-	case l.inVolts && t.size > largestBlink:
+	case l.inMicrovolts && t.size > largestBlink:
 		return Huge
-	case t.size < l.microvolts(d.leastSize)/l.sensitivity:
+	case t.size < l.microvolts(want.leastSize)/l.sensitivity:
 		return Weak
 	case hasWrongSign:
 		return Inverted
-	case evidence < d.leastEvidence/l.sensitivity:
+	case evidence < want.leastEvidence/l.sensitivity:
 		return Few
-	case !t.telling && t.width < sharpWaveWidth && company < enoughCompany:
+	case !t.topography.conclusive && t.shape.width < sharpWaveWidth && members < enoughMembers:
 		return Few
 	}
 	return ""
 }
 
 // provesInversion reports whether negative waves are so plainly blinks that the recording must be upside down.
-// Without a telling field they must be too wide for sharp waves, too narrow for K-complexes, and have no second phase.
+// Without a conclusive field they must be too wide for sharp waves, too narrow for K-complexes,
+// and have no second phase.
 func (t traits) provesInversion() bool {
 	if t.members < fewestInverted || t.prominence < invertedProminence {
 		return false
@@ -143,5 +167,6 @@ func (t traits) provesInversion() bool {
 	if t.inTrains {
 		narrowest = narrowestInvertedTrain
 	}
-	return t.telling || t.width > narrowest && t.width < widestInverted && t.fall < mostInvertedFall
+	hasBlinkWidth := t.shape.width > narrowest && t.shape.width < widestInverted
+	return t.topography.conclusive || (hasBlinkWidth && t.shape.fall < mostInvertedFall)
 }
