@@ -8,11 +8,11 @@ import (
 	"github.com/eegmend/eegmend/recording"
 )
 
-// moment is the jumps of all leads at one time: what may be one pop.
-type moment struct {
-	// leader is the steepest of them.
-	leader *jump
-	// edges runs from the first to the last jump of the leader's lead. A pop of two phases has two.
+// candidate is what may be one pop: the jumps of all leads at one time.
+type candidate struct {
+	// mainJump is the steepest of them.
+	mainJump *jump
+	// edges runs from the first to the last jump of the main jump's lead. A pop of two phases has two.
 	edges recording.Span
 	jumps []*jump
 
@@ -22,38 +22,41 @@ type moment struct {
 	verdict verdict
 }
 
-// momentsOf groups jumps, which are in order, around the steepest. The moments are in order too.
-func (s *stage) momentsOf(jumps []*jump) (moments []*moment) {
+// candidatesOf groups jumps, which are in order, around the steepest. The candidates are in order too.
+func (s *stage) candidatesOf(jumps []*jump) (candidates []*candidate) {
 	quick := slices.DeleteFunc(slices.Clone(jumps), (*jump).isSlow)
 	bySteepness := slices.Clone(quick)
 	slices.SortStableFunc(bySteepness, func(a, b *jump) int { return cmp.Compare(math.Abs(b.edge), math.Abs(a.edge)) })
 
-	for _, leader := range bySteepness {
-		if leader.moment != nil {
+	for _, mainJump := range bySteepness {
+		if mainJump.candidate != nil {
 			continue
 		}
-		m := &moment{leader: leader, edges: recording.Span{Start: leader.at, End: leader.at + 1}}
-		for _, j := range jumpsWithin(quick, s.around(leader.at, longestPhase, longestPhase)) {
-			if j.lead == leader.lead && j.moment == nil && isPhase(j.edge, leader.edge, j.at > leader.at) {
-				m.edges = hull(m.edges, recording.Span{Start: j.at, End: j.at + 1})
+		c := &candidate{mainJump: mainJump, edges: recording.Span{Start: mainJump.at, End: mainJump.at + 1}}
+
+		// Other phases in the same lead widen the edges. Then the simultaneous jumps of all leads join.
+		for _, j := range jumpsWithin(quick, s.around(mainJump.at, longestPhase, longestPhase)) {
+			if j.lead == mainJump.lead && j.candidate == nil && isPhase(j.edge, mainJump.edge, j.at > mainJump.at) {
+				c.edges = hull(c.edges, recording.Span{Start: j.at, End: j.at + 1})
 			}
 		}
-		for _, j := range jumpsWithin(quick, widened(m.edges, s.samples(simultaneous))) {
-			if j.moment == nil {
-				j.moment = m
-				m.jumps = append(m.jumps, j)
+		for _, j := range jumpsWithin(quick, widened(c.edges, s.samples(simultaneous))) {
+			if j.candidate == nil {
+				j.candidate = c
+				c.jumps = append(c.jumps, j)
 			}
 		}
-		// The search's filter rings beside a large jump. Small jumps there are that ringing, and start no moment.
-		for _, j := range jumpsWithin(quick, widened(m.edges, s.samples(longestPhase))) {
-			if j.moment == nil && math.Abs(j.edge) < leastPhase*math.Abs(leader.edge) {
-				j.moment = m
+
+		// The search's filter rings beside a large jump. Small jumps there are that ringing, and start no candidate.
+		for _, j := range jumpsWithin(quick, widened(c.edges, s.samples(longestPhase))) {
+			if j.candidate == nil && math.Abs(j.edge) < leastPhase*math.Abs(mainJump.edge) {
+				j.candidate = c
 			}
 		}
-		moments = append(moments, m)
+		candidates = append(candidates, c)
 	}
-	slices.SortStableFunc(moments, func(a, b *moment) int { return cmp.Compare(a.edges.Start, b.edges.Start) })
-	return moments
+	slices.SortStableFunc(candidates, func(a, b *candidate) int { return cmp.Compare(a.edges.Start, b.edges.Start) })
+	return candidates
 }
 
 // isPhase reports whether an edge is steep enough to be part of the same pop as a main one.
@@ -68,12 +71,15 @@ func isPhase(edge, main float64, isLater bool) bool {
 // jumpsWithin returns those of some jumps, which are in order, that lie in a span.
 func jumpsWithin(jumps []*jump, span recording.Span) []*jump {
 	index := func(sample int) int {
-		k, _ := slices.BinarySearchFunc(jumps, sample, func(j *jump, sample int) int { return cmp.Compare(j.at, sample) })
+		k, _ := slices.BinarySearchFunc(jumps, sample, func(j *jump, sample int) int {
+			return cmp.Compare(j.at, sample)
+		})
 		return k
 	}
 	return jumps[index(span.Start):index(span.End)]
 }
 
+// hull returns the shortest span that holds both.
 func hull(a, b recording.Span) recording.Span {
 	return recording.Span{Start: min(a.Start, b.Start), End: max(a.End, b.End)}
 }
@@ -87,14 +93,15 @@ func moved(span recording.Span, samples int) recording.Span {
 }
 
 // runs cuts events, whose starts are given in order, into runs that can be worked on side by side.
+// Each run is a span of indices into starts.
 // A pop's tail reaches into the next event, so cuts fall in pauses: the longer a run, the shorter a pause will do.
 func (s *stage) runs(starts []int) (runs []recording.Span) {
-	const patience = 120 // seconds after which half the pause will do
+	const halvingTime = 120 // seconds of a run, after which half the pause will do
 	for k, start := range starts {
 		if last := len(runs) - 1; last >= 0 {
-			lasted := s.seconds(float64(start - starts[runs[last].Start]))
-			pause := s.seconds(float64(start - starts[k-1]))
-			if pause < longestTail*math.Exp2(-lasted/patience) {
+			lasted := s.rate.seconds(float64(start - starts[runs[last].Start]))
+			pause := s.rate.seconds(float64(start - starts[k-1]))
+			if pause < longestTail*math.Exp2(-lasted/halvingTime) {
 				runs[last].End++
 				continue
 			}

@@ -25,40 +25,51 @@ type drive struct {
 // findDrive lets ETEA choose the samples at which the pop is driven: the non-zeros of its sparse v.
 // It fills in the settings that were left to be estimated.
 func (f *fitter) findDrive(ctx context.Context, decay float64) (drive, error) {
-	const before, after, tolerance = 0.3, 0.6, 0.01
+	const (
+		before, after = 0.3, 0.6 // seconds around the edges that ETEA sees
+		tolerance     = 0.01
+	)
 	from := max(0, f.edges.Start-f.samples(before))
-	y := dsp.Window(f.y, from, f.edges.End+f.samples(after))
-	weights := f.Arena.Take(len(y))
+	y := dsp.Window(f.trace.y, from, f.edges.End+f.samples(after))
+
+	// An infinite weight keeps v at zero outside the allowed samples.
+	weights := f.work.Arena.Take(len(y))
 	floats.AddConst(math.Inf(1), weights)
 	allowed := dsp.Window(weights, f.allowed.Start-from, f.allowed.End-from)
 	for n := range allowed {
 		allowed[n] = 1
 	}
 
+	// White noise of size sigma would come out of the whitening filter with a size of 1.
 	used := &f.used
 	used.Model.R = math.Exp(-1 / decay)
 	used.Sigma = cmp.Or(used.Sigma, 1/floats.Norm(f.background.filter, 2))
 	used.Lambda = cmp.Or(used.Lambda, used.Model.Lambda(used.Sigma))
-	if err := f.Solver.Reset(used.Model); err != nil {
+	if err := f.work.Solver.Reset(used.Model); err != nil {
 		return drive{}, err
 	}
-	solved, err := f.Solver.Solve(ctx, y, etea.Settings{Lambda: used.Lambda, Weights: weights, Penalty: used.Penalty, Tolerance: tolerance})
+	settings := etea.Settings{Lambda: used.Lambda, Weights: weights, Penalty: used.Penalty, Tolerance: tolerance}
+	solved, err := f.work.Solver.Solve(ctx, y, settings)
 	if err != nil {
 		return drive{}, err
 	}
+	return f.driveFrom(solved.Sparse, from), nil
+}
 
+// driveFrom returns the drive that covers the edges and the large values of ETEA's v, which starts at the sample from.
+func (f *fitter) driveFrom(sparse []float64, from int) drive {
 	first, last := f.edges.Start, f.edges.End-1
-	strongest := dsp.Peak(solved.Sparse)
-	for k, v := range solved.Sparse {
+	strongest := dsp.Peak(sparse)
+	for k, v := range sparse {
 		// ETEA also spends a non-zero on what follows the last sample that it is allowed, where there is no edge.
 		n := from + k
-		if isDriven(v, strongest) && isPhase(f.edge(n), f.edge(f.edges.End-1), n >= f.edges.End) {
+		if isDriven(v, strongest) && isPhase(f.trace.edge(n), f.trace.edge(f.edges.End-1), n >= f.edges.End) {
 			first, last = min(first, n), max(last, n)
 		}
 	}
 	d := drive{core: recording.Span{Start: first, End: last}, onset: f.edges.End - 1}
-	d.rise = max(1, riseOf(dsp.Window(f.y, first-1, last+1), f.sampling))
-	return d, nil
+	d.rise = max(1, riseOf(dsp.Window(f.trace.y, first-1, last+1), f.trace.rate))
+	return d
 }
 
 // isDriven reports whether a value of v is large enough to be the pop's, and not the background's.
@@ -78,24 +89,27 @@ func riseOf(x []float64, rate sampling) float64 {
 	return (floats.Max(x) - floats.Min(x)) / steepest * float64(lag)
 }
 
-// plateau returns a drive that lasts for as long as the signal stays at its top, as a clipped pop does, if that is longer.
+// plateau returns a drive that lasts for as long as the signal stays at its top, as a clipped pop does.
+// ok is false unless that is longer than d, and ends within longestPlateau.
 func (f *fitter) plateau(d drive) (longer drive, ok bool) {
-	y := dsp.Window(f.y, d.onset, d.core.End+f.samples(longestPlateau))
+	y := dsp.Window(f.trace.y, d.onset, d.core.End+f.samples(longestPlateau))
 	top := dsp.PeakIndex(dsp.Window(y, 0, d.core.End-d.onset+f.samples(mainsPeriod)))
 	end := top
 	for end < len(y) && y[end]/y[top] > 1-plateauDepth {
 		end++
 	}
+
 	longer = d
-	longer.onset = min(d.onset+end, len(f.y)-1)
+	longer.onset = min(d.onset+end, len(f.trace.y)-1)
 	longer.core.End = longer.onset
 	return longer, longer.core.End > d.core.End+1 && end < len(y)
 }
 
 // isClipped reports whether a signal rests on one value at its top.
 func isClipped(y []float64, rate sampling) bool {
-	const fewest = 4
-	top, count := y[dsp.PeakIndex(y)], 0
+	const fewest = 4 // samples
+	top := y[dsp.PeakIndex(y)]
+	count := 0
 	for _, v := range y {
 		if v == top {
 			count++
@@ -104,32 +118,37 @@ func isClipped(y []float64, rate sampling) bool {
 	return count >= max(fewest, rate.samples(mainsPeriod))
 }
 
-// settling is how long the amplifier rings before and after a drive, in rises.
-type settling struct {
+// ringing holds the time constants with which the amplifier rings before and after a drive, in multiples of its rise.
+type ringing struct {
 	before, after float64
 }
 
-// settlings are those that are tried. The first is none, and the last sets the length of the head.
-var settlings = []float64{0, 0.5, 1, 2, 4}
+// ringTimes are the time constants that are tried. The first is none, and the last sets the length of the head.
+var ringTimes = []float64{0, 0.5, 1, 2, 4}
 
 // head returns the samples around a drive that ringing may reach.
 func (d drive) head(rate sampling) recording.Span {
-	const timeConstants, longest = 4, 0.15
-	reach := timeConstants * settlings[len(settlings)-1] * d.rise
+	const (
+		timeConstants = 4    // after which ringing is over
+		longest       = 0.15 // seconds
+	)
+	reach := timeConstants * ringTimes[len(ringTimes)-1] * d.rise
 	return widened(d.core, min(int(reach), rate.samples(longest))+1)
 }
 
-// leeway returns how far each sample of a head may differ from the decay, for a pop of some height.
-func (d drive) leeway(head recording.Span, s settling, height float64) []float64 {
+// headSigmas returns how far each sample of a head may differ from the decay, for a pop of some height.
+// That is the whole height within the core. Outside it, it is height·firstRing·exp(-distance / time constant).
+func (d drive) headSigmas(head recording.Span, ring ringing, height float64) []float64 {
 	const firstRing, none = 0.2, 1e-6 // of the height
 	sizes := make([]float64, head.Len())
 	for k := range sizes {
 		share := 1.0
-		switch n := head.Start + k; {
+		n := head.Start + k
+		switch {
 		case n < d.core.Start:
-			share = firstRing * math.Exp(-float64(d.core.Start-n)/(s.before*d.rise))
+			share = firstRing * math.Exp(-float64(d.core.Start-n)/(ring.before*d.rise))
 		case n >= d.core.End:
-			share = firstRing * math.Exp(-float64(n+1-d.core.End)/(s.after*d.rise))
+			share = firstRing * math.Exp(-float64(n+1-d.core.End)/(ring.after*d.rise))
 		}
 		sizes[k] = height * max(share, none)
 	}

@@ -17,8 +17,11 @@ type signature struct {
 	gains     []float64
 }
 
+// earShare is the part of a linked-ears reference that each ear makes up. A part of an average is smaller.
+const earShare = 0.5
+
 // holds reports whether a lead has the electrode at one of its ends, and not just through an average.
-func (s signature) holds(lead int) bool { return math.Abs(s.gains[lead]) >= 0.5 }
+func (s signature) holds(lead int) bool { return math.Abs(s.gains[lead]) >= earShare }
 
 // holders returns the leads that hold the electrode.
 func (s signature) holders() (leads []int) {
@@ -48,7 +51,7 @@ type wiring struct {
 
 // plain returns the signature of an electrode that is no part of any reference.
 func (w wiring) plain(e Electrode) signature {
-	s := signature{e, make([]float64, len(w.leads))}
+	s := signature{electrode: e, gains: make([]float64, len(w.leads))}
 	for k, lead := range w.leads {
 		if lead.Plus.Name == e.Name {
 			s.gains[k]++
@@ -86,24 +89,24 @@ func (w wiring) pooled(lead int, share float64) signature {
 	return s
 }
 
-// suspects returns the signatures that could explain a jump in a lead, the most likely first.
+// signaturesFor returns the signatures that could explain a jump in a lead, the most likely first.
 // averaged is the number of electrodes whose mean is known to be its reference, or 0.
-func (w wiring) suspects(lead, averaged int) []signature {
+func (w wiring) signaturesFor(lead, averaged int) []signature {
 	own, reference := w.leads[lead].Plus, w.leads[lead].Minus
 	if averaged > 0 {
 		return []signature{w.pooled(lead, 1/float64(averaged))}
 	}
-	suspects := []signature{w.plain(own), w.plain(reference)}
+	signatures := []signature{w.plain(own), w.plain(reference)}
 	// Labels seldom say that the reference is an average, or the two ears.
 	if siblings := len(w.siblings(lead)); siblings >= fewestReferenced {
-		suspects = append(suspects, w.pooled(lead, 1/float64(siblings)))
+		signatures = append(signatures, w.pooled(lead, 1/float64(siblings)))
 		for k, ear := range w.leads {
 			if isEar(ear.Plus) && ear.Minus.Name == reference.Name {
-				suspects = append(suspects, w.pooled(k, 0.5))
+				signatures = append(signatures, w.pooled(k, earShare))
 			}
 		}
 	}
-	return append(suspects, w.alone(lead))
+	return append(signatures, w.alone(lead))
 }
 
 func isEar(e Electrode) bool { return slices.Contains([]string{"A1", "A2", "M1", "M2"}, e.Name) }

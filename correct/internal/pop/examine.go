@@ -13,32 +13,36 @@ import (
 
 // The seconds that are read before and after a jump.
 const (
-	fieldBefore, fieldAfter = 0.7, 0.3
-	fitBefore, fitAfter     = 4, 16
+	fieldBefore, fieldAfter = 0.7, 0.3 // of every lead, for its field
+	fitBefore, fitAfter     = 4, 16    // of the electrode's leads, for its fit
 	// shortestFit is read after a jump even if the next one comes sooner.
 	shortestFit = 0.1
 )
 
 // examiner looks at events in the order of time, and sees each without the pops before it.
 type examiner struct {
-	*stage
-	Workspace
+	stage *stage
+	work  Workspace
+	// removed holds the earlier pops, which are subtracted from all that is read.
 	removed []removal
-	// lasting is memory that outlives an event, or nil.
-	lasting *dsp.Arena
+	// persistent is memory that is not freed between events, or nil.
+	persistent *dsp.Arena
 }
 
 // removal is a waveform, and its gain in each lead.
 type removal struct {
-	waveform
-	gains []float64
+	waveform waveform
+	gains    []float64
 }
 
 // inRuns calls do for each of some events, whose starts are given in order. Those that are close share an examiner.
-func (s *stage) inRuns(ctx context.Context, starts []int, share float64, do func(ctx context.Context, e *examiner, event int) error) error {
+func (s *stage) inRuns(
+	ctx context.Context, starts []int, share float64,
+	do func(ctx context.Context, e *examiner, event int) error,
+) error {
 	runs := s.runs(starts)
-	return s.Reader.Each(ctx, len(runs), s.examinerSize(), share, func(ctx context.Context, w Workspace, task int) error {
-		e := &examiner{stage: s, Workspace: w}
+	examineRun := func(ctx context.Context, w Workspace, task int) error {
+		e := &examiner{stage: s, work: w}
 		for event := runs[task].Start; event < runs[task].End; event++ {
 			e.begin(starts[event])
 			if err := do(ctx, e, event); err != nil {
@@ -46,7 +50,8 @@ func (s *stage) inRuns(ctx context.Context, starts []int, share float64, do func
 			}
 		}
 		return nil
-	})
+	}
+	return s.in.Reader.Each(ctx, len(runs), s.examinerSize(), share, examineRun)
 }
 
 // mostTraced is the number of leads whose mean is enough to follow a reference.
@@ -54,28 +59,30 @@ const mostTraced = 16
 
 // examinerSize returns about how many samples an examiner holds.
 func (s *stage) examinerSize() int {
-	return len(s.Leads)*s.samples(fieldBefore+fieldAfter) + 2*mostTraced*s.samples(fitBefore+fitAfter)
+	return len(s.in.Leads)*s.samples(fieldBefore+fieldAfter) + 2*mostTraced*s.samples(fitBefore+fitAfter)
 }
 
 // begin frees the memory of the last event, and forgets the pops that cannot reach one at a sample.
 func (e *examiner) begin(sample int) {
-	e.Arena.Reset()
-	e.removed = slices.DeleteFunc(e.removed, func(r removal) bool { return r.span.End < sample-e.samples(fitBefore+longestPhase) })
+	e.work.Arena.Reset()
+	earliest := sample - e.stage.samples(fitBefore+longestPhase)
+	e.removed = slices.DeleteFunc(e.removed, func(r removal) bool { return r.waveform.span.End < earliest })
 }
 
-// traces returns, for each of some leads, the part of a span that is live around an edge.
+// traces returns, for each of some leads, the part of a span that is live around an edge,
+// less the earlier pops. The trace of a lead that is not live there is empty.
 func (e *examiner) traces(leads []int, span recording.Span, edge int) ([]trace, error) {
-	stretches, err := e.Reader.Read(e.Arena, e.channelsOf(leads), span)
+	stretches, err := e.stage.in.Reader.Read(e.work.Arena, e.stage.channelsOf(leads), span)
 	traces := make([]trace, len(stretches))
 	for k, stretch := range stretches {
 		live := stretch.liveAround(edge)
 		if live.Len() == 0 {
 			continue
 		}
-		traces[k] = trace{stretch.within(live), live.Start, e.sampling}
+		traces[k] = trace{y: stretch.within(live), first: live.Start, rate: e.stage.rate}
 		for _, r := range e.removed {
 			if gain := r.gains[leads[k]]; gain != 0 {
-				r.addTo(traces[k].y, live.Start, -gain)
+				r.waveform.addTo(traces[k].y, live.Start, -gain)
 			}
 		}
 	}
@@ -84,17 +91,18 @@ func (e *examiner) traces(leads []int, span recording.Span, edge int) ([]trace, 
 
 // allTraces returns every lead around an edge, for as long as its field needs.
 func (e *examiner) allTraces(edge int) ([]trace, error) {
-	all := make([]int, len(e.Leads))
+	all := make([]int, len(e.stage.in.Leads))
 	for k := range all {
 		all[k] = k
 	}
-	return e.traces(all, e.around(edge, fieldBefore, fieldAfter), edge)
+	return e.traces(all, e.stage.around(edge, fieldBefore, fieldAfter), edge)
 }
 
-// electrodeTrace returns an electrode's own signal around an edge and before end, by least squares from the leads that hold it.
+// electrodeTrace returns an electrode's own signal around an edge and before end.
+// It is the least-squares estimate from the leads that hold the electrode: Σ gain·trace / Σ gain².
 func (e *examiner) electrodeTrace(of signature, edge, end int) (trace, error) {
 	leads := dsp.Thinned(of.holders(), mostTraced)
-	span := e.around(edge, fitBefore, fitAfter)
+	span := e.stage.around(edge, fitBefore, fitAfter)
 	span.End = min(span.End, end)
 	traces, err := e.traces(leads, span, edge)
 	if err != nil {
@@ -111,7 +119,8 @@ func (e *examiner) electrodeTrace(of signature, edge, end int) (trace, error) {
 	if power == 0 {
 		return trace{}, nil
 	}
-	own := trace{e.Arena.Take(span.Len()), span.Start, e.sampling}
+
+	own := trace{y: e.work.Arena.Take(span.Len()), first: span.Start, rate: e.stage.rate}
 	for k, t := range traces {
 		if len(t.y) > 0 {
 			floats.AddScaled(own.y, of.gains[leads[k]]/power, t.y[span.Start-t.first:][:span.Len()])
@@ -120,73 +129,80 @@ func (e *examiner) electrodeTrace(of signature, edge, end int) (trace, error) {
 	return own, nil
 }
 
-// examine finds the electrode, the fit and the verdict of each moment.
-func (s *stage) examine(ctx context.Context, moments []*moment) error {
-	starts := make([]int, len(moments))
-	for k, m := range moments {
-		starts[k] = m.edges.Start
+// examine finds the electrode, the fit and the verdict of each candidate.
+func (s *stage) examine(ctx context.Context, candidates []*candidate) error {
+	starts := make([]int, len(candidates))
+	for k, c := range candidates {
+		starts[k] = c.edges.Start
 	}
 	return s.inRuns(ctx, starts, 1-searchShare, func(ctx context.Context, e *examiner, k int) error {
-		return e.examine(ctx, moments[k], moments[k+1:])
+		return e.examine(ctx, candidates[k], candidates[k+1:])
 	})
 }
 
-func (e *examiner) examine(ctx context.Context, m *moment, later []*moment) error {
-	leader := m.leader
-	traces, err := e.allTraces(leader.at)
+// examine fills in one candidate's field, fit and verdict, as far as it is worth it.
+func (e *examiner) examine(ctx context.Context, c *candidate, later []*candidate) error {
+	mainJump := c.mainJump
+	traces, err := e.allTraces(mainJump.at)
 	if err != nil {
 		return err
 	}
 	// The jump may have been the quick decay of the pop before.
-	own := traces[leader.lead]
-	if len(own.y) == 0 || own.shift(leader.at-own.first)/leader.size < leastLasting {
+	own := traces[mainJump.lead]
+	if len(own.y) == 0 || own.shift(mainJump.at-own.first)/mainJump.size < leastLasting {
 		return nil
 	}
 
-	m.field = e.fieldOf(e.Arena, traces, leader.lead, leader.at)
-	source := m.field.signature
-	if m.field.spreads {
-		if leader.rise > e.atRate(slowestLoneRise) {
+	c.field = e.stage.fieldOf(e.work.Arena, traces, mainJump.lead, mainJump.at)
+	source := c.field.signature
+	if c.field.spreads {
+		if mainJump.rise > e.stage.atRate(slowestLoneRise) {
 			return nil // a wave with a field, such as a blink, which is not even worth a doubt
 		}
-		source = e.wiring.alone(leader.lead)
+		source = e.stage.wiring.alone(mainJump.lead)
 	}
-	t, err := e.electrodeTrace(source, leader.at, e.nextJump(m, source, later))
+
+	t, err := e.electrodeTrace(source, mainJump.at, e.nextJump(c, source, later))
 	if err != nil {
 		return err
 	}
-	p := e.problemOf(m, t)
-	p.isPromising = func(rough traits) bool { return e.isPromising(rough, m.field) }
-	m.fit, err = solve(ctx, e.Workspace, p)
-	if m.fit == nil {
+	p := e.stage.problemOf(c, t)
+	p.isPromising = func(rough traits) bool { return e.stage.isPromising(rough, c.field) }
+	c.fit, err = solve(ctx, e.work, p)
+	if c.fit == nil {
 		return err
 	}
 
-	m.fit.span = m.fit.span.Intersect(e.segmentOf(leader.at))
-	m.verdict = e.judge(m.fit.traits, m.field)
-	if m.verdict.veto == "" && m.verdict.margin >= leastOwnMargin {
-		e.removed = append(e.removed, removal{m.fit.waveform, source.gains})
+	c.fit.waveform.span = c.fit.waveform.span.Intersect(e.stage.segmentOf(mainJump.at))
+	c.verdict = e.stage.judge(c.fit.traits, c.field)
+	if c.verdict.veto == "" && c.verdict.margin >= leastOwnMargin {
+		e.removed = append(e.removed, removal{waveform: c.fit.waveform, gains: source.gains})
 	}
 	return nil
 }
 
-// problemOf returns the problem of a moment, whose electrode has the signal t.
-func (s *stage) problemOf(m *moment, t trace) problem {
-	return problem{trace: t, edges: m.edges, allowed: widened(m.edges, s.samples(driveReach)), settings: *s.Leads[m.leader.lead].Settings}
+// problemOf returns the problem of a candidate, whose electrode has the signal t.
+func (s *stage) problemOf(c *candidate, t trace) problem {
+	return problem{
+		trace:    t,
+		edges:    c.edges,
+		allowed:  widened(c.edges, s.samples(driveReach)),
+		settings: *s.in.Leads[c.mainJump.lead].Settings,
+	}
 }
 
-// nextJump returns the sample at which a moment's fit must end, because a lead that it uses is about to jump again.
-func (e *examiner) nextJump(m *moment, source signature, later []*moment) int {
-	farthest := m.edges.End + e.samples(fitAfter)
+// nextJump returns the sample at which a candidate's fit must end, because a lead that it uses is about to jump again.
+func (e *examiner) nextJump(c *candidate, source signature, later []*candidate) int {
+	farthest := c.edges.End + e.stage.samples(fitAfter)
+	disturbs := func(j *jump) bool {
+		return source.holds(j.lead) && math.Abs(j.edge) > leastPhase*math.Abs(c.mainJump.edge)
+	}
 	for _, next := range later {
-		disturbs := func(j *jump) bool {
-			return source.holds(j.lead) && math.Abs(j.edge) > leastPhase*math.Abs(m.leader.edge)
-		}
 		if next.edges.Start > farthest {
 			break
 		}
 		if slices.ContainsFunc(next.jumps, disturbs) {
-			return max(next.edges.Start-e.samples(simultaneous), m.edges.End+e.samples(shortestFit))
+			return max(next.edges.Start-e.stage.samples(simultaneous), c.edges.End+e.stage.samples(shortestFit))
 		}
 	}
 	return farthest

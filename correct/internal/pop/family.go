@@ -10,11 +10,12 @@ import (
 	"github.com/eegmend/eegmend/recording"
 )
 
-// outline is the course of the signal around a jump, without its level and with a length of 1.
+// outline is a coarse epoch around a jump, with a value for each period of the mains. It has
+// a mean of 0 and a length of 1, so the dot product of two outlines is their correlation.
 type outline [16]float32
 
 func outlineOf(t trace, at int) (o outline) {
-	const first = -4 * mainsPeriod
+	const first = -4 * mainsPeriod // seconds from the jump
 	levels := make([]float64, len(o))
 	for k := range levels {
 		levels[k] = t.level(at, first+float64(k)*mainsPeriod)
@@ -35,43 +36,46 @@ func (j *jump) isLike(other *jump) bool {
 	}
 	within := func(ratio, factor float64) bool { return ratio > 1/factor && ratio < factor }
 	sizes := j.size / other.size
-	return correlation > likeOutline && within(sizes, likeSize) && within(j.edge/other.edge/sizes, likeSteepness)
+	steepness := j.edge / other.edge / sizes
+	return correlation > likeOutline && within(sizes, likeSize) && within(steepness, likeSteepness)
 }
 
-// settle gives each moment its doubt. Discharges recur, and one in many will pass for a pop by
-// chance; so a moment is judged by the median margin of all the jumps like it, its own included.
-func (s *stage) settle(moments []*moment, jumps []*jump) {
-	byLead := make([][]*jump, len(s.Leads))
+// judgeFamilies gives each candidate its doubt. Discharges recur, and one in many will pass for a pop by
+// chance; so a candidate is judged by the median margin of all the jumps like it, its own included.
+func (s *stage) judgeFamilies(candidates []*candidate, jumps []*jump) {
+	byLead := make([][]*jump, len(s.in.Leads))
 	for _, j := range jumps {
 		byLead[j.lead] = append(byLead[j.lead], j)
 	}
-	for _, m := range moments {
-		isSure := m.fit != nil && m.field.confined && m.fit.rise <= slowestLoneRise
-		if m.verdict.passes() && !isSure && s.isInRhythm(m.leader, byLead[m.leader.lead]) {
-			m.verdict.veto = doubtRhythmic
+
+	// The rhythms are found first, since a veto changes the margins of a family.
+	for _, c := range candidates {
+		isSure := c.fit != nil && c.field.confined && c.fit.traits.rise <= slowestLoneRise
+		if c.verdict.passes() && !isSure && s.isInRhythm(c.mainJump, byLead[c.mainJump.lead]) {
+			c.verdict.veto = doubtRhythmic
 		}
 	}
-	for _, m := range moments {
-		if m.fit != nil {
-			m.verdict.doubt = s.doubtOf(m, byLead[m.leader.lead])
+	for _, c := range candidates {
+		if c.fit != nil {
+			c.verdict.doubt = s.doubtOf(c, byLead[c.mainJump.lead])
 		}
 	}
 }
 
-// doubtOf returns why a moment is left alone, or nothing. jumps are those of its leader's lead.
-func (s *stage) doubtOf(m *moment, jumps []*jump) Doubt {
-	v := m.verdict
+// doubtOf returns why a candidate is left alone, or nothing. jumps are those of its main jump's lead.
+func (s *stage) doubtOf(c *candidate, jumps []*jump) Doubt {
+	v := c.verdict
 	switch {
 	case v.veto != "":
 		return v.veto
 	case v.score < 1 || v.margin < leastOwnMargin:
-		return v.weakness
+		return v.limitedBy
 	}
 
 	margins := []float64{v.margin}
-	near := widened(recording.Span{Start: m.leader.at, End: m.leader.at}, s.samples(familyReach))
+	near := widened(recording.Span{Start: c.mainJump.at, End: c.mainJump.at}, s.samples(familyReach))
 	for _, j := range jumpsWithin(jumps, near) {
-		if j.moment != m && j.isLike(m.leader) {
+		if j.candidate != c && j.isLike(c.mainJump) {
 			margins = append(margins, j.margin())
 		}
 	}
@@ -81,15 +85,15 @@ func (s *stage) doubtOf(m *moment, jumps []*jump) Doubt {
 	case v.margin >= 1:
 		return doubtFamily
 	}
-	return v.weakness
+	return v.limitedBy
 }
 
 // margin returns how well a jump passes for a pop.
 func (j *jump) margin() float64 {
-	if j.moment == nil || j.moment.fit == nil || j.moment.verdict.veto != "" {
+	if j.candidate == nil || j.candidate.fit == nil || j.candidate.verdict.veto != "" {
 		return 0
 	}
-	return j.moment.verdict.margin
+	return j.candidate.verdict.margin
 }
 
 // lowerMedian takes the lower of two middle values, so that an evenly split family is left alone.
@@ -102,7 +106,7 @@ func lowerMedian(values []float64) float64 {
 func (s *stage) isInRhythm(j *jump, jumps []*jump) bool {
 	count := func(seconds float64) (others int) {
 		for _, other := range jumpsWithin(jumps, s.around(j.at, seconds, seconds)) {
-			if other.moment != j.moment && other.size/j.size > leastBeat {
+			if other.candidate != j.candidate && other.size/j.size > leastBeat {
 				others++
 			}
 		}

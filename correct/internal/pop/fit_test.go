@@ -29,19 +29,24 @@ func reversed(x []float64) []float64 {
 
 func TestAResponseIsWhatTheFilterGives(t *testing.T) {
 	pop := traceOf(10, 0, decayAt(4, 1, 0.2)).y
-	for name, c := range map[string]struct {
+	cases := map[string]struct {
 		poles        []complex128
 		timeConstant float64
 		want         []float64
 	}{
-		"causal":           {butterworth(1), 300, highPassed(pop, 300)},
-		"at the pop's own": {butterworth(1), 200, highPassed(pop, 200)},
-		"both ways":        {bothWays(butterworth(1)), 300, reversed(highPassed(reversed(highPassed(pop, 300)), 300))},
-	} {
+		"causal":           {poles: butterworth(1), timeConstant: 300, want: highPassed(pop, 300)},
+		"at the pop's own": {poles: butterworth(1), timeConstant: 200, want: highPassed(pop, 200)},
+		"both ways": {
+			poles:        bothWays(butterworth(1)),
+			timeConstant: 300,
+			want:         reversed(highPassed(reversed(highPassed(pop, 300)), 300)),
+		},
+	}
+	for name, c := range cases {
 		got := make([]float64, len(pop))
 		response(1, 200, c.poles, c.timeConstant).addTo(got, -4000, 1)
 		if off := floats.Distance(got, c.want, math.Inf(1)); off > 0.005 {
-			t.Errorf("%s: the response is off by %g", name, off)
+			t.Errorf("%s: the response is off by %g, want at most 0.005", name, off)
 		}
 	}
 }
@@ -58,7 +63,7 @@ func TestRowsOfACurveAreThoseOfItsSamples(t *testing.T) {
 		for _, c := range (shape{form: form, order: 1, decay: 80, second: 250}).curves() {
 			samples := make([]float64, 3000)
 			c.addTo(samples, -layout.onset, 1)
-			want := layout.ofWhitened(arena, whiten(arena, samples, layout.filter))
+			want := layout.ofWhitened(arena, whiten(arena, samples, layout.background.filter))
 			if got := layout.ofCurve(arena, c); !floats.EqualApprox(got, want, 1e-9) {
 				t.Errorf("form %d: the rows differ by %g", k, floats.Distance(got, want, 2))
 			}
@@ -69,13 +74,13 @@ func TestRowsOfACurveAreThoseOfItsSamples(t *testing.T) {
 func TestTheBandedRegressionMatchesTheDenseOne(t *testing.T) {
 	arena := new(dsp.Arena)
 	layout := testRows(arena)
-	leeway := traceOf(0.03, 0, func(t float64) float64 { return 5 + 300*t }).y
+	headSigmas := traceOf(0.03, 0, func(t float64) float64 { return 5 + 300*t }).y
 	signal := traceOf(1, 1, math.Cos).y[:layout.count()]
 
 	// The covariance is I + WSW'.
-	w := mat.NewDense(layout.count(), len(leeway), nil)
-	for n, size := range leeway {
-		for lag, weight := range layout.filter {
+	w := mat.NewDense(layout.count(), len(headSigmas), nil)
+	for n, size := range headSigmas {
+		for lag, weight := range layout.background.filter {
 			w.Set(n+lag, n, size*weight)
 		}
 	}
@@ -89,9 +94,10 @@ func TestTheBandedRegressionMatchesTheDenseOne(t *testing.T) {
 		t.Fatal(err)
 	}
 
-	r := newRegression(arena, layout, signal, leeway)
+	r := newRegression(arena, layout, signal, headSigmas)
 	own := r.columnOf(signal)
-	if got, want := own.dot(own), floats.Dot(signal, solved.RawVector().Data); math.Abs(got/want-1) > 1e-9 {
+	got := own.dot(own)
+	if want := floats.Dot(signal, solved.RawVector().Data); math.Abs(got/want-1) > 1e-9 {
 		t.Errorf("the signal's power is %g, want %g", got, want)
 	}
 	if want, _ := mat.LogDet(&covariance); math.Abs(r.headCost/want-1) > 1e-9 {
@@ -105,12 +111,19 @@ func TestTheFitFindsTheDecayAndItsFilter(t *testing.T) {
 	floats.Add(noisy.y, pop)
 	f := mustSolve(t, problemAt(noisy))
 
-	quick, slow := min(f.shape.decay, f.shape.second), max(f.shape.decay, f.shape.second)
-	if f.shape.form != filteredForms[0] || math.Abs(quick/100-1) > 0.03 || math.Abs(slow/600-1) > 0.1 {
-		t.Errorf("the shape is %+v of %+v, want a first-order high-pass with 100 and 600 samples", f.shape, *f.shape.form)
+	if f.shape.form != filteredForms[0] {
+		t.Errorf("the form is %+v, want a first-order high-pass", *f.shape.form)
 	}
-	if off := floats.Distance(f.over(new(dsp.Arena), recording.Span{End: len(pop)}), pop, math.Inf(1)); off > 5 {
-		t.Errorf("the waveform is off by %g", off)
+	// The decay and a first-order high-pass can swap their time constants, and give the same curve.
+	if quick := min(f.shape.decay, f.shape.second); math.Abs(quick/100-1) > 0.03 {
+		t.Errorf("the shorter time constant is %g samples, want 100", quick)
+	}
+	if slow := max(f.shape.decay, f.shape.second); math.Abs(slow/600-1) > 0.1 {
+		t.Errorf("the longer time constant is %g samples, want 600", slow)
+	}
+	fitted := f.waveform.over(new(dsp.Arena), recording.Span{End: len(pop)})
+	if off := floats.Distance(fitted, pop, math.Inf(1)); off > 5 {
+		t.Errorf("the waveform is off by %g, want at most 5", off)
 	}
 }
 

@@ -28,15 +28,16 @@ func stageOf(labels string) *stage {
 	in := Input{Rate: testRate, Segments: []recording.Span{{End: 1 << 30}}, Microvolts: true, Sensitivity: 1}
 	for k, label := range strings.Fields(labels) {
 		plus, minus, _ := strings.Cut(label, "-")
-		in.Leads = append(in.Leads, Lead{Channel: k, Plus: electrode(plus), Minus: electrode(minus), Witness: true, Settings: &testSettings})
+		lead := Lead{Channel: k, Plus: electrode(plus), Minus: electrode(minus), Witness: true, Settings: &testSettings}
+		in.Leads = append(in.Leads, lead)
 	}
-	return &stage{Input: in, sampling: testRate, wiring: wiring{in.Leads}}
+	return newStage(in)
 }
 
 // traceOf returns seconds of white noise of some size, plus a function of the time.
 func traceOf(seconds, noise float64, at func(t float64) float64) trace {
 	random := rand.New(rand.NewPCG(1, 2))
-	t := trace{y: make([]float64, int(seconds*testRate)), sampling: testRate}
+	t := trace{y: make([]float64, int(seconds*testRate)), rate: testRate}
 	for n := range t.y {
 		t.y[n] = noise*random.NormFloat64() + at(float64(n)/testRate)
 	}
@@ -53,11 +54,12 @@ func decayAt(onset, size, timeConstant float64) func(float64) float64 {
 	}
 }
 
-func workspace() Workspace { return Workspace{new(dsp.Arena), new(etea.Solver)} }
+func workspace() Workspace { return Workspace{Arena: new(dsp.Arena), Solver: new(etea.Solver)} }
 
 // problemAt returns the problem of a jump at 4 s.
 func problemAt(t trace) problem {
-	return stageOf("x").problemOf(&moment{leader: &jump{}, edges: recording.Span{Start: 4 * testRate, End: 4*testRate + 1}}, t)
+	edges := recording.Span{Start: 4 * testRate, End: 4*testRate + 1}
+	return stageOf("x").problemOf(&candidate{mainJump: &jump{}, edges: edges}, t)
 }
 
 func mustSolve(t *testing.T, p problem) *fit {

@@ -1,18 +1,3 @@
-// Package pop finds and fits electrode pops, and the decays that follow stimulation.
-//
-// A pop is a jump in one electrode's potential that decays exponentially. An
-// epileptic spike can look much the same on one channel, so the stage asks for
-// evidence of several kinds:
-//
-//  1. Each channel is searched for jumps (search.go), and jumps at one time make a moment (moment.go).
-//  2. A moment is put down to the electrode that explains it on all channels (electrode.go, field.go).
-//  3. That electrode's signal is fitted. ETEA finds the samples that drive the jump
-//     (drive.go), and a regression the decay and the filter that it came through (attempt.go).
-//  4. The fit is judged, more strictly where no neighbour vouches for it (judge.go).
-//  5. Like events get one verdict (family.go).
-//
-// [Run] is the one entry point, and thresholds.go has every threshold. Positions are
-// in samples. Signals are in microvolts, unless [Input.Microvolts] says that their unit is unknown.
 package pop
 
 import (
@@ -78,7 +63,10 @@ type Reader interface {
 	Read(arena *dsp.Arena, channels []int, span recording.Span) ([]Stretch, error)
 	// Each calls do for every task, several at once. A task holds about the given
 	// number of samples, and the tasks together are the given share of the stage's work.
-	Each(ctx context.Context, tasks, samples int, share float64, do func(ctx context.Context, w Workspace, task int) error) error
+	Each(
+		ctx context.Context, tasks, samples int, share float64,
+		do func(ctx context.Context, w Workspace, task int) error,
+	) error
 }
 
 // Workspace is the memory of one task.
@@ -104,6 +92,7 @@ func (s Stretch) liveAround(edge int) recording.Span {
 	return recording.Span{}
 }
 
+// within returns the samples of a span that lies inside the stretch.
 func (s Stretch) within(span recording.Span) []float64 {
 	return s.Samples[span.Start-s.Start:][:span.Len()]
 }
@@ -124,7 +113,7 @@ type Event struct {
 	Span     recording.Span
 	Peak     int
 	Channels []int
-	// Score is its size over the least that is accepted, or 0 if it was not searched for.
+	// Score is its size as a multiple of the threshold for accepting it, or 0 if it was not searched for.
 	Score float64
 	// Doubt is empty if it was corrected.
 	Doubt Doubt
@@ -151,7 +140,7 @@ const (
 
 // Run hands the pops' waveforms to in.Keep, and returns the events.
 func Run(ctx context.Context, in Input) ([]Event, error) {
-	s := &stage{Input: in, sampling: sampling(in.Rate), wiring: wiring{in.Leads}}
+	s := newStage(in)
 	switch {
 	case in.Given != nil:
 		return s.removeGiven(ctx)
@@ -163,24 +152,30 @@ func Run(ctx context.Context, in Input) ([]Event, error) {
 	if err != nil {
 		return nil, err
 	}
-	moments := s.momentsOf(jumps)
-	if err := s.examine(ctx, moments); err != nil {
+	candidates := s.candidatesOf(jumps)
+	if err := s.examine(ctx, candidates); err != nil {
 		return nil, err
 	}
-	s.settle(moments, jumps)
-	return s.deliver(moments)
+	s.judgeFamilies(candidates, jumps)
+	return s.deliver(candidates)
 }
 
 // stage is the state of one call of Run.
 type stage struct {
-	Input
-	sampling
+	in     Input
+	rate   sampling
 	wiring wiring
 }
 
+func newStage(in Input) *stage {
+	return &stage{in: in, rate: sampling(in.Rate), wiring: wiring{leads: in.Leads}}
+}
+
+func (s *stage) samples(seconds float64) int { return s.rate.samples(seconds) }
+
 // segmentOf returns the segment that holds a sample.
 func (s *stage) segmentOf(sample int) recording.Span {
-	return s.Segments[recording.Timeline{Spans: s.Segments}.Segment(sample)]
+	return s.in.Segments[recording.Timeline{Spans: s.in.Segments}.Segment(sample)]
 }
 
 // around returns the samples from some seconds before one to some seconds after it, within its segment.
@@ -191,7 +186,7 @@ func (s *stage) around(sample int, before, after float64) recording.Span {
 
 // corrected returns the indices of the leads that are to be corrected.
 func (s *stage) corrected() (leads []int) {
-	for k, lead := range s.Leads {
+	for k, lead := range s.in.Leads {
 		if lead.Settings != nil {
 			leads = append(leads, k)
 		}
@@ -202,12 +197,12 @@ func (s *stage) corrected() (leads []int) {
 func (s *stage) channelsOf(leads []int) []int {
 	channels := make([]int, len(leads))
 	for k, lead := range leads {
-		channels[k] = s.Leads[lead].Channel
+		channels[k] = s.in.Leads[lead].Channel
 	}
 	return channels
 }
 
-// sampling is a rate in hertz.
+// sampling is a sampling rate in hertz. It converts between seconds and samples.
 type sampling float64
 
 // samples converts a duration, to at least one sample.

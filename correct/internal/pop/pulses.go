@@ -11,68 +11,83 @@ import (
 
 // removePulses fits a decay at each pulse, on every lead that is to be corrected.
 //
-// A lead's decay has much the same shape after every pulse. So that shape is learned from
+// A lead's decay has much the same shape after every pulse. So a template of that shape is learned from
 // some pulses first, and most fits have only a size to find, which takes less of the brain's signal.
 func (s *stage) removePulses(ctx context.Context) ([]Event, error) {
-	const learningShare, leadsPerTask = 0.3, 8
+	const (
+		learningShare = 0.3 // of the stage's work
+		leadsPerTask  = 8
+	)
 	batches := slices.Collect(slices.Chunk(s.corrected(), leadsPerTask))
-	usual := make([]*shape, len(s.Leads))
-	err := s.Reader.Each(ctx, len(batches), s.examinerSize(), learningShare, func(ctx context.Context, w Workspace, task int) error {
-		return (&examiner{stage: s, Workspace: w}).learnShapes(ctx, batches[task], usual)
-	})
-	if err != nil {
+
+	templates := make([]*shape, len(s.in.Leads))
+	learn := func(ctx context.Context, w Workspace, task int) error {
+		e := &examiner{stage: s, work: w}
+		return e.learnTemplates(ctx, batches[task], templates)
+	}
+	if err := s.in.Reader.Each(ctx, len(batches), s.examinerSize(), learningShare, learn); err != nil {
 		return nil, err
 	}
 
 	// parts holds, for each batch and pulse, the event on that batch's leads.
 	parts := make([][]Event, len(batches))
-	err = s.Reader.Each(ctx, len(batches), s.examinerSize(), 1-learningShare, func(ctx context.Context, w Workspace, task int) error {
-		e := &examiner{stage: s, Workspace: w}
-		parts[task] = make([]Event, len(s.Pulses))
-		for pulse := range s.Pulses {
-			var own []Event
-			err := e.fitPulse(ctx, pulse, batches[task], usual, func(lead int, f *fit) error {
-				part, err := s.keep(w.Arena, f, s.wiring.alone(lead).gains)
-				own = append(own, part)
-				return err
-			})
-			if err != nil {
-				return err
-			}
-			if own != nil {
-				parts[task][pulse] = joined(own)
-			}
-		}
-		return nil
-	})
-	if err != nil {
+	remove := func(ctx context.Context, w Workspace, task int) (err error) {
+		e := &examiner{stage: s, work: w}
+		parts[task], err = e.removePulses(ctx, batches[task], templates)
+		return err
+	}
+	if err := s.in.Reader.Each(ctx, len(batches), s.examinerSize(), 1-learningShare, remove); err != nil {
 		return nil, err
 	}
+	return joinBatches(parts, len(s.in.Pulses)), nil
+}
 
-	var events []Event
-	for pulse := range s.Pulses {
-		var own []Event
-		for _, batch := range parts {
-			if batch[pulse].Channels != nil {
-				own = append(own, batch[pulse])
-			}
+// removePulses removes every pulse's decay from some leads.
+// It returns an event for each pulse, which has no channels if the pulse left no artifact.
+func (e *examiner) removePulses(ctx context.Context, leads []int, templates []*shape) ([]Event, error) {
+	events := make([]Event, len(e.stage.in.Pulses))
+	for pulse := range e.stage.in.Pulses {
+		var parts []Event
+		err := e.fitPulse(ctx, pulse, leads, templates, func(lead int, f *fit) error {
+			part, err := e.stage.keep(e.work.Arena, f, e.stage.wiring.alone(lead).gains)
+			parts = append(parts, part)
+			return err
+		})
+		if err != nil {
+			return nil, err
 		}
-		if own != nil {
-			events = append(events, joined(own))
+		if parts != nil {
+			events[pulse] = joined(parts)
 		}
 	}
 	return events, nil
 }
 
-// learnShapes sets the usual shape of each of some leads: the one that suits its first decays best, all together.
-func (e *examiner) learnShapes(ctx context.Context, leads []int, usual []*shape) error {
-	const fewestLearned, mostLearned = 3, 32
-	e.lasting = new(dsp.Arena)
+// joinBatches returns one event for each pulse that left an artifact in any batch of leads.
+func joinBatches(batches [][]Event, pulses int) (events []Event) {
+	for pulse := range pulses {
+		var parts []Event
+		for _, batch := range batches {
+			if batch[pulse].Channels != nil {
+				parts = append(parts, batch[pulse])
+			}
+		}
+		if parts != nil {
+			events = append(events, joined(parts))
+		}
+	}
+	return events
+}
+
+// learnTemplates sets the template of each of some leads: the shape that suits its first decays best, all together.
+func (e *examiner) learnTemplates(ctx context.Context, leads []int, templates []*shape) error {
+	const fewestLearned, mostLearned = 3, 32 // pulses
+	e.persistent = new(dsp.Arena)
 	choosers := map[int][]chooser{}
-	for pulse := range min(len(e.Pulses), mostLearned) {
-		err := e.fitPulse(ctx, pulse, leads, usual, func(lead int, f *fit) error {
+	for pulse := range min(len(e.stage.in.Pulses), mostLearned) {
+		err := e.fitPulse(ctx, pulse, leads, templates, func(lead int, f *fit) error {
 			choosers[lead] = append(choosers[lead], f.chooser)
-			usual[lead] = &f.shape // for now, since it spares the next fit most of its search
+			templates[lead] = &f.shape // for now, since it spares the next fit most of its search
 			return nil
 		})
 		if err != nil {
@@ -82,27 +97,29 @@ func (e *examiner) learnShapes(ctx context.Context, leads []int, usual []*shape)
 
 	for lead, own := range choosers {
 		if len(own) < fewestLearned {
-			usual[lead] = nil
+			templates[lead] = nil
 			continue
 		}
 		all := pooled(own)
-		start := shape{form: plainDecay, order: usual[lead].order, decay: usual[lead].decay}
+		start := shape{form: plainDecay, order: templates[lead].order, decay: templates[lead].decay}
 		best, _ := all.choose(all.refine(start))
-		usual[lead] = &best.shape
+		templates[lead] = &best.shape
 	}
 	return nil
 }
 
 // fitPulse fits one pulse on some leads, and calls take for each lead on which it left an artifact.
-func (e *examiner) fitPulse(ctx context.Context, pulse int, leads []int, usual []*shape, take func(lead int, f *fit) error) error {
-	marked := e.Pulses[pulse]
+func (e *examiner) fitPulse(
+	ctx context.Context, pulse int, leads []int, templates []*shape, take func(lead int, f *fit) error,
+) error {
+	marked := e.stage.in.Pulses[pulse]
 	e.begin(marked.Start)
-	segment := e.segmentOf(marked.Start)
-	span := e.around(marked.Start, fitBefore, fitAfter)
+	segment := e.stage.segmentOf(marked.Start)
+	span := e.stage.around(marked.Start, fitBefore, fitAfter)
 	next := recording.Span{Start: segment.End, End: segment.End}
-	if pulse+1 < len(e.Pulses) {
-		next = e.Pulses[pulse+1]
-		span.End = min(span.End, next.End+e.samples(markSlack))
+	if pulse+1 < len(e.stage.in.Pulses) {
+		next = e.stage.in.Pulses[pulse+1]
+		span.End = min(span.End, next.End+e.stage.samples(markSlack))
 	}
 	traces, err := e.traces(leads, span, max(marked.Start, segment.Start+1))
 	if err != nil {
@@ -115,14 +132,20 @@ func (e *examiner) fitPulse(ctx context.Context, pulse int, leads []int, usual [
 		end := min(segment.End, next.Start)
 		if next.Len() > 0 && next.Start < t.first+len(t.y) {
 			end = pulseEdges(t, next).Start
-			t.y = dsp.Window(t.y, 0, next.Start-e.samples(markSlack)-t.first)
+			t.y = dsp.Window(t.y, 0, next.Start-e.stage.samples(markSlack)-t.first)
 		}
 
 		// Only the edges themselves are left free, since an evoked response may follow within milliseconds.
-		p := problem{trace: t, edges: pulseEdges(t, marked), settings: *e.Leads[lead].Settings, usual: usual[lead], lasting: e.lasting}
-		p.allowed = widened(p.edges, e.samples(edgeSeconds))
-		p.isPromising = showsPulse
-		f, err := solve(ctx, e.Workspace, p)
+		edges := pulseEdges(t, marked)
+		f, err := solve(ctx, e.work, problem{
+			trace:       t,
+			edges:       edges,
+			allowed:     widened(edges, e.stage.samples(edgeSeconds)),
+			settings:    *e.stage.in.Leads[lead].Settings,
+			template:    templates[lead],
+			isPromising: showsPulse,
+			persistent:  e.persistent,
+		})
 		if err != nil {
 			return err
 		}
@@ -130,8 +153,8 @@ func (e *examiner) fitPulse(ctx context.Context, pulse int, leads []int, usual [
 			continue
 		}
 
-		f.span = f.span.Intersect(recording.Span{Start: segment.Start, End: end})
-		e.removed = append(e.removed, removal{f.waveform, e.wiring.alone(lead).gains})
+		f.waveform.span = f.waveform.span.Intersect(recording.Span{Start: segment.Start, End: end})
+		e.removed = append(e.removed, removal{waveform: f.waveform, gains: e.stage.wiring.alone(lead).gains})
 		if err := take(lead, f); err != nil {
 			return err
 		}
@@ -144,7 +167,8 @@ func showsPulse(t traits) bool { return t.sharpness >= leastPulseSharpness }
 
 // pulseEdges returns the samples from the first to the last steep change near a pulse's mark.
 func pulseEdges(t trace, marked recording.Span) recording.Span {
-	search := moved(widened(marked, t.samples(markSlack)), -t.first).Intersect(recording.Span{Start: 1, End: len(t.y)})
+	nearMark := widened(marked, t.samples(markSlack))
+	search := moved(nearMark, -t.first).Intersect(recording.Span{Start: 1, End: len(t.y)})
 	change := func(n int) float64 { return math.Abs(t.y[n] - t.y[n-1]) }
 	steepest := search.Start
 	for n := search.Start; n < search.End; n++ {

@@ -22,12 +22,18 @@ type background struct {
 
 // learnBackground describes a quiet stretch. least is the smallest noise that it may report.
 func learnBackground(arena *dsp.Arena, quiet []float64, least float64) background {
-	const order, floor, taperShare, fewestSums = 16, 1e-3, 0.1, 8
+	const (
+		order      = 16   // of the whitening filter
+		floor      = 1e-3 // see whitener
+		taperShare = 0.1  // of the stretch, at each end
+		fewestSums = 8    // from which their size can be measured
+	)
 	defer arena.Scope()()
 	centred := arena.Copy(quiet)
 	if len(centred) > 0 {
 		floats.AddConst(-stat.Mean(centred, nil), centred)
 	}
+
 	// Ends that are cut off sharply would leak the strong slow waves into the weak fast ones.
 	tapered := arena.Copy(centred)
 	taper := int(taperShare * float64(len(tapered)))
@@ -41,6 +47,8 @@ func learnBackground(arena *dsp.Arena, quiet []float64, least float64) backgroun
 	sums := dsp.Window(whiten(arena, centred, b.filter), order, len(centred))
 	noise := max(dsp.Spread(sums, nil), least)
 	floats.Scale(1/noise, b.filter)
+
+	// Each round adds the sums in pairs. Their size is taken to be at least that of white noise, √samples.
 	for len(sums) >= 2*fewestSums {
 		for n := range len(sums) / 2 {
 			sums[n] = sums[2*n] + sums[2*n+1]
@@ -53,6 +61,7 @@ func learnBackground(arena *dsp.Arena, quiet []float64, least float64) backgroun
 }
 
 // sumNoise returns the size of the sum of 2^doublings whitened samples.
+// Beyond those that were measured, it grows as that of white noise does.
 func (b background) sumNoise(doublings int) float64 {
 	known := min(doublings, len(b.sumNoises)-1)
 	return b.sumNoises[known] * math.Sqrt(math.Exp2(float64(doublings-known)))
@@ -63,7 +72,7 @@ func (b background) sumNoise(doublings int) float64 {
 // Near the pop, each whitened sample is a row. Further off a decay is smooth, so a row is the
 // sum over a bin, and bins widen with the distance. A fit then costs the same at every rate and length.
 type rows struct {
-	background
+	background background
 	// near holds the head, and the samples after it that the filter mixes with it.
 	near  recording.Span
 	onset int
@@ -79,7 +88,8 @@ func binWidth(bin int) int { return 1 << (bin / binsPerWidth) }
 // newRows lays out the rows for a window that holds a head, which holds the onset.
 func newRows(b background, window, head recording.Span, onset int) rows {
 	order := len(b.filter) - 1
-	r := rows{background: b, onset: onset, near: recording.Span{Start: head.Start, End: min(head.End+order, window.End)}}
+	near := recording.Span{Start: head.Start, End: min(head.End+order, window.End)}
+	r := rows{background: b, onset: onset, near: near}
 	weights := func(samples int) (weights []float64) {
 		for bin := 0; binWidth(bin) <= samples; bin++ {
 			samples -= binWidth(bin)
@@ -105,16 +115,17 @@ func (r rows) ofWhitened(arena *dsp.Arena, white []float64) []float64 {
 	column := arena.Room(r.count())
 	near, after, before := r.split(column)
 	copy(near, white[r.near.Start:])
-	rest := white[r.near.End:]
+
+	unbinned := white[r.near.End:]
 	for bin, weight := range r.after {
-		after[bin] = weight * floats.Sum(rest[:binWidth(bin)])
-		rest = rest[binWidth(bin):]
+		after[bin] = weight * floats.Sum(unbinned[:binWidth(bin)])
+		unbinned = unbinned[binWidth(bin):]
 	}
-	rest = white[:r.near.Start]
+	unbinned = white[:r.near.Start]
 	for bin, weight := range r.before {
-		edge := len(rest) - binWidth(bin)
-		before[bin] = weight * floats.Sum(rest[edge:])
-		rest = rest[:edge]
+		edge := len(unbinned) - binWidth(bin)
+		before[bin] = weight * floats.Sum(unbinned[edge:])
+		unbinned = unbinned[:edge]
 	}
 	return column
 }
@@ -131,29 +142,31 @@ func (r rows) ofConstant(arena *dsp.Arena) []float64 {
 
 // ofCurve returns the column of a curve.
 func (r rows) ofCurve(arena *dsp.Arena, c curve) []float64 {
-	order := len(r.filter) - 1
+	order := len(r.background.filter) - 1
 	column := arena.Take(r.count())
 	near, after, before := r.split(column)
 
+	// The near rows are filtered sample by sample.
 	values := arena.Take(order + len(near))
 	c.addTo(values, r.near.Start-order-r.onset, 1)
-	for lag, weight := range r.filter {
+	for lag, weight := range r.background.filter {
 		floats.AddScaled(near, weight, values[order-lag:][:len(near)])
 	}
 
-	// A filtered exponential is the same exponential at another size.
+	// A filtered exponential is the same exponential at another size, so the bins are sums of a geometric series.
+	// The filter's gain is its polynomial at the exponential's ratio, by Horner's rule.
 	for _, t := range c {
 		var gain complex128
 		if t.isBefore() {
 			ratio := cmplx.Exp(-t.pole)
-			for lag := range r.filter {
-				gain = gain*ratio + complex(r.filter[order-lag], 0)
+			for lag := range r.background.filter {
+				gain = gain*ratio + complex(r.background.filter[order-lag], 0)
 			}
 			newest := complex(float64(r.near.Start-1-r.onset), 0)
 			addSeries(before, r.before, t.size*gain*cmplx.Exp(t.pole*newest), ratio)
 		} else {
 			ratio := cmplx.Exp(t.pole)
-			for _, weight := range r.filter {
+			for _, weight := range r.background.filter {
 				gain = gain*ratio + complex(weight, 0)
 			}
 			oldest := complex(float64(r.near.End-order-r.onset), 0)

@@ -49,7 +49,7 @@ func (c curve) reach(size float64) (before, after float64) {
 	return before, after
 }
 
-// form is a way in which a decay reaches the file.
+// form is a kind of decay: plain, through some high-pass, or the sum of two.
 type form struct {
 	// highPass holds the poles of a Butterworth high-pass with its corner at 1.
 	highPass []complex128
@@ -94,7 +94,7 @@ func bothWays(poles []complex128) []complex128 {
 
 // shape is a form with its time constants, in samples.
 type shape struct {
-	*form
+	form *form
 	// order is ETEA's: 1 for a jump, 2 for a bump.
 	order int
 	decay float64
@@ -104,10 +104,10 @@ type shape struct {
 
 // curves returns the one or two curves of which a pop of this shape is a sum.
 func (s shape) curves() []curve {
-	if s.twoDecays {
+	if s.form.twoDecays {
 		return []curve{response(s.order, s.decay, nil, 0), response(1, s.second, nil, 0)}
 	}
-	return []curve{response(s.order, s.decay, s.highPass, s.second)}
+	return []curve{response(s.order, s.decay, s.form.highPass, s.second)}
 }
 
 // response returns a decay after a high-pass with m poles p, by the partial fractions of
@@ -132,6 +132,7 @@ func response(order int, decay float64, highPass []complex128, timeConstant floa
 		add(pole / complex(timeConstant, 0))
 	}
 
+	// The residue at a pole is pole^m / Π(pole − other). A term before the onset takes the opposite sign.
 	c := make(curve, len(poles))
 	for k, pole := range poles {
 		residue := complex(1, 0)
@@ -143,7 +144,7 @@ func response(order int, decay float64, highPass []complex128, timeConstant floa
 				residue /= pole - other
 			}
 		}
-		c[k] = term{residue, pole}
+		c[k] = term{size: residue, pole: pole}
 		if c[k].isBefore() {
 			c[k].size = -residue
 		}

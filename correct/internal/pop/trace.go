@@ -13,21 +13,23 @@ type trace struct {
 	y []float64
 	// first is the position of y[0] in the recording.
 	first int
-	sampling
+	rate  sampling
 }
 
-// mainsPeriod lies between those of 50 and 60 Hz, so that a mean over it holds little of either.
+func (t trace) samples(seconds float64) int { return t.rate.samples(seconds) }
+
+// mainsPeriod, in seconds, lies between the periods of 50 and 60 Hz, so that a mean over it holds little of either.
 const mainsPeriod = 0.018
 
 // level returns the mean over one period of the mains that starts some seconds from a sample.
 func (t trace) level(n int, seconds float64) float64 {
-	from := max(0, min(n+int(math.Round(seconds*float64(t.sampling))), len(t.y)-1))
+	from := max(0, min(n+int(math.Round(seconds*float64(t.rate))), len(t.y)-1))
 	return stat.Mean(dsp.Window(t.y, from, from+t.samples(mainsPeriod)), nil)
 }
 
 // levelBefore returns the level before an edge, clear of the time that the edge may take to rise.
 func (t trace) levelBefore(n int) float64 {
-	const clearance = 0.012
+	const clearance = 0.012 // seconds
 	return t.level(n, -clearance-mainsPeriod)
 }
 
@@ -48,7 +50,8 @@ func (t trace) edge(n int) float64 {
 func (t trace) steepest(from, to int, sign float64) int {
 	at, most := max(from, 1), math.Inf(-1)
 	for n := at; n < min(to, len(t.y)); n++ {
-		if change := math.Copysign(1, sign) * (t.y[n] - t.y[n-1]); change > most {
+		change := math.Copysign(1, sign) * (t.y[n] - t.y[n-1])
+		if change > most {
 			at, most = n, change
 		}
 	}
@@ -57,7 +60,8 @@ func (t trace) steepest(from, to int, sign float64) int {
 
 // largestJump returns the sample, from one up to another, after the edge that moves the level most.
 func (t trace) largestJump(from, to int) int {
-	up, down := t.steepest(from, to, 1), t.steepest(from, to, -1)
+	up := t.steepest(from, to, 1)
+	down := t.steepest(from, to, -1)
 	if t.shift(up) > -t.shift(down) {
 		return up
 	}

@@ -9,6 +9,9 @@ import (
 
 // whitener returns the filter that predicts x from its own past and leaves the rest, by the
 // Yule-Walker equations. floor, a share of the power, keeps it from amplifying bands that hold nothing.
+//
+// With c the autocorrelation of x, the weights a solve Toeplitz(c[0]·(1 + floor), c[1], …)·a = (c[1], c[2], …),
+// and the filter is (1, -a). If x is too short for that, the filter passes it unchanged.
 func whitener(x []float64, order int, floor float64) []float64 {
 	const samplesPerWeight = 8
 	filter := make([]float64, order+1)
