@@ -4,10 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"path"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/eegmend/eegmend/formats/hdf5/internal/h5"
@@ -15,208 +12,131 @@ import (
 	"github.com/eegmend/eegmend/recording"
 )
 
-// isVector reports whether a dataset holds one channel, be it as a row or a column.
-func isVector(dataset h5.Node) bool {
-	return len(dataset.Shape) == 1 || len(dataset.Shape) == 2 && slices.Min(dataset.Shape) == 1
+// plain is the dialect of files that follow no standard: one matrix, or a vector
+// for each channel. Their metadata are found by the names that people usually give them.
+type plain struct {
+	// name is the recording's name as a candidate.
+	name string
+	// paths are those of its datasets, in the order of the channels.
+	paths    []string
+	metadata *metadataFinder
+	// fromMATLAB means that MATLAB saved the data, so that additions must be values that it can load.
+	// It is set by describe.
+	fromMATLAB bool
 }
 
-func looksLikeSignal(dataset h5.Node) bool {
-	return len(dataset.Shape) > 0 && len(dataset.Shape) < 3 && slices.Max(dataset.Shape) >= names.FewestSamples && dataset.Count() > 0 &&
-		!names.Is(dataset.Name(), names.NotSignal) && !isMATLABText(dataset)
-}
-
-// plainCandidates returns each matrix among a group's datasets, and its vectors as the channels of one recording.
-func (f *File) plainCandidates(group h5.Node, datasets []h5.Node) (found []candidate) {
-	parent := f.node(path.Dir(group.Path))
-	// OpenSignals keeps switches and summaries for zooming beside its signal.
-	if parent.Attr("macaddress").Strings != nil && group.Name() != "raw" || strings.Contains(group.Path, "/support/level_") {
-		return nil
-	}
-	var vectors []h5.Node
-	for _, dataset := range datasets {
-		switch {
-		case !looksLikeSignal(dataset):
-		case isVector(dataset):
-			vectors = append(vectors, dataset)
-		default:
-			found = append(found, f.plainCandidate(dataset.Path, dataset))
-		}
-	}
-	durations := map[float64]bool{}
-	for _, vector := range vectors {
-		durations[float64(float32(vector.Count()/cmp.Or(f.rateOf(vector), 1)))] = true
-	}
-	if len(vectors) > 1 && len(durations) == 1 {
-		slices.SortStableFunc(vectors, func(a, b h5.Node) int { return cmp.Compare(sortKey(a.Name()), sortKey(b.Name())) })
-		return append(found, f.plainCandidate(group.Path, vectors...))
-	}
-	for _, vector := range vectors {
-		found = append(found, f.plainCandidate(vector.Path, vector))
-	}
-	return found
-}
-
-var digits = regexp.MustCompile(`\d+`)
-
-// sortKey puts ch2 before ch10.
-func sortKey(name string) string {
-	return digits.ReplaceAllStringFunc(name, func(number string) string { return fmt.Sprintf("%020s", number) })
-}
-
-// namedCandidate returns the dataset at a path, or the vectors at several paths with commas between.
-func (f *File) namedCandidate(paths string) (candidate, bool) {
-	if dataset := f.node(paths); dataset.IsNumeric() {
-		defer dataset.Close()
-		return f.plainCandidate(dataset.Path, dataset), true
-	}
-	var datasets []h5.Node
-	for path := range strings.SplitSeq(paths, ",") {
-		dataset := f.node(strings.TrimSpace(path))
-		if !dataset.IsNumeric() || !isVector(dataset) {
-			return candidate{}, false
-		}
-		datasets = append(datasets, dataset)
-	}
-	return f.plainCandidate(paths, datasets...), true
-}
-
-func (f *File) plainCandidate(name string, datasets ...h5.Node) candidate {
-	c := candidate{name: name, shape: datasets[0].Shape}
-	for _, dataset := range datasets {
-		c.datasets = append(c.datasets, dataset.Path)
-	}
-	if len(datasets) > 1 {
-		c.shape = []int{len(datasets), int(datasets[0].Count())}
-	}
-	c.load = func(f *File) error {
-		for _, path := range c.datasets {
-			if err := f.loadPlain(f.node(path)); err != nil {
-				return err
-			}
-		}
-		return nil
-	}
-	return c
-}
-
-func (f *File) loadPlain(dataset h5.Node) error {
-	if len(dataset.Shape) < 1 || len(dataset.Shape) > 2 {
-		return fmt.Errorf("the shape %v has %d dimensions, and a plain dataset may have 1 or 2", dataset.Shape, len(dataset.Shape))
-	}
-	if dataset.Attr("MATLAB_class").Strings != nil {
-		f.dialect = matlab
-	}
-	labels, units := f.textsOf(dataset, names.Labels), f.textsOf(dataset, names.Unit)
-	if len(labels) == 1 && !isVector(dataset) {
-		labels = strings.FieldsFunc(strings.Trim(labels[0], "[]"), func(r rune) bool { return strings.ContainsRune(`,;"'`, r) })
-		labels = slices.DeleteFunc(labels, func(label string) bool { return strings.TrimSpace(label) == "" })
-	}
-	layout := recording.ChannelsFirst
-	if len(dataset.Shape) == 2 {
-		var err error
-		if layout, err = f.hints.Orient(dataset.Shape[0], dataset.Shape[1], len(labels)); isVector(dataset) {
-			layout = map[bool]recording.Layout{true: recording.ChannelsLast}[dataset.Shape[1] == 1]
-		} else if err != nil {
+func (p *plain) describe(file *h5.File, d *description) error {
+	for _, path := range p.paths {
+		if err := p.describeDataset(file.At(path), d); err != nil {
 			return err
 		}
-	}
-	first := len(f.channels)
-	if err := f.addChannels(newArray(dataset, layout)); err != nil {
-		return err
-	}
-	added, rate := f.info.Channels[first:], f.rateOf(dataset)
-	if isVector(dataset) {
-		labels = []string{cmp.Or(attrOf(dataset, names.Labels).String(), dataset.Name())}
-	} else if labels != nil && len(labels) != len(added) {
-		f.warn("labels_unread", "the file has %d labels for %d channels, so the channels are numbered", len(labels), len(added))
-	}
-	// These follow NWB and the CF conventions.
-	gain := firstNumber(1, dataset.Attr("conversion"), dataset.Attr("scale_factor"))
-	offset := firstNumber(0, dataset.Attr("add_offset"))
-	if rate < 0 || gain == 0 {
-		return errors.New("its rate is negative or its scale is 0")
-	}
-	for k := range added {
-		if added[k].Rate = rate; len(labels) == len(added) {
-			added[k].Label = strings.TrimSpace(labels[k])
-		}
-		if len(units) == 1 || len(units) == len(added) {
-			added[k].Unit = units[k%len(units)]
-		}
-		f.scale(first+k, gain, offset)
 	}
 	return nil
 }
 
-func firstNumber(otherwise float64, values ...h5.Value) float64 {
-	for _, v := range values {
-		if len(v.Numbers) > 0 {
-			return v.Numbers[0]
-		}
-	}
-	return otherwise
+func (p *plain) readAdditions(file *h5.File, d *description) {
+	additionsAtRoot(p.name).read(file, d)
 }
 
-func attrOf(n h5.Node, usual []string) h5.Value {
-	for _, name := range n.Attributes() {
-		if names.Is(name, usual) {
-			return n.Attr(name)
-		}
+func (p *plain) annotate(file *h5.File, before, after recording.Info) error {
+	writeTable := annotationTable.write
+	if p.fromMATLAB {
+		writeTable = writeMATLABTable
 	}
-	return h5.Value{}
+	return additionsAtRoot(p.name).add(file, before, after, writeTable)
 }
 
-// nearest offers accept what has one of the usual names, until it takes one: first an
-// attribute of the dataset, then an attribute or a dataset of each group above it.
-func (f *File) nearest(dataset h5.Node, usual []string, accept func(h5.Value) bool) {
-	if accept(attrOf(dataset, usual)) {
-		return
+// describeDataset adds the channels of one dataset.
+func (p *plain) describeDataset(dataset h5.Node, d *description) error {
+	if rank := len(dataset.Shape); rank < 1 || rank > 2 {
+		return fmt.Errorf("the shape %v has %d dimensions, and a plain dataset may have 1 or 2", dataset.Shape, rank)
 	}
-	for at := dataset.Path; at != "/" && at != "."; {
-		at = path.Dir(at)
-		group := f.node(at)
-		if accept(attrOf(group, usual)) {
-			return
-		}
-		if _, ok := f.listings[at]; !ok {
-			f.listings[at] = group.Children()
-		}
-		for _, name := range f.listings[at] {
-			if names.Is(name, usual) && accept(metadata(group.Child(name))) {
-				return
-			}
-		}
+	if isMATLABValue(dataset) {
+		p.fromMATLAB = true
 	}
+
+	labels := p.labelsOf(dataset)
+	units := p.metadata.texts(dataset, names.Unit)
+	layout, err := plainLayout(dataset, d.hints, len(labels))
+	if err != nil {
+		return err
+	}
+	first := len(d.channels)
+	if err := d.addChannels(newArray(dataset, layout)); err != nil {
+		return err
+	}
+	added := d.info.Channels[first:]
+	if labels != nil && len(labels) != len(added) {
+		d.warn("labels_unread", fmt.Sprintf("the file has %d labels for %d channels, so the channels are numbered",
+			len(labels), len(added)))
+	}
+
+	rate := p.metadata.rate(dataset)
+	gain, offset := plainScale(dataset)
+	if rate < 0 || gain == 0 {
+		return errors.New("its rate is negative or its scale is 0")
+	}
+	for k := range added {
+		added[k].Rate = rate
+		if len(labels) == len(added) {
+			added[k].Label = strings.TrimSpace(labels[k])
+		}
+		switch len(units) {
+		case len(added):
+			added[k].Unit = units[k]
+		case 1:
+			added[k].Unit = units[0]
+		}
+		d.setScale(first+k, gain, offset)
+	}
+	return nil
 }
 
-// metadata returns a small dataset's value, with MATLAB's text as strings.
-func metadata(n h5.Node) h5.Value {
-	defer n.Close()
-	if texts := matlabTexts(n); texts != nil {
-		return h5.Value{Strings: texts}
+// labelsOf returns the labels of a dataset's channels, or nil if none are found.
+func (p *plain) labelsOf(dataset h5.Node) []string {
+	nearest := p.metadata.texts(dataset, names.Labels)
+	switch {
+	case isVector(dataset):
+		// Labels further off than its own attribute would be those of all the vectors.
+		return []string{cmp.Or(usualAttr(dataset, names.Labels).String(), dataset.Name())}
+	case len(nearest) == 1:
+		return splitLabels(nearest[0])
 	}
-	if n.Count() > recording.MaxChannels {
-		return h5.Value{}
-	}
-	return n.Value()
+	return nearest
 }
 
-func (f *File) rateOf(dataset h5.Node) (rate float64) {
-	f.nearest(dataset, names.Rate, func(v h5.Value) bool {
-		if len(slices.Compact(v.Numbers)) == 1 {
-			rate = v.Numbers[0]
-		} else if len(v.Strings) == 1 {
-			rate, _ = strconv.ParseFloat(strings.TrimSpace(strings.TrimSuffix(strings.ToLower(v.String()), "hz")), 64) // other text is no rate
-		}
-		return rate != 0
-	})
-	return rate
+// splitLabels reads labels that are listed in one text, such as "Fp1,Fp2" or "['Fp1', 'Fp2']".
+func splitLabels(list string) []string {
+	isSeparator := func(r rune) bool { return strings.ContainsRune(`,;"'`, r) }
+	isBlank := func(label string) bool { return strings.TrimSpace(label) == "" }
+
+	labels := strings.FieldsFunc(strings.Trim(list, "[]"), isSeparator)
+	return slices.DeleteFunc(labels, isBlank)
 }
 
-func (f *File) textsOf(dataset h5.Node, usual []string) (texts []string) {
-	f.nearest(dataset, usual, func(v h5.Value) bool {
-		texts = v.Strings
-		return texts != nil
-	})
-	return texts
+// plainLayout returns which axis counts a dataset's channels, given how many labels were found.
+func plainLayout(dataset h5.Node, hints recording.Hints, labels int) (recording.Layout, error) {
+	shape := dataset.Shape
+	if !isVector(dataset) {
+		return hints.Orient(shape[0], shape[1], labels)
+	}
+	isColumn := len(shape) == 2 && shape[1] == 1
+	if isColumn {
+		return recording.ChannelsLast, nil
+	}
+	return recording.ChannelsFirst, nil
+}
+
+// plainScale returns the terms of physical = stored × gain + offset, by the names in NWB and the CF conventions.
+func plainScale(dataset h5.Node) (gain, offset float64) {
+	conversion := dataset.Attr("conversion")
+	scaleFactor := dataset.Attr("scale_factor")
+	gain = conversion.NumberOr(scaleFactor.NumberOr(1))
+	return gain, dataset.Attr("add_offset").NumberOr(0)
+}
+
+// isVector reports whether a dataset holds one channel, be it as a row or a column.
+func isVector(dataset h5.Node) bool {
+	shape := dataset.Shape
+	return len(shape) == 1 || len(shape) == 2 && slices.Min(shape) == 1
 }

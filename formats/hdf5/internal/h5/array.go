@@ -3,13 +3,13 @@ package h5
 import (
 	"errors"
 	"fmt"
-	"slices"
+	"strings"
 	"unsafe"
 )
 
 // Storage is how a dataset lies in its file.
 type Storage struct {
-	// Chunk is nil if the dataset is not cut into chunks.
+	// Chunk is the shape of a chunk, or nil if the dataset is not cut into chunks.
 	Chunk []int
 	// Elsewhere means that its values are in other files.
 	Elsewhere bool
@@ -17,88 +17,146 @@ type Storage struct {
 	Lossy bool
 }
 
+// The registered numbers of the filters that chunks commonly pass through.
+const (
+	deflateFilter     = 1
+	shuffleFilter     = 2
+	fletcher32Filter  = 3
+	szipFilter        = 4
+	scaleOffsetFilter = 6
+	bzip2Filter       = 307
+	lzfFilter         = 32000
+	bloscFilter       = 32001
+	lz4Filter         = 32004
+	bitshuffleFilter  = 32008
+	zstandardFilter   = 32015
+)
+
+// isLossless reports whether a filter is known to give back every value of a class exactly.
+func isLossless(filter int32, class Class) bool {
+	switch filter {
+	case deflateFilter, shuffleFilter, fletcher32Filter, szipFilter, bzip2Filter,
+		lzfFilter, bloscFilter, lz4Filter, bitshuffleFilter, zstandardFilter:
+		return true
+	case scaleOffsetFilter:
+		return class != Float
+	}
+	return false
+}
+
 // Storage describes how a dataset is stored.
 func (n Node) Storage() (s Storage) {
-	const chunked, virtual = 2, 3
-	// Deflate, shuffle, Fletcher32, szip, bzip2, LZF, Blosc, LZ4, bitshuffle and Zstandard.
-	lossless, scaleOffset := []int32{1, 2, 3, 4, 307, 32000, 32001, 32004, 32008, 32015}, int32(6)
 	n.do(func() {
 		creation := lib.H5Dget_create_plist(n.id)
 		defer release(creation)
+
 		layout := lib.H5Pget_layout(creation)
-		s.Elsewhere = layout == virtual || lib.H5Pget_external_count(creation) > 0 || fileName(n.id) != n.file.name
-		if layout != chunked {
-			return
-		}
-		var sizes [32]uint64
-		for _, size := range sizes[:max(0, lib.H5Pget_chunk(creation, int32(len(sizes)), &sizes[0]))] {
-			s.Chunk = append(s.Chunk, int(size))
-		}
-		for k := range uint32(max(0, lib.H5Pget_nfilters(creation))) {
-			filter := lib.H5Pget_filter2(creation, k, 0, 0, 0, 0, 0, 0)
-			s.Lossy = s.Lossy || !slices.Contains(lossless, filter) && (filter != scaleOffset || n.Class == Float)
+		inRawFiles := lib.H5Pget_external_count(creation) > 0
+		reachedByLink := fileName(n.id) != n.file.name
+		s.Elsewhere = layout == virtualLayout || inRawFiles || reachedByLink
+		if layout == chunkedLayout {
+			s.Chunk = chunkShape(creation)
+			s.Lossy = hasLossyFilter(creation, n.Class)
 		}
 	})
 	return s
 }
 
-// cache returns access properties for a cache of chunks.
-func cache(bytes int) id {
-	const slots = 10007 // a prime, and far above the number of chunks that fit
-	access := lib.H5Pcreate(datasetAccess)
-	lib.H5Pset_chunk_cache(access, slots, uintptr(bytes), 0)
-	return access
+func chunkShape(creation id) (shape []int) {
+	var sizes [maxRank]uint64
+	rank := lib.H5Pget_chunk(creation, maxRank, &sizes[0])
+	for _, size := range sizes[:max(0, rank)] {
+		shape = append(shape, int(size))
+	}
+	return shape
 }
 
-// WithCache closes a dataset that has a path, and opens it again with room for so many bytes of chunks.
+func hasLossyFilter(creation id, class Class) bool {
+	for k := range lib.H5Pget_nfilters(creation) {
+		filter := lib.H5Pget_filter2(creation, uint32(k), 0, 0, 0, 0, 0, 0) // its number, and none of its details
+		if !isLossless(filter, class) {
+			return true
+		}
+	}
+	return false
+}
+
+// WithCache closes a dataset, and opens it again with room for so many bytes of
+// unpacked chunks. One that has no path from the root is returned as it is.
 func (n Node) WithCache(bytes int) (reopened Node) {
-	if n.Path == "" || n.Path[0] != '/' {
+	const (
+		slots       = 10007 // a prime, and far above the number of chunks that fit
+		evictOldest = 0     // whether or not that chunk has been read in full
+	)
+	if !strings.HasPrefix(n.Path, "/") {
 		return n
 	}
 	n.do(func() {
 		release(n.id)
-		access := cache(bytes)
+
+		access := lib.H5Pcreate(datasetAccess)
 		defer release(access)
-		reopened = n.file.node(lib.H5Dopen2(n.file.id, n.Path, access), n.Path)
+		lib.H5Pset_chunk_cache(access, slots, uintptr(bytes), evictOldest)
+		reopened = n.file.newNode(lib.H5Dopen2(n.file.id, n.Path, access), n.Path)
 	})
 	return reopened
 }
 
 // Array creates a dataset that is shuffled and deflated in chunks.
 func (n Node) Array(name string, t NumberType, shape, chunk []int) (dataset Node) {
-	const quickest = 1
+	const quickestLevel = 1
 	n.do(func() {
-		creation, space := timeless(datasetCreate), lib.H5Screate_simple(int32(len(shape)), sizesOf(shape), nil)
+		creation := withoutTimes(datasetCreate)
+		space := newSpace(shape)
 		defer release(creation, space)
-		lib.H5Pset_chunk(creation, int32(len(chunk)), sizesOf(chunk))
+
+		lib.H5Pset_chunk(creation, int32(len(chunk)), cSizes(chunk))
 		lib.H5Pset_shuffle(creation)
-		lib.H5Pset_deflate(creation, quickest)
-		dataset = n.file.node(lib.H5Dcreate2(n.id, name, numberTypes[t], space, 0, creation, 0), n.Path+"/"+name)
+		lib.H5Pset_deflate(creation, quickestLevel)
+		object := lib.H5Dcreate2(n.id, name, numberTypes[t], space, defaults, creation, defaults)
+		dataset = n.file.newNode(object, n.Path+"/"+name)
 	})
 	return dataset
 }
 
-// ReadSlab reads a box of a numeric dataset, in row-major order.
-func (n Node) ReadSlab(start, size []int, dst []float64) error {
-	return n.transfer(lib.H5Dread, "reading ", start, size, dst)
+// Box is a rectangular part of a dataset, which HDF5 calls a hyperslab. Each list has a number for each axis.
+type Box struct {
+	Start, Size []int
 }
 
-// WriteSlab writes a box. For an integer dataset, the values must be whole and in its range.
-func (n Node) WriteSlab(start, size []int, src []float64) error {
-	return n.transfer(lib.H5Dwrite, "writing ", start, size, src)
+// ReadBox reads a box of a numeric dataset, in row-major order.
+func (n Node) ReadBox(box Box, dst []float64) error {
+	return n.transfer(lib.H5Dread, "reading ", box, dst)
 }
 
-func (n Node) transfer(move func(dataset, kind, memory, file, transfer id, data unsafe.Pointer) int32, doing string, start, size []int, data []float64) error {
-	if len(start) != len(n.Shape) || len(size) != len(n.Shape) || count(size) != float64(len(data)) || len(data) == 0 {
-		return fmt.Errorf("%s%s: a box of %v does not fit the shape %v", doing, n.Path, size, n.Shape)
+// WriteBox writes a box. For an integer dataset, the values must be whole and
+// in its range, since the library truncates and clips them without a word.
+func (n Node) WriteBox(box Box, src []float64) error {
+	return n.transfer(lib.H5Dwrite, "writing ", box, src)
+}
+
+func (n Node) transfer(move transferFunc, doing string, box Box, data []float64) error {
+	sameRank := len(box.Start) == len(n.Shape) && len(box.Size) == len(n.Shape)
+	fillsData := len(data) > 0 && count(box.Size) == float64(len(data))
+	if !sameRank || !fillsData {
+		return fmt.Errorf("%s%s: a box of %v does not fit the shape %v", doing, n.Path, box.Size, n.Shape)
 	}
-	err := errors.New(doing + "a closed file")
-	n.do(func() {
-		file, memory := lib.H5Dget_space(n.id), lib.H5Screate_simple(int32(len(size)), sizesOf(size), nil)
-		defer release(file, memory)
-		if err = nil; lib.H5Sselect_hyperslab(file, 0, sizesOf(start), nil, sizesOf(size), nil) < 0 || move(n.id, nativeDouble, memory, file, 0, unsafe.Pointer(&data[0])) < 0 {
-			err = lastError(doing + n.Path)
-		}
-	})
+
+	err := errors.New(doing + "a closed file") // unless the call below is made
+	n.do(func() { err = n.transferOnThread(move, doing, box, data) })
 	return err
+}
+
+func (n Node) transferOnThread(move transferFunc, doing string, box Box, data []float64) error {
+	fileSpace := lib.H5Dget_space(n.id)
+	memorySpace := newSpace(box.Size)
+	defer release(fileSpace, memorySpace)
+
+	if lib.H5Sselect_hyperslab(fileSpace, selectOnly, cSizes(box.Start), nil, cSizes(box.Size), nil) < 0 {
+		return lastError(doing + n.Path)
+	}
+	if move(n.id, nativeDouble, memorySpace, fileSpace, defaults, unsafe.Pointer(&data[0])) < 0 {
+		return lastError(doing + n.Path)
+	}
+	return nil
 }

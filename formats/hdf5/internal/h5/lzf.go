@@ -6,70 +6,99 @@ import (
 	"github.com/ebitengine/purego"
 )
 
-// filterClass is H5Z_class2_t.
-type filterClass struct {
-	version, id      int32
-	encodes, decodes uint32
-	name             *byte
-	_, _, filter     uintptr
-}
-
-// The library keeps a pointer to the name.
+// lzfName is a variable because the library keeps a pointer to it.
 var lzfName = []byte("lzf\x00")
 
-// registerLZF teaches the library to read h5py's LZF. The filter is optional in
-// h5py's files, so where it declines to compress, a chunk is stored as it is.
+// registerLZF teaches the library to read LZF, the compression that h5py adds to it.
 func registerLZF() {
-	const lzf, reverse, largestChunk = 32000, 0x100, 1 << 31
-	if lib.H5Zfilter_avail(lzf) > 0 {
+	if lib.H5Zfilter_avail(lzfFilter) > 0 {
 		return
 	}
-	filter := purego.NewCallback(func(flags, count uintptr, values *uint32, length uintptr, size *uintptr, buffer *unsafe.Pointer) uintptr {
-		// h5py's third value is the size of a chunk.
-		if flags&reverse == 0 || count < 3 || unsafe.Slice(values, count)[2] >= largestChunk {
-			return 0
-		}
-		room := uintptr(unsafe.Slice(values, count)[2])
-		out := lib.H5allocate_memory(room, false)
-		if out == nil {
-			return 0
-		}
-		n := decodeLZF(unsafe.Slice((*byte)(out), room), unsafe.Slice((*byte)(*buffer), length))
-		if uintptr(n) != room {
-			lib.H5free_memory(out)
-			return 0
-		}
-		lib.H5free_memory(*buffer)
-		*buffer, *size = out, room
-		return room
+	lib.H5Zregister(&filterClass{
+		version: filterClassVersion,
+		id:      lzfFilter,
+		encodes: 1,
+		decodes: 1,
+		name:    &lzfName[0],
+		filter:  purego.NewCallback(filterLZF),
 	})
-	lib.H5Zregister(&filterClass{version: 1, id: lzf, encodes: 1, decodes: 1, name: &lzfName[0], filter: filter})
+}
+
+// filterLZF is an H5Z_func_t. It replaces the packed bytes in buffer with an
+// unpacked chunk and returns its length, or returns 0 for failure.
+//
+// It declines to pack. The filter is optional in h5py's files, so the library then stores the chunk as it is.
+func filterLZF(flags, count uintptr, settings *uint32, length uintptr, size *uintptr, buffer *unsafe.Pointer) uintptr {
+	const (
+		chunkSizeSetting = 2 // the index of the setting in which h5py keeps the bytes of a chunk
+		largestChunk     = 1 << 31
+	)
+	if flags&decodingFlag == 0 || count <= chunkSizeSetting {
+		return 0
+	}
+	chunkSize := uintptr(unsafe.Slice(settings, count)[chunkSizeSetting])
+	if chunkSize >= largestChunk {
+		return 0
+	}
+
+	chunk := lib.H5allocate_memory(chunkSize, false)
+	if chunk == nil {
+		return 0
+	}
+	decoded := decodeLZF(unsafe.Slice((*byte)(chunk), chunkSize), unsafe.Slice((*byte)(*buffer), length))
+	if uintptr(decoded) != chunkSize {
+		lib.H5free_memory(chunk)
+		return 0
+	}
+
+	lib.H5free_memory(*buffer)
+	*buffer = chunk
+	*size = chunkSize
+	return chunkSize
 }
 
 // decodeLZF returns the number of bytes that it put in dst, or 0 if src is damaged or dst too small.
+//
+// LZF is a series of items, each led by a byte with 3 high bits and 5 low ones:
+//
+//	000LLLLL                    the next L+1 bytes, as they are
+//	LLLDDDDD DDDDDDDD           L+2 bytes, repeated from D+1 bytes back
+//	111DDDDD LLLLLLLL DDDDDDDD  L+9 bytes, repeated from D+1 bytes back
 func decodeLZF(dst, src []byte) (n int) {
+	const (
+		literal        = 0
+		longRepeat     = 7
+		shortestRepeat = 2
+	)
 	for len(src) > 0 {
-		length, low := int(src[0]>>5), int(src[0]&31)
+		high, low := int(src[0]>>5), int(src[0]&0b11111)
 		src = src[1:]
-		if length == 0 { // a run of literal bytes
-			if low >= len(src) || n+low >= len(dst) {
+
+		if high == literal {
+			length := low + 1
+			if length > len(src) || n+length > len(dst) {
 				return 0
 			}
-			n, src = n+copy(dst[n:], src[:low+1]), src[low+1:]
+			n += copy(dst[n:], src[:length])
+			src = src[length:]
 			continue
 		}
-		if length == 7 && len(src) > 0 {
-			length, src = length+int(src[0]), src[1:]
+
+		length := high + shortestRepeat
+		if high == longRepeat && len(src) > 0 {
+			length += int(src[0])
+			src = src[1:]
 		}
 		if len(src) == 0 {
 			return 0
 		}
-		back := low<<8 + int(src[0]) + 1
-		if src = src[1:]; back > n || n+length+2 > len(dst) {
+		distance := low<<8 + int(src[0]) + 1
+		src = src[1:]
+		if distance > n || n+length > len(dst) {
 			return 0
 		}
-		for range length + 2 { // byte by byte, since a repeat may overlap itself
-			dst[n] = dst[n-back]
+		for range length { // byte by byte, since a repeat may overlap itself
+			dst[n] = dst[n-distance]
 			n++
 		}
 	}

@@ -2,7 +2,10 @@ package h5
 
 import "syscall"
 
-func openLibrary(path string) (find func(symbol string) (uintptr, error), err error) {
+func openLibrary(path string) (symbolFinder, error) {
 	library, err := syscall.LoadLibrary(path)
-	return func(symbol string) (uintptr, error) { return syscall.GetProcAddress(library, symbol) }, err
+	if err != nil {
+		return nil, err
+	}
+	return func(symbol string) (uintptr, error) { return syscall.GetProcAddress(library, symbol) }, nil
 }

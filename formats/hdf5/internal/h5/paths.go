@@ -6,26 +6,40 @@ import (
 	"runtime"
 )
 
-// libraryPaths lists the names under which systems install the library, the newest first.
-func libraryPaths() (paths []string) {
-	conda := os.Getenv("CONDA_PREFIX")
+// libraryPaths lists where to look for the library, in order: under the names
+// that the system's packages give it, in the active conda environment, and by its bare name.
+func libraryPaths() []string {
+	var paths []string
+	var inConda, bareName string
 	switch runtime.GOOS {
 	case "windows":
-		paths, conda = []string{"hdf5.dll"}, filepath.Join(conda, "Library", "bin", "hdf5.dll")
+		paths = []string{"hdf5.dll"}
+		inConda = "Library/bin/hdf5.dll"
+		bareName = "libhdf5.dll"
 	case "darwin":
-		paths, conda = []string{"/opt/homebrew/lib/libhdf5.dylib", "/usr/local/lib/libhdf5.dylib", "/opt/local/lib/libhdf5.dylib"}, filepath.Join(conda, "lib", "libhdf5.dylib")
+		paths = []string{
+			"/opt/homebrew/lib/libhdf5.dylib",
+			"/usr/local/lib/libhdf5.dylib",
+			"/opt/local/lib/libhdf5.dylib",
+		}
+		inConda = "lib/libhdf5.dylib"
+		bareName = "libhdf5.dylib"
 	default:
-		for _, version := range []string{"", ".320", ".310", ".200", ".103", ".102", ".101", ".100"} {
+		newestFirst := []string{"", ".320", ".310", ".200", ".103", ".102", ".101", ".100"}
+		for _, version := range newestFirst {
 			paths = append(paths, "libhdf5_serial.so"+version, "libhdf5.so"+version)
 		}
-		conda = filepath.Join(conda, "lib", "libhdf5.so")
+		inConda = "lib/libhdf5.so"
+		bareName = "libhdf5.so"
 	}
-	if filepath.IsAbs(conda) {
-		paths = append(paths, conda)
+
+	if path := filepath.Join(os.Getenv("CONDA_PREFIX"), inConda); filepath.IsAbs(path) {
+		paths = append(paths, path)
 	}
-	return append(paths, "libhdf5"+filepath.Ext(conda))
+	return append(paths, bareName)
 }
 
+// installCommand returns how to install the library on this system, for use in a message.
 func installCommand() string {
 	switch runtime.GOOS {
 	case "windows":

@@ -1,0 +1,110 @@
+package hdf5
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/eegmend/eegmend/formats/hdf5/internal/h5"
+	"github.com/eegmend/eegmend/formats/internal/changes"
+	"github.com/eegmend/eegmend/recording"
+)
+
+// WriteCopy copies f's whole file into dst, which must be empty, and gives the
+// copy the changed samples and the new annotations of src, an overlay of f.
+// All else in the file stays as it is. Progress may be nil.
+func (f *File) WriteCopy(
+	ctx context.Context, dst *os.File, src recording.Source, progress func(done float64),
+) (err error) {
+	if recording.Original(src) != recording.Source(f) {
+		return errors.New("the recording does not come from this file")
+	}
+	changed := changes.Track(src)
+	if err := f.checkRewritable(changed.Channels()); err != nil {
+		return err
+	}
+
+	if err := copyFile(ctx, dst, f.path); err != nil {
+		return err
+	}
+	out, err := openWith(h5.Edit, dst.Name(), f.hints)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, out.Close()) }()
+
+	if err := out.patch(ctx, src, changed, progress); err != nil {
+		return err
+	}
+	return out.dialect.annotate(out.file, out.info, src.Info())
+}
+
+// checkRewritable returns an error if writing samples of some channels into a copy could change anything else.
+func (f *File) checkRewritable(channels []int) error {
+	const advice = "write EDF or NPY, or convert it first"
+	checked := map[*array]bool{}
+	for _, c := range channels {
+		for _, t := range f.channels[c].trials {
+			if checked[t.array] {
+				continue
+			}
+			checked[t.array] = true
+
+			storage := t.array.dataset.Storage()
+			if storage.Elsewhere {
+				return fmt.Errorf("%s keeps its samples in another file, which must not be changed; %s", f.path, advice)
+			}
+			if storage.Lossy {
+				return fmt.Errorf("%s is compressed in a way that may change other samples when some are rewritten; %s",
+					f.path, advice)
+			}
+		}
+	}
+	return nil
+}
+
+func copyFile(ctx context.Context, dst io.Writer, path string) error {
+	src, err := os.Open(path)
+	if err == nil {
+		err = copyUntilCancelled(ctx, dst, src)
+	}
+	return errors.Join(err, src.Close())
+}
+
+func copyUntilCancelled(ctx context.Context, dst io.Writer, src io.Reader) error {
+	const bytesAtOnce = 64 << 20
+	for {
+		_, err := io.CopyN(dst, src, bytesAtOnce)
+		if errors.Is(err, io.EOF) {
+			return nil
+		}
+		if err != nil {
+			return err
+		}
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+	}
+}
+
+// patch writes the changed samples of src. It goes through time once, so that each chunk is packed again only once.
+func (f *File) patch(
+	ctx context.Context, src recording.Source, changed *changes.Tracker, progress func(done float64),
+) error {
+	return recording.Scan(ctx, src, changed.Channels(), func(block []recording.Range) error {
+		if progress != nil && len(block) > 0 {
+			first := block[0]
+			progress(float64(first.Span().End) / float64(f.info.Channels[first.Channel].Samples))
+		}
+
+		var touched []recording.Range
+		for _, r := range block {
+			if changed.Touches(r.Channel, r.Span()) {
+				touched = append(touched, r)
+			}
+		}
+		return f.write(touched)
+	})
+}
