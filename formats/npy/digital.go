@@ -10,8 +10,9 @@ import (
 
 // digital shows some channels of an array as the whole numbers that they came from.
 type digital struct {
-	file      *File
-	info      recording.Info
+	file *File
+	info recording.Info
+	// originals is nil for each channel that stays as the array has it.
 	originals []*original
 }
 
@@ -19,35 +20,37 @@ type digital struct {
 // that the sidecar remembers. That takes a pass over the array, since a channel
 // whose values no longer lie on those steps has to stay as it is.
 func (f *File) Digital(ctx context.Context) (recording.Source, error) {
-	d := &digital{f, f.info.Clone(), slices.Clone(f.originals)}
+	originals := make([]*original, len(f.originals))
 	var remembered []int
-	for c, o := range d.originals {
+	for c, o := range f.originals {
 		if o != nil && o.Calibration.Digital() && o.Gain != 0 {
+			originals[c] = o
 			remembered = append(remembered, c)
-		} else {
-			d.originals[c] = nil
 		}
 	}
 	if remembered == nil {
 		return f, nil
 	}
+
 	err := recording.Scan(ctx, f, remembered, func(block []recording.Range) error {
 		for _, r := range block {
-			if o := d.originals[r.Channel]; o != nil && slices.ContainsFunc(r.Samples, func(v float64) bool {
-				stored := (v - o.Offset) / o.Gain
-				return !(math.Abs(stored-math.RoundToEven(stored)) < 1e-4)
-			}) {
-				d.originals[r.Channel] = nil
+			if o := originals[r.Channel]; o != nil && slices.ContainsFunc(r.Samples, o.isBetweenSteps) {
+				originals[r.Channel] = nil
 			}
 		}
 		return nil
 	})
-	for c, o := range d.originals {
-		if o != nil {
-			d.info.Channels[c].Unit, d.info.Channels[c].Calibration, d.info.Channels[c].Uncalibrated = o.Unit, o.Calibration, o.Uncalibrated
+
+	info := f.info.Clone()
+	for c, o := range originals {
+		if o == nil {
+			continue
 		}
+		info.Channels[c].Unit = o.Unit
+		info.Channels[c].Calibration = o.Calibration
+		info.Channels[c].Uncalibrated = o.Uncalibrated
 	}
-	return d, err
+	return &digital{file: f, info: info, originals: originals}, err
 }
 
 func (d *digital) Info() recording.Info { return d.info }
@@ -57,11 +60,24 @@ func (d *digital) Read(ranges ...recording.Range) error {
 		return err
 	}
 	for _, r := range ranges {
-		if o := d.originals[r.Channel]; o != nil {
-			for n, v := range r.Samples {
-				r.Samples[n] = math.RoundToEven((v - o.Offset) / o.Gain)
-			}
+		o := d.originals[r.Channel]
+		if o == nil {
+			continue
+		}
+		for n, v := range r.Samples {
+			r.Samples[n] = math.RoundToEven(o.toStored(v))
 		}
 	}
 	return nil
+}
+
+// toStored undoes the scaling of one of the array's values.
+func (o *original) toStored(value float64) float64 { return (value - o.Offset) / o.Gain }
+
+// isBetweenSteps reports whether one of the array's values cannot have come from a whole number, as NaN cannot.
+func (o *original) isBetweenSteps(value float64) bool {
+	const tolerance = 1e-4 // of a step
+	stored := o.toStored(value)
+	onStep := math.Abs(stored-math.RoundToEven(stored)) < tolerance
+	return !onStep
 }

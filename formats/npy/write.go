@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/eegmend/eegmend/recording"
@@ -22,11 +21,13 @@ type Output struct {
 	Progress func(done float64)
 }
 
+// describe writes the sidecar and the annotations.
 func (o Output) describe(info recording.Info, shape []int, layout recording.Layout, originals []*original) error {
-	return errors.Join(newSidecar(info, shape, layout, originals).write(o.Sidecar), writeMNEAnnotations(o.Annotations, info))
+	side := newSidecar(info, shape, layout, originals)
+	return errors.Join(side.write(o.Sidecar), writeMNEAnnotations(o.Annotations, info))
 }
 
-func (o Output) progress(done, total int) {
+func (o Output) report(done, total int) {
 	if o.Progress != nil {
 		o.Progress(float64(done) / float64(total))
 	}
@@ -39,162 +40,140 @@ func Write(ctx context.Context, out Output, src recording.Source) ([]recording.W
 	if err := errors.Join(info.Validate(), checkOneRate(info)); err != nil {
 		return nil, err
 	}
-	scales, originals := make([]original, len(info.Channels)), make([]*original, len(info.Channels))
-	var unitless []string
+
+	// Every channel is scaled, but the sidecar remembers only those that had digital values to go back to.
+	scales := make([]original, len(info.Channels))
+	remembered := make([]*original, len(info.Channels))
 	for c, channel := range info.Channels {
-		if scales[c], info.Channels[c].Unit = toArray(channel); channel.Calibration.Digital() {
-			originals[c] = &scales[c]
-		}
-		if info.Channels[c].Unit == "" && channel.Type.Brain() {
-			unitless = append(unitless, channel.Label)
+		scales[c], info.Channels[c].Unit = toArray(channel)
+		if channel.Calibration.Digital() {
+			remembered[c] = &scales[c]
 		}
 	}
-	channels, samples := len(info.Channels), info.Channels[0].Samples
-	header := encodeHeader("<f8", channels, samples)
-	if _, err := out.Array.WriteAt(header, 0); err != nil {
+
+	if err := writeFloats(ctx, out, src, scales); err != nil {
 		return nil, err
 	}
+	shape := []int{len(info.Channels), info.Channels[0].Samples}
+	return arrayWarnings(info), out.describe(info, shape, recording.ChannelsFirst, remembered)
+}
+
+// writeFloats writes the array itself, with each channel's stored values scaled.
+func writeFloats(ctx context.Context, out Output, src recording.Source, scales []original) error {
+	const float64Bytes = 8
+	info := src.Info()
+	samples := info.Channels[0].Samples
+
+	header := encodeHeader("<f8", len(info.Channels), samples)
+	if _, err := out.Array.WriteAt(header, 0); err != nil {
+		return err
+	}
+
 	var data []byte
-	err := recording.Scan(ctx, src, info.All(), func(block []recording.Range) error {
+	return recording.Scan(ctx, src, info.All(), func(block []recording.Range) error {
 		for _, r := range block {
-			data = slices.Grow(data[:0], 8*len(r.Samples))[:8*len(r.Samples)]
+			data = resize(data, float64Bytes*len(r.Samples))
 			gain, offset := scales[r.Channel].Gain, scales[r.Channel].Offset
-			for n, v := range r.Samples {
-				binary.LittleEndian.PutUint64(data[8*n:], math.Float64bits(float64(v*gain)+offset))
+			for n, stored := range r.Samples {
+				// The conversion keeps the compiler from fusing the two operations, so that all machines agree.
+				value := float64(stored*gain) + offset
+				binary.LittleEndian.PutUint64(data[float64Bytes*n:], math.Float64bits(value))
 			}
-			if _, err := out.Array.WriteAt(data, int64(len(header))+8*(int64(r.Channel)*int64(samples)+int64(r.Start))); err != nil {
+
+			index := int64(r.Channel)*int64(samples) + int64(r.Start)
+			if _, err := out.Array.WriteAt(data, int64(len(header))+float64Bytes*index); err != nil {
 				return err
 			}
 		}
-		out.progress(block[0].Span().End, samples)
+		out.report(block[0].Span().End, samples)
 		return nil
 	})
-	if err != nil {
-		return nil, err
-	}
-	var warnings []recording.Warning
-	if unitless != nil {
-		warnings = append(warnings, recording.Warning{Code: "not_in_volts", Channels: unitless,
-			Message: fmt.Sprintf("%d channels, such as %s, have no known unit, so they are written as they are and not in volts", len(unitless), unitless[0])})
-	}
-	if len(info.Segments) > 1 {
-		warnings = append(warnings, recording.Warning{Code: "segments_joined",
-			Message: fmt.Sprintf("the %d segments lie end to end in the array; the sidecar has their true times", len(info.Segments))})
-	}
-	return warnings, out.describe(info, []int{channels, samples}, recording.ChannelsFirst, originals)
 }
 
 // toArray returns how a channel's stored values become those of an array, and the unit that these have.
-func toArray(c recording.Channel) (original, string) {
-	o := original{Unit: c.Unit, Calibration: c.Calibration, Uncalibrated: c.Uncalibrated, Gain: 1}
+func toArray(c recording.Channel) (scale original, unit string) {
+	scale = original{Unit: c.Unit, Calibration: c.Calibration, Uncalibrated: c.Uncalibrated, Gain: 1}
+
 	// BioSemi's Status is a field of bits, whatever scale the header gives it.
-	if c.Uncalibrated || c.Calibration.Digital() && strings.EqualFold(c.Label, "Status") {
-		return o, ""
+	isBitField := c.Calibration.Digital() && strings.EqualFold(c.Label, "Status")
+	if c.Uncalibrated || isBitField {
+		return scale, ""
 	}
-	o.Gain, o.Offset = c.Calibration.Scale()
-	if volts, ok := c.Volts(); ok {
-		o.Gain, o.Offset = o.Gain*volts, o.Offset*volts
-		return o, "V"
+
+	scale.Gain, scale.Offset = c.Calibration.Scale()
+	volts, isVoltage := c.Volts()
+	if !isVoltage {
+		return scale, c.Unit
 	}
-	return o, c.Unit
+	scale.Gain *= volts
+	scale.Offset *= volts
+	return scale, "V"
 }
 
+// arrayWarnings returns what would mislead somebody who loads the array without its sidecar.
+func arrayWarnings(info recording.Info) (warnings []recording.Warning) {
+	var unitless []string
+	for _, c := range info.Channels {
+		if c.Unit == "" && c.Type.Brain() {
+			unitless = append(unitless, c.Label)
+		}
+	}
+	if unitless != nil {
+		warnings = append(warnings, recording.Warning{
+			Code:     "not_in_volts",
+			Channels: unitless,
+			Message: fmt.Sprintf(
+				"%d channels, such as %s, have no known unit, so they are written as they are and not in volts",
+				len(unitless), unitless[0]),
+		})
+	}
+
+	if segments := len(info.Segments); segments > 1 {
+		warnings = append(warnings, recording.Warning{
+			Code: "segments_joined",
+			Message: fmt.Sprintf("the %d segments lie end to end in the array; the sidecar has their true times",
+				segments),
+		})
+	}
+	return warnings
+}
+
+// checkOneRate returns an error unless the channels have one rate and one length.
 func checkOneRate(info recording.Info) error {
 	if len(info.Channels) == 0 || info.Channels[0].Samples == 0 {
 		return errors.New("there are no samples to put in an array")
 	}
+
+	first := info.Channels[0]
 	var rates []float64
-	labels := map[float64][]string{}
+	labelsAt := map[float64][]string{}
 	for _, c := range info.Channels {
-		if labels[c.Rate] == nil {
+		if c.Rate == first.Rate && c.Samples != first.Samples {
+			return fmt.Errorf("%s and %s differ in length, so they cannot share an array; "+
+				"select one (recording.Select)", c.Label, first.Label)
+		}
+		if labelsAt[c.Rate] == nil {
 			rates = append(rates, c.Rate)
 		}
-		if labels[c.Rate] = append(labels[c.Rate], c.Label); c.Rate == rates[0] && c.Samples != info.Channels[0].Samples {
-			return fmt.Errorf("%s and %s differ in length, so they cannot share an array; select one (recording.Select)", c.Label, info.Channels[0].Label)
-		}
+		labelsAt[c.Rate] = append(labelsAt[c.Rate], c.Label)
 	}
 	if len(rates) == 1 {
 		return nil
 	}
-	var parts []string
+
+	var groups []string
 	for _, rate := range rates {
-		const listed = 6
-		if count := len(labels[rate]); count > listed {
-			labels[rate] = append(labels[rate][:listed], fmt.Sprintf("and %d more", count-listed))
-		}
-		parts = append(parts, fmt.Sprintf("%g Hz (%s)", rate, strings.Join(labels[rate], ", ")))
+		groups = append(groups, fmt.Sprintf("%g Hz (%s)", rate, listSome(labelsAt[rate])))
 	}
-	return fmt.Errorf("an array has one rate, but the channels have %s; select those of one rate (recording.Select), resample them, or write HDF5",
-		strings.Join(parts, " and "))
+	return fmt.Errorf("an array has one rate, but the channels have %s; "+
+		"select those of one rate (recording.Select), resample them, or write HDF5", strings.Join(groups, " and "))
 }
 
-// IsArchive reports whether the file is an NPZ.
-func (f *File) IsArchive() bool { return f.archive != nil }
-
-// WriteCopy writes f again, with its shape, dtype and unit, but with the changes
-// of src, which must be an overlay of f. An NPZ keeps its other members.
-func (f *File) WriteCopy(ctx context.Context, out Output, src recording.Source) error {
-	if recording.Original(src) != recording.Source(f) {
-		return errors.New("the recording does not come from this array")
+// listSome lists the first few labels, and counts the rest.
+func listSome(labels []string) string {
+	const mostListed = 6
+	if len(labels) <= mostListed {
+		return strings.Join(labels, ", ")
 	}
-	array := io.NewOffsetWriter(out.Array, 0)
-	write := func(w io.Writer) error { return f.writePatched(ctx, w, src, out) }
-	var err error
-	if f.archive != nil {
-		err = f.archive.rewrite(array, write)
-	} else {
-		err = write(array)
-	}
-	if err != nil {
-		return err
-	}
-	return out.describe(src.Info(), f.shape, f.layout, f.originals)
-}
-
-func (f *File) writePatched(ctx context.Context, w io.Writer, src recording.Source, out Output) error {
-	if _, err := io.Copy(w, io.NewSectionReader(f.data, 0, f.size)); err != nil {
-		return err
-	}
-	_, samples := f.extent()
-	passes := slices.Collect(slices.Chunk(f.info.All(), map[bool]int{true: len(f.info.Channels), false: 1}[f.interleaved()]))
-	var values, before []float64
-	for pass, channels := range passes {
-		changes := make([][]recording.Span, len(channels))
-		for k, c := range channels {
-			changes[k] = recording.Changes(src, c)
-		}
-		err := f.readPieces(channels[0], recording.Span{End: samples}, func(p piece) error {
-			values = slices.Grow(values[:0], len(channels)*p.samples.Len())[:len(channels)*p.samples.Len()]
-			var ranges []recording.Range
-			for k, c := range channels {
-				for len(changes[k]) > 0 && changes[k][0].End <= p.samples.Start {
-					changes[k] = changes[k][1:]
-				}
-				if len(changes[k]) > 0 && changes[k][0].Start < p.samples.End {
-					ranges = append(ranges, recording.Range{Channel: c, Start: p.samples.Start, Samples: values[k*p.samples.Len():][:p.samples.Len()]})
-				}
-			}
-			if err := errors.Join(ctx.Err(), src.Read(ranges...)); err != nil {
-				return err
-			}
-			for _, r := range ranges {
-				data := f.at(p, r.Channel, r.Start)
-				before = slices.Grow(before[:0], len(r.Samples))[:len(r.Samples)]
-				f.dtype.decode(before, data, p.stride)
-				for n, v := range r.Samples {
-					// What did not change keeps its very bits, as a NaN or a huge integer would not through float64.
-					if v < before[n] || v > before[n] {
-						f.dtype.put(data[n*p.stride:], v)
-					}
-				}
-			}
-			out.progress(pass*samples+p.samples.End, len(passes)*samples)
-			_, err := w.Write(p.data)
-			return err
-		})
-		if err != nil {
-			return err
-		}
-	}
-	return nil
+	return fmt.Sprintf("%s, and %d more", strings.Join(labels[:mostListed], ", "), len(labels)-mostListed)
 }
