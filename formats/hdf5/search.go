@@ -120,7 +120,8 @@ func (s *search) walk(group h5.Node, depth int) {
 			datasets = append(datasets, child)
 			continue
 		}
-		if isNew && child.IsGroup && depth < deepestGroup && !isAddition(child) {
+		canDescend := child.IsGroup && depth < deepestGroup
+		if isNew && canDescend && !isAddition(child) {
 			s.walk(child, depth+1)
 		}
 		child.Close()
