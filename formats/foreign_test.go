@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -16,6 +17,7 @@ import (
 	"github.com/eegmend/eegmend/recording"
 )
 
+// makeForeign returns a folder with one small signal in the layouts of other programs.
 func makeForeign(t *testing.T) string {
 	t.Helper()
 	dir := t.TempDir()
@@ -23,137 +25,246 @@ func makeForeign(t *testing.T) string {
 	return dir
 }
 
-// raised adds 2 to some stored values of channel 1, and an annotation.
-type raised struct{ recording.Source }
-
-var raisedSpan = recording.Span{Start: 590, End: 610}
-
-func (r raised) Base() recording.Source { return r.Source }
-
-func (r raised) Changed(channel int) []recording.Span {
-	return map[int][]recording.Span{1: {raisedSpan}}[channel]
+// foreignFile is how one of the files of makeForeign should be described. Lists are as fmt prints them.
+type foreignFile struct {
+	name                   string
+	hints                  recording.Hints
+	labels, unit, segments string
+	// annotations is empty if there are none.
+	annotations string
+	start       time.Time
 }
 
-func (r raised) Info() recording.Info {
-	info := r.Source.Info().Clone()
-	info.Annotations = append(info.Annotations, recording.Annotation{Onset: 5900 * time.Millisecond, Duration: time.Second / 4, Text: "corrected_pop µ", Channels: info.Labels()[1:]})
-	info.History = append(info.History, recording.Step{Version: "1", Command: "correct", Settings: "any"})
-	return info
-}
+func foreignFiles(t *testing.T, dir string) []foreignFile {
+	const (
+		labels  = "[Fp1 Fp2 Cz]"
+		whole   = "[{0s 10s}]"
+		withGap = "[{0s 6s} {36s 4s}]"
+		invalid = "[{1s 500ms BAD_invalid_times []}]"
+	)
+	nwbStart := time.Date(2021, 3, 4, 5, 6, 7, 0, time.UTC)
 
-func (r raised) Read(ranges ...recording.Range) error {
-	err := r.Source.Read(ranges...)
-	for _, part := range ranges {
-		for s, n := part.Span().Intersect(raisedSpan), 0; part.Channel == 1 && n < s.Len(); n++ {
-			part.Samples[s.Start-part.Start+n] += 2
+	files := []foreignFile{
+		{name: "stored.npz", labels: labels, segments: whole},
+		{name: "deflated.npz", labels: labels, segments: whole},
+		{name: "lzf.h5", labels: labels, segments: whole},
+		{name: "tall.h5", labels: labels, segments: whole},
+		{name: "each.h5", labels: "[ch2 ch10 ch11]", segments: whole},
+		{name: "mcs.h5", labels: labels, unit: "V", segments: withGap},
+		{name: "digital.nwb", labels: labels, unit: "V", segments: whole, annotations: invalid, start: nwbStart},
+		{name: "gap.nwb", labels: labels, unit: "V", segments: withGap, annotations: invalid, start: nwbStart},
+		{name: "variables.mat", labels: labels, segments: whole},
+		{name: "fieldtrip.mat", labels: labels, segments: withGap},
+		{name: "epochs.set", labels: labels, unit: "uV", segments: "[{0s 5s} {5s 5s}]"},
+		{
+			name: "eeglab.set", labels: labels, unit: "uV", segments: "[{0s 6s} {6s 4s}]",
+			annotations: "[{1s 0s 7 []} {5.995s 0s boundary []}]",
+		},
+	}
+
+	entries, err := os.ReadDir(dir)
+	testenv.Check(t, err)
+	for _, entry := range entries {
+		if name := entry.Name(); filepath.Ext(name) == ".npy" && !strings.HasPrefix(name, "bad_") {
+			hints := recording.Hints{Rate: 100}
+			files = append(files, foreignFile{name: name, hints: hints, labels: "[ch1 ch2 ch3]", segments: whole})
 		}
 	}
-	return err
+	return files
+}
+
+func (want foreignFile) check(t *testing.T, info recording.Info) {
+	t.Helper()
+	if got := fmt.Sprint(info.Labels()); got != want.labels {
+		t.Errorf("the labels are %s, want %s", got, want.labels)
+	}
+	if got := info.Channels[0].Unit; got != want.unit {
+		t.Errorf("the unit is %q, want %q", got, want.unit)
+	}
+	if got := fmt.Sprint(info.Segments); got != want.segments {
+		t.Errorf("the segments are %s, want %s", got, want.segments)
+	}
+	annotations := ""
+	if len(info.Annotations) > 0 {
+		annotations = fmt.Sprint(info.Annotations)
+	}
+	if annotations != want.annotations {
+		t.Errorf("the annotations are %q, want %q", annotations, want.annotations)
+	}
+	if !info.Start.Equal(want.start) {
+		t.Errorf("the start is %v, want %v", info.Start, want.start)
+	}
+}
+
+// wantForeignSignal checks every sample against the signal that make_foreign.py writes.
+func wantForeignSignal(t *testing.T, src recording.Source) {
+	t.Helper()
+	for c, values := range sourcetest.Physical(src) {
+		if len(values) != 1000 {
+			t.Fatalf("channel %d has %d samples, want 1000", c, len(values))
+		}
+		for n, got := range values {
+			if want := float64(100*c + n%50); got != want {
+				t.Fatalf("sample %d of channel %d is %g, want %g", n, c, got, want)
+			}
+		}
+	}
 }
 
 func TestOtherProgramsFilesAreReadAndCopiedWithChanges(t *testing.T) {
 	dir := makeForeign(t)
-	const whole, gap = "[{0s 10s}]", "[{0s 6s} {36s 4s}]"
-	described := map[string]string{
-		"stored.npz": "[Fp1 Fp2 Cz]  " + whole, "deflated.npz": "[Fp1 Fp2 Cz]  " + whole, "lzf.h5": "[Fp1 Fp2 Cz]  " + whole, "tall.h5": "[Fp1 Fp2 Cz]  " + whole,
-		"each.h5": "[ch2 ch10 ch11]  " + whole, "fieldtrip.mat": "[Fp1 Fp2 Cz]  " + gap, "epochs.set": "[Fp1 Fp2 Cz] uV [{0s 5s} {5s 5s}]",
-		"digital.nwb": "[Fp1 Fp2 Cz] V " + whole + " [{1s 500ms BAD_invalid_times []}] 2021-03-04 05:06:07", "gap.nwb": "[Fp1 Fp2 Cz] V " + gap,
-		"eeglab.set": "[Fp1 Fp2 Cz] uV [{0s 6s} {6s 4s}] [{1s 0s 7 []} {5.995s 0s boundary []}]",
-	}
-	for _, entry := range testenv.Must(os.ReadDir(dir)) {
-		name, hints := entry.Name(), recording.Hints{}
-		if strings.HasPrefix(name, "bad_") || strings.HasPrefix(name, "external") {
-			continue
-		}
-		if strings.HasSuffix(name, ".npy") {
-			hints.Rate, described[name] = 100, "[ch1 ch2 ch3]  "+whole
-		}
-		t.Run(name, func(t *testing.T) {
-			path := filepath.Join(dir, name)
-			f := open(t, path, hints)
-			sourcetest.Conform(t, f)
-			info := f.Info()
-			if got := fmt.Sprintf("%v %s %v %v %v", info.Labels(), info.Channels[0].Unit, info.Segments, info.Annotations, info.Start); !strings.HasPrefix(got, described[name]) {
-				t.Errorf("got  %s\nwant %s", got, described[name])
+	for _, file := range foreignFiles(t, dir) {
+		t.Run(file.name, func(t *testing.T) {
+			path := filepath.Join(dir, file.name)
+			original := open(t, path, file.hints)
+			sourcetest.Conform(t, original)
+			file.check(t, original.Info())
+			wantForeignSignal(t, original)
+
+			copyPath := saveCopy(t, file.name, raised{original})
+			once := open(t, copyPath, recording.Hints{})
+			wantSame(t, once, raised{original})
+			if format, _ := ByName(file.name); format == HDF5 {
+				wantOnlyOurDifferences(t, path, copyPath)
 			}
-			for c, values := range sourcetest.Physical(f) {
-				if len(values) != 1000 || values[0] != float64(100*c) || values[999] != float64(100*c+49) || values[601] != float64(100*c+1) {
-					t.Errorf("channel %d starts %v", c, values[:3])
-				}
+			if filepath.Ext(file.name) == ".npy" {
+				wantSameSize(t, path, copyPath)
 			}
-			copied := save(t, name, raised{f}, Options{KeepLayout: true})
-			back := open(t, copied, recording.Hints{})
-			wantSame(t, back, raised{f})
-			if format, _ := ByName(name); format == HDF5 {
-				wantOnlyOurDifferences(t, path, copied)
-			} else if sizes := []int64{testenv.Must(os.Stat(path)).Size(), testenv.Must(os.Stat(copied)).Size()}; filepath.Ext(name) == ".npy" && sizes[0] != sizes[1] {
-				t.Errorf("the sizes are %v", sizes)
-			}
+
 			// A second correction adds to the first.
-			wantSame(t, open(t, save(t, name, raised{back}, Options{KeepLayout: true}), recording.Hints{}), raised{back})
+			twice := open(t, saveCopy(t, file.name, raised{once}), recording.Hints{})
+			wantSame(t, twice, raised{once})
 		})
 	}
 }
 
-var differences = regexp.MustCompile(`(?m)^(\d+) differences found`)
+func wantSameSize(t *testing.T, before, after string) {
+	t.Helper()
+	got := len(readFile(t, after))
+	if want := len(readFile(t, before)); got != want {
+		t.Errorf("the copy has %d bytes, want %d", got, want)
+	}
+}
+
+var differencesFound = regexp.MustCompile(`(?m)^(\d+) differences found`)
 
 // wantOnlyOurDifferences asks h5diff what changed, apart from the group that we add.
 func wantOnlyOurDifferences(t *testing.T, before, after string) {
 	t.Helper()
-	out, _ := exec.Command(testenv.Tool(t, "h5diff"), "--exclude-path", "/eegmend", "--exclude-path", "/intervals/eegmend_events", "-c", before, after).CombinedOutput()
-	count := 0
-	for _, match := range differences.FindAllStringSubmatch(string(out), -1) {
-		var n int
-		testenv.Must(fmt.Sscan(match[1], &n))
-		count += n
+	h5diff := exec.Command(testenv.Tool(t, "h5diff"),
+		"--exclude-path", "/eegmend", "--exclude-path", "/intervals/eegmend_events", "-c", before, after)
+	output, _ := h5diff.CombinedOutput() // it fails if there are differences
+	report := string(output)
+
+	if strings.Contains(report, "Not comparable") {
+		t.Errorf("h5diff cannot compare the files:\n%s", report)
 	}
-	// h5diff cannot unpack LZF, and counts a dataset again for each reference to it.
-	if strings.Contains(string(out), "Not comparable") || (count == 0 || count%raisedSpan.Len() != 0 || count > 3*raisedSpan.Len()) && !strings.Contains(before, "lzf") {
-		t.Errorf("h5diff finds %d differences:\n%s", count, out)
+	if strings.Contains(before, "lzf") {
+		return // which h5diff cannot unpack
+	}
+
+	count := 0
+	for _, match := range differencesFound.FindAllStringSubmatch(report, -1) {
+		count += testenv.Must(strconv.Atoi(match[1]))
+	}
+	// h5diff counts a dataset again for each reference to it.
+	changed := raisedSpan.Len()
+	if want := []int{changed, 2 * changed, 3 * changed}; !slices.Contains(want, count) {
+		t.Errorf("h5diff finds %d differences, want one of %v:\n%s", count, want, report)
 	}
 }
 
 func TestOtherProgramsReadOurCopies(t *testing.T) {
-	dir := makeForeign(t)
-	var paths []string
-	for _, name := range []string{"deflated.npz", "lef2.npy", "lzf.h5", "gap.nwb", "fieldtrip.mat"} {
-		paths = append(paths, save(t, name, raised{open(t, filepath.Join(dir, name), recording.Hints{Rate: 100})}, Options{KeepLayout: true}))
-	}
 	const script = `
 import sys, h5py, numpy as np
-z, half, lzf, nwb, mat = np.load(sys.argv[1]), np.load(sys.argv[2]), *map(h5py.File, sys.argv[3:])
-print(z["x"].dtype, z["x"][599:601, 1], z["note"], half.dtype, half[1, 609:611], lzf["session/eeg"].compression, lzf["session/eeg"][1, 589:591])
-table = nwb["intervals/eegmend_events"]
+npz_path, half_path, lzf_path, nwb_path, *mat_paths = sys.argv[1:]
+
+npz = np.load(npz_path)
+print(npz["x"].dtype, npz["x"][599:601, 1], npz["note"])
+half = np.load(half_path)
+print(half.dtype, half[1, 609:611])
+eeg = h5py.File(lzf_path)["session/eeg"]
+print(eeg.compression, eeg[1, 589:591])
+table = h5py.File(nwb_path)["intervals/eegmend_events"]
 print(table.attrs["neurodata_type"], table["id"].attrs["namespace"], table["start_time"][:], table["text"].asstr()[0])
-print(open(sys.argv[5], "rb").read(10), mat["eegmend"].attrs["MATLAB_class"], "".join(map(chr, mat["eegmend/text"][:, 0])))`
-	want := "int16 [151 102] kept float16 [111. 110.] lzf [139. 142.]\nTimeIntervals hdmf-common [12.9] corrected_pop µ\nb'MATLAB 7.3' b'struct' corrected_pop µ\n"
-	if got := testenv.Run(t, testenv.Python(t, "h5py"), slices.Concat([]string{"-X", "utf8", "-c", script}, paths)...); got != want {
-		t.Errorf("got\n%swant\n%s", got, want)
+for path in mat_paths:
+    struct = h5py.File(path)["eegmend"]
+    print(open(path, "rb").read(10), struct.attrs["MATLAB_class"], "".join(map(chr, struct["text"][:, 0])))`
+	const want = `int16 [151 102] kept
+float16 [111. 110.]
+lzf [139. 142.]
+TimeIntervals hdmf-common [12.9] corrected_pop µ
+b'MATLAB 7.3' b'struct' corrected_pop µ
+b'MATLAB 7.3' b'struct' corrected_pop µ
+`
+	dir := makeForeign(t)
+	args := []string{"-X", "utf8", "-c", script}
+	for _, name := range []string{"deflated.npz", "lef2.npy", "lzf.h5", "gap.nwb", "fieldtrip.mat", "variables.mat"} {
+		original := open(t, filepath.Join(dir, name), recording.Hints{Rate: 100})
+		args = append(args, saveCopy(t, name, raised{original}))
+	}
+	if got := testenv.Run(t, testenv.Python(t, "h5py"), args...); got != want {
+		t.Errorf("Python printed\n%swant\n%s", got, want)
 	}
 }
 
 func TestWhatHoldsNoUsableSignalIsExplained(t *testing.T) {
 	dir := makeForeign(t)
-	needs(t, "a.h5")
-	testenv.Check(t, os.WriteFile(filepath.Join(dir, "bad_cut.h5"), testenv.Must(os.ReadFile(filepath.Join(dir, "each.h5")))[:3000], 0o600))
-	for name, want := range map[string]string{
-		"bad_pickled.npy": "pickled", "bad_complex.npy": "complex", "bad_structured.npy": "not a plain number", "bad_epochs.npy": "3 dimensions",
-		"bad_square.npy": "Hints.Layout", "lef8.npy": "Hints.Rate", "bad_two.npz": "first [3 1000], second [3 1000]", "bad_several.h5": "/a [3 1000]\n  /b/c",
-		"bad_link.h5": "no signal", "bad_fdt.set": "samples.fdt", "bad_cut.h5": "cut short", "external.raw": "not an EDF",
-	} {
-		_, err := Open(filepath.Join(dir, name), recording.Hints{})
-		testenv.WantError(t, err, name, want)
+	skipUnlessSupported(t, "a.h5")
+	writeFile(t, filepath.Join(dir, "bad_cut.h5"), readFile(t, filepath.Join(dir, "each.h5"))[:3000])
+
+	tests := []struct {
+		file  string
+		hints recording.Hints
+		want  []string
+	}{
+		{file: "bad_pickled.npy", want: []string{"pickled"}},
+		{file: "bad_complex.npy", want: []string{"complex"}},
+		{file: "bad_structured.npy", want: []string{"not a plain number"}},
+		{file: "bad_epochs.npy", want: []string{"3 dimensions"}},
+		{file: "bad_square.npy", want: []string{"Hints.Layout"}},
+		{file: "lef8.npy", want: []string{"Hints.Rate"}},
+		{file: "bad_two.npz", want: []string{"first [3 1000], second [3 1000]"}},
+		{file: "bad_several.h5", want: []string{"/a [3 1000]\n  /b/c"}},
+		{file: "bad_link.h5", want: []string{"no signal"}},
+		{file: "bad_link.h5", hints: recording.Hints{Dataset: "eeg"}, want: []string{"link to another file"}},
+		{file: "bad_fdt.set", want: []string{"samples.fdt"}},
+		{file: "bad_cut.h5", want: []string{"cut short"}},
+		{file: "external.raw", want: []string{"not an EDF"}},
+		{file: "tall.h5", hints: recording.Hints{Rate: 250}, want: []string{"100 Hz", "250 Hz"}},
 	}
-	_, err := Open(filepath.Join(dir, "bad_link.h5"), recording.Hints{Dataset: "eeg"})
-	testenv.WantError(t, err, "link to another file")
-	_, err = Open(filepath.Join(dir, "tall.h5"), recording.Hints{Rate: 250})
-	testenv.WantError(t, err, "100 Hz", "250 Hz")
-	if f := open(t, filepath.Join(dir, "bad_several.h5"), recording.Hints{Dataset: "b/c", Rate: 5}); len(f.Info().Channels) != 3 {
-		t.Error(f.Info())
+	for _, test := range tests {
+		t.Run(test.file, func(t *testing.T) {
+			_, err := Open(filepath.Join(dir, test.file), test.hints)
+			testenv.WantError(t, err, test.file)
+			testenv.WantError(t, err, test.want...)
+		})
 	}
-	out := t.TempDir()
-	_, err = Write(t.Context(), filepath.Join(out, "a.h5"), raised{open(t, filepath.Join(dir, "external.h5"), recording.Hints{})}, Options{KeepLayout: true})
-	if testenv.WantError(t, err, "another file"); len(testenv.Must(os.ReadDir(out))) > 0 {
-		t.Error("a failed write left a file")
+}
+
+func TestOneOfSeveralSignalsCanBeChosen(t *testing.T) {
+	f := open(t, filepath.Join(makeForeign(t), "bad_several.h5"), recording.Hints{Dataset: "b/c", Rate: 5})
+	if got := len(f.Info().Channels); got != 3 {
+		t.Errorf("there are %d channels, want 3", got)
+	}
+}
+
+func TestACopyThatWouldDoHarmIsRefused(t *testing.T) {
+	dir := makeForeign(t)
+	tests := []struct{ file, want string }{
+		{file: "external.h5", want: "another file"},
+		{file: "lossy.h5", want: "may change other samples"},
+	}
+	for _, test := range tests {
+		t.Run(test.file, func(t *testing.T) {
+			original := open(t, filepath.Join(dir, test.file), recording.Hints{})
+			out := t.TempDir()
+
+			_, err := WriteCopy(t.Context(), filepath.Join(out, "a.h5"), raised{original}, Options{})
+			testenv.WantError(t, err, test.want)
+			if left := testenv.Must(os.ReadDir(out)); len(left) > 0 {
+				t.Errorf("the failed write left %v, want nothing", left)
+			}
+		})
 	}
 }

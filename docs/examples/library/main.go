@@ -3,6 +3,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"log"
 	"os"
 
@@ -12,19 +13,35 @@ import (
 )
 
 func main() {
-	in, err := formats.Open(os.Args[1], recording.Hints{})
-	check(err)
-	result, err := correct.Run(context.Background(), in, correct.Options{})
-	check(err)
-	warnings, err := formats.Write(context.Background(), os.Args[2], result.Corrected(), formats.Options{KeepLayout: true})
-	check(err)
-	log.Println(len(result.Events), "events; warnings:", in.Info().Warnings, result.Warnings, warnings)
-	check(result.Close())
-	check(in.Close())
-}
-
-func check(err error) {
-	if err != nil {
+	if err := run(); err != nil {
 		log.Fatal(err)
 	}
+}
+
+func run() (err error) {
+	if len(os.Args) != 3 {
+		return errors.New("usage: library IN OUT")
+	}
+	inPath, outPath := os.Args[1], os.Args[2]
+	ctx := context.Background()
+
+	in, err := formats.Open(inPath, recording.Hints{})
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, in.Close()) }()
+
+	result, err := correct.Run(ctx, in, correct.Options{})
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, result.Close()) }()
+
+	// The copy keeps the input's format and layout, unless outPath has the extension of another format.
+	warnings, err := formats.WriteCopy(ctx, outPath, result.Corrected(), formats.Options{})
+	if err != nil {
+		return err
+	}
+	log.Println(len(result.Events), "events; warnings:", in.Info().Warnings, result.Warnings, warnings)
+	return nil
 }
