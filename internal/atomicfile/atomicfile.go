@@ -12,23 +12,29 @@ import (
 )
 
 // Set is a group of files that appear together, in the order of their creation.
+// The zero Set is ready for use. Call Commit to keep its files, or Discard to drop them.
 type Set struct {
 	// Replace allows existing files to be replaced.
 	Replace bool
-	pending []pending
+	pending []pendingFile
 }
 
-type pending struct {
+// pendingFile is a file under its temporary name.
+type pendingFile struct {
+	// path is the name that it will get.
 	path string
 	file *os.File
 }
 
 // Check returns the error that creating a file at path would meet, as far as that can be told beforehand.
 func Check(path string, replace bool) error {
-	if folder, err := os.Stat(filepath.Dir(path)); err != nil || !folder.IsDir() {
-		return fmt.Errorf("%s: the folder %s does not exist; create it first", path, filepath.Dir(path))
+	folder := filepath.Dir(path)
+	if stat, err := os.Stat(folder); err != nil || !stat.IsDir() {
+		return fmt.Errorf("%s: the folder %s does not exist; create it first", path, folder)
 	}
-	switch existing, err := os.Stat(path); {
+
+	existing, err := os.Stat(path)
+	switch {
 	case errors.Is(err, fs.ErrNotExist):
 		return nil
 	case err != nil:
@@ -41,7 +47,8 @@ func Check(path string, replace bool) error {
 	return nil
 }
 
-// temporaryName depends on the path alone, so that the next attempt clears what a killed one left.
+// temporaryName returns the hidden file beside path that is written first.
+// It is the same on every attempt, so that the next one clears what a killed one left.
 func temporaryName(path string) string {
 	sum := sha256.Sum256([]byte(filepath.Base(path)))
 	return filepath.Join(filepath.Dir(path), fmt.Sprintf(".eegmend-%x.tmp", sum[:8]))
@@ -52,6 +59,7 @@ func (s *Set) Create(path string) (*os.File, error) {
 	if err := Check(path, s.Replace); err != nil {
 		return nil, err
 	}
+
 	name := temporaryName(path)
 	if err := os.Remove(name); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, Describe(path, err)
@@ -60,7 +68,7 @@ func (s *Set) Create(path string) (*os.File, error) {
 	if err != nil {
 		return nil, Describe(path, err)
 	}
-	s.pending = append(s.pending, pending{path, file})
+	s.pending = append(s.pending, pendingFile{path: path, file: file})
 	return file, nil
 }
 
@@ -83,7 +91,8 @@ func Replace(path string, write func(io.Writer) error) error {
 	return s.Commit()
 }
 
-// Describe returns an error in writing path, without the temporary name. It keeps nil.
+// Describe rewords an error in writing path, so that it names path and not the temporary file.
+// It returns nil for nil.
 func Describe(path string, err error) error {
 	if err == nil {
 		return nil
@@ -97,22 +106,39 @@ func Describe(path string, err error) error {
 // Commit gives every file its name. If one could not be finished, none gets it.
 func (s *Set) Commit() error {
 	defer s.Discard()
+	if err := s.finish(); err != nil {
+		return err
+	}
+
+	for len(s.pending) > 0 {
+		next := s.pending[0]
+		if os.Rename(next.file.Name(), next.path) != nil {
+			return fmt.Errorf("cannot write %s: the finished file could not be given that name; "+
+				"is it open in another program?", next.path)
+		}
+		s.pending = s.pending[1:]
+	}
+	return nil
+}
+
+// finish closes the files, and checks that each can still be given its name.
+func (s *Set) finish() error {
 	for _, p := range s.pending {
-		own, err := p.file.Stat()
-		if err := errors.Join(err, p.file.Close()); err != nil {
+		written, statErr := p.file.Stat()
+		closeErr := p.file.Close()
+		if err := errors.Join(statErr, closeErr); err != nil {
 			return Describe(p.path, err)
 		}
-		if named, err := os.Stat(p.file.Name()); err != nil || !os.SameFile(own, named) {
-			s.pending = nil // the temporary names are the other writer's now
+
+		// A second writer of the same path puts its own file under the temporary name.
+		present, err := os.Stat(p.file.Name())
+		if err != nil || !os.SameFile(written, present) {
+			s.pending = nil // so that Discard does not remove the other writer's files
 			return fmt.Errorf("cannot write %s: another process is writing it too", p.path)
 		}
+
 		if err := Check(p.path, s.Replace); err != nil {
 			return err
-		}
-	}
-	for ; len(s.pending) > 0; s.pending = s.pending[1:] {
-		if p := s.pending[0]; os.Rename(p.file.Name(), p.path) != nil {
-			return fmt.Errorf("cannot write %s: the finished file could not be given that name; is it open in another program?", p.path)
 		}
 	}
 	return nil

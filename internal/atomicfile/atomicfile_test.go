@@ -11,6 +11,7 @@ import (
 	"github.com/eegmend/eegmend/internal/testsupport/testenv"
 )
 
+// text returns a function that writes content.
 func text(content string) func(io.Writer) error {
 	return func(w io.Writer) error {
 		_, err := io.WriteString(w, content)
@@ -18,10 +19,14 @@ func text(content string) func(io.Writer) error {
 	}
 }
 
+// wantOnly checks that path holds content, and that no temporary file is left beside it.
 func wantOnly(t *testing.T, path, content string) {
 	t.Helper()
-	if got, files := testenv.Must(os.ReadFile(path)), testenv.Must(os.ReadDir(filepath.Dir(path))); string(got) != content || len(files) != 1 {
-		t.Errorf("it holds %q, in a folder with %v", got, files)
+	if got := testenv.Must(os.ReadFile(path)); string(got) != content {
+		t.Errorf("the file holds %q, want %q", got, content)
+	}
+	if files := testenv.Must(os.ReadDir(filepath.Dir(path))); len(files) != 1 {
+		t.Errorf("the folder holds %v, want one file", files)
 	}
 }
 
@@ -29,12 +34,14 @@ func TestAnEarlierResultSurvivesUntilCommit(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "out")
 	testenv.Check(t, os.WriteFile(path, []byte("old"), 0o600))
 	if err := new(Set).Write(path, text("new")); !errors.Is(err, fs.ErrExist) {
-		t.Errorf("replacing unasked gave %v", err)
+		t.Errorf("replacing unasked gave %v, want %v", err, fs.ErrExist)
 	}
+
 	set := Set{Replace: true}
 	testenv.Check(t, set.Write(path, text("abandoned")))
 	set.Discard()
 	wantOnly(t, path, "old")
+
 	testenv.Check(t, set.Write(path, text("new")))
 	testenv.Check(t, set.Commit())
 	wantOnly(t, path, "new")
@@ -48,6 +55,20 @@ func TestTheNextWriterClearsWhatAKilledOneLeft(t *testing.T) {
 	testenv.WantError(t, first.Commit(), "another process")
 	testenv.Check(t, second.Commit())
 	wantOnly(t, path, "second")
+}
+
+func TestNoFileAppearsIfOneCannot(t *testing.T) {
+	folder := t.TempDir()
+	contested := filepath.Join(folder, "second")
+	var set Set
+	testenv.Check(t, set.Write(filepath.Join(folder, "first"), text("ours")))
+	testenv.Check(t, set.Write(contested, text("ours")))
+	testenv.Check(t, os.WriteFile(contested, []byte("theirs"), 0o600))
+
+	if err := set.Commit(); !errors.Is(err, fs.ErrExist) {
+		t.Errorf("committing gave %v, want %v", err, fs.ErrExist)
+	}
+	wantOnly(t, contested, "theirs")
 }
 
 func TestOnlyFilesInExistingFoldersAreWritten(t *testing.T) {

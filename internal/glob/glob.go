@@ -9,6 +9,8 @@ import (
 // Compile returns an expression that matches a whole text, in any letter case.
 // In the pattern, * stands for any text and ? for one character.
 func Compile(pattern string) (*regexp.Regexp, error) {
+	const flags = "(?is)" // ignore case, and let a dot match a newline
+	literal := regexp.QuoteMeta(pattern)
 	wildcards := strings.NewReplacer(`\*`, ".*", `\?`, ".")
-	return regexp.Compile("(?is)^" + wildcards.Replace(regexp.QuoteMeta(pattern)) + "$")
+	return regexp.Compile(flags + "^" + wildcards.Replace(literal) + "$")
 }

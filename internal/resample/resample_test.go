@@ -11,6 +11,7 @@ import (
 	"github.com/eegmend/eegmend/recording"
 )
 
+// tones returns four seconds of a sum of sines.
 func tones(rate float64, hertz ...float64) []float64 {
 	x := make([]float64, int(4*rate))
 	for n := range x {
@@ -22,24 +23,59 @@ func tones(rate float64, hertz ...float64) []float64 {
 }
 
 func TestTheBandIsKeptAndWhatWouldAliasIsRemoved(t *testing.T) {
-	for from, input := range map[float64][]float64{1000: tones(1000, 7, 39, 50.5, 130), 256: tones(256, 7, 39, 60), 100: tones(100, 7, 39), 98.5: tones(98.5, 7, 39)} {
-		out := testenv.Must(To(sourcetest.Microvolts(from, []string{"Cz"}, input), 100))
-		sourcetest.Conform(t, out)
-		if d := sourcetest.Distance(sourcetest.Physical(out)[0][50:350], tones(100, 7, 39)[50:350]); d > 1e-3 {
-			t.Errorf("from %g Hz: off by %g", from, d)
-		}
+	const newRate, tolerance = 100, 1e-3
+	const start, end = 50, 350 // clear of the edges, where the filter lacks samples
+	want := tones(newRate, 7, 39)[start:end]
+
+	for _, c := range []struct {
+		name  string
+		rate  float64
+		hertz []float64
+	}{
+		{"down by a whole factor", 1000, []float64{7, 39, 50.5, 130}},
+		{"down by a fraction", 256, []float64{7, 39, 60}},
+		{"unchanged", 100, []float64{7, 39}},
+		{"up", 98.5, []float64{7, 39}},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			in := sourcetest.Microvolts(c.rate, []string{"Cz"}, tones(c.rate, c.hertz...))
+			out := testenv.Must(To(in, newRate))
+			sourcetest.Conform(t, out)
+
+			got := sourcetest.Physical(out)[0][start:end]
+			if distance := sourcetest.Distance(got, want); distance > tolerance {
+				t.Errorf("the tones are off by %g, want at most %g", distance, tolerance)
+			}
+		})
 	}
 }
 
 func TestGapsNaNAndTriggersDoNotSmear(t *testing.T) {
-	step := slices.Concat(slices.Repeat([]float64{5}, 8), slices.Repeat([]float64{900}, 8))
-	holed := slices.Clone(step)
-	holed[2], holed[3] = math.NaN(), math.NaN()
-	info := recording.Info{Channels: []recording.Channel{{Rate: 8}, {Rate: 8, Type: recording.Trigger}},
-		Segments: []recording.Segment{{Duration: time.Second}, {Onset: 9 * time.Second, Duration: time.Second}}}
-	codes := slices.Repeat([]float64{0, 0, 7, 7}, 4)
-	got := sourcetest.Physical(testenv.Must(To(testenv.Must(recording.FromSamples(info, [][]float64{holed, codes})), 4)))
-	if sourcetest.Distance(got[0], []float64{5, math.NaN(), 5, 5, 900, 900, 900, 900}) > 1e-9 || !slices.Equal(got[1], slices.Repeat([]float64{0, 7}, 4)) {
-		t.Error(got)
+	nan := math.NaN()
+	info := recording.Info{
+		Channels: []recording.Channel{{Rate: 8}, {Rate: 8, Type: recording.Trigger}},
+		Segments: []recording.Segment{{Duration: time.Second}, {Onset: 9 * time.Second, Duration: time.Second}},
 	}
+	signal := []float64{
+		5, 5, nan, nan, 5, 5, 5, 5,
+		900, 900, 900, 900, 900, 900, 900, 900,
+	}
+	codes := slices.Repeat([]float64{0, 0, 7, 7}, 4)
+	in := testenv.Must(recording.FromSamples(info, [][]float64{signal, codes}))
+
+	got := sourcetest.Physical(testenv.Must(To(in, 4)))
+	if want := []float64{5, nan, 5, 5, 900, 900, 900, 900}; sourcetest.Distance(got[0], want) > 1e-9 {
+		t.Errorf("the signal is %v, want %v", got[0], want)
+	}
+	if want := slices.Repeat([]float64{0, 7}, 4); !slices.Equal(got[1], want) {
+		t.Errorf("the codes are %v, want %v", got[1], want)
+	}
+}
+
+func TestRatesThatAreOutOfReachAreRefused(t *testing.T) {
+	in := sourcetest.Microvolts(100, []string{"Cz"}, tones(100, 7))
+	_, err := To(in, 0.1)
+	testenv.WantError(t, err, "segment 1 lasts 4 s", "less than a sample")
+	_, err = To(in, 2e6)
+	testenv.WantError(t, err, "Cz", "at most 10000")
 }

@@ -6,12 +6,15 @@ import (
 	"github.com/eegmend/eegmend/recording"
 )
 
+// tiled is a source that repeats a short recording.
 type tiled struct {
+	// tile holds the stored values of each channel of the short recording.
 	tile [][]float64
 	info recording.Info
 }
 
 // Tile repeats a short recording of one rate, in time and over channels, until it has the given size.
+// The added channels are labelled by their number, as in E20.
 func Tile(src recording.Source, seconds, channels int) (recording.Source, error) {
 	short := src.Info()
 	t := &tiled{info: recording.Info{Format: short.Format, Start: short.Start}}
@@ -21,14 +24,17 @@ func Tile(src recording.Source, seconds, channels int) (recording.Source, error)
 			return nil, err
 		}
 	}
+
 	for c := range channels {
 		channel := short.Channels[c%len(t.tile)]
-		if channel.Samples = int(float64(seconds) * channel.Rate); c >= len(t.tile) {
+		channel.Samples = int(float64(seconds) * channel.Rate)
+		if c >= len(t.tile) {
 			channel.Label = fmt.Sprint("E", c+1)
 		}
 		t.info.Channels = append(t.info.Channels, channel)
 	}
-	t.info.Segments = recording.Continuous(t.info.Channels[0].Samples, t.info.Channels[0].Rate)
+	first := t.info.Channels[0]
+	t.info.Segments = recording.Continuous(first.Samples, first.Rate)
 	return t, nil
 }
 
@@ -38,7 +44,8 @@ func (t *tiled) Read(ranges ...recording.Range) error {
 	for _, r := range ranges {
 		tile := t.tile[r.Channel%len(t.tile)]
 		for done := 0; done < len(r.Samples); {
-			done += copy(r.Samples[done:], tile[(r.Start+done)%len(tile):])
+			inTile := (r.Start + done) % len(tile)
+			done += copy(r.Samples[done:], tile[inTile:])
 		}
 	}
 	return t.info.CheckRanges(ranges)
