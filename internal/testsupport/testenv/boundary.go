@@ -11,7 +11,7 @@ type Boundary struct {
 
 // Threshold returns the boundary of a decision that must be true for yes, and false for no.
 func Threshold(name string, yes, no float64, decide func(value float64) bool) Boundary {
-	return Boundary{name, yes, no, decide}
+	return Boundary{name: name, yes: yes, no: no, decide: decide}
 }
 
 // CheckBoundaries tries each threshold from both sides.
