@@ -8,15 +8,18 @@ trap 'rm -rf "$work"' EXIT
 cd "$work"
 export GOFLAGS="${GOFLAGS:-} -trimpath" # which lets the three builds share their cache
 
+# From a release archive.
 DIST=$work "$root/tools/release.sh" "$(go env GOOS)/$(go env GOARCH)"
 tar -xzf eegmend-*.tar.gz
 eegmend-*/eegmend demo released --quiet
 
+# From a clone, which must give the same output.
 git clone --quiet "file://$root" clone
 (cd clone && GOBIN=$work/bin go install ./cmd/eegmend)
 bin/eegmend demo cloned --quiet
 cmp released/demo_corrected.edf cloned/demo_corrected.edf
 
+# From another module, whose program must find the ten blinks of the demo.
 mkdir program
 cd program
 cp ../clone/docs/examples/library/main.go ../clone/go.sum .

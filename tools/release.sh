@@ -7,13 +7,17 @@ version=$(sed -n 's/^const Number = "\(.*\)"/\1/p' internal/version/version.go)
 dist=${DIST:-$PWD/dist}
 
 for target; do
-	name=eegmend-$version-${target%/*}-${target#*/}
+	os=${target%/*}
+	arch=${target#*/}
+	name=eegmend-$version-$os-$arch
 	rm -rf "${dist:?}/$name" "$dist/$name".*
 	mkdir -p "$dist/$name"
-	CGO_ENABLED=0 GOOS=${target%/*} GOARCH=${target#*/} go build -trimpath -ldflags='-s -w' -o "$dist/$name/" ./cmd/eegmend
+
+	CGO_ENABLED=0 GOOS=$os GOARCH=$arch go build -trimpath -ldflags='-s -w' -o "$dist/$name/" ./cmd/eegmend
 	cp -R README.md docs "$dist/$name"
-	case $target in
-	windows/*) (cd "$dist" && python3 -m zipfile -c "$name.zip" "$name") ;;
+
+	case $os in
+	windows) (cd "$dist" && python3 -m zipfile -c "$name.zip" "$name") ;;
 	*) tar -C "$dist" -czf "$dist/$name.tar.gz" "$name" ;;
 	esac
 	rm -r "${dist:?}/$name"

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"time"
 
@@ -21,71 +20,120 @@ import (
 	"github.com/eegmend/eegmend/recording"
 )
 
+// runChild does one of the jobs that need much memory: "solve", or "tile PATH SIZE". They run in a process of their
+// own because a child inherits the peak memory of its parent, which would spoil the later measurements.
 func runChild(args []string) error {
-	if args[0] == "solve" {
-		return solveCases()
-	}
-	var path string
-	var seconds, channels, rate int
-	if _, err := fmt.Sscanf(strings.Join(args, " "), "tile %s %d %d %d", &path, &seconds, &channels, &rate); err != nil {
+	switch {
+	case args[0] == "solve":
+		return timeSolverCases()
+	case args[0] == "tile" && len(args) == 3:
+		var s size
+		if _, err := fmt.Sscan(args[2], &s.seconds, &s.channels, &s.rate); err != nil {
+			return err
+		}
+		return writeTiled(args[1], s)
+	default:
 		return fmt.Errorf("unexpected arguments %q", args)
 	}
-	src, err := synth.Demo().Source()
-	if *data != "" {
-		src, err = edf.Open(filepath.Join(*data, "quality", "1-256hz.blinks.edf")) // closed when the process ends
+}
+
+// writeTiled repeats a minute of EEG with blinks until it has the given size.
+func writeTiled(path string, s size) error {
+	minute, err := openMinute()
+	if err != nil {
+		return err
 	}
-	if err == nil {
-		src, err = resample.To(src, float64(rate))
+	resampled, err := resample.To(minute, float64(s.rate))
+	if err != nil {
+		return err
 	}
-	if err == nil {
-		src, err = synth.Tile(src, seconds, channels)
+	tiled, err := synth.Tile(resampled, s.seconds, s.channels)
+	if err != nil {
+		return err
 	}
-	if err == nil {
-		_, err = formats.Write(context.Background(), path, montage.WithTypes(src), formats.Options{Replace: true})
-	}
+	_, err = formats.Write(context.Background(), path, montage.WithTypes(tiled), formats.Options{Replace: true})
 	return err
 }
 
-// solveCases prints each case's name and its median time in nanoseconds a sample.
-func solveCases() error {
+// openMinute returns a public recording, or else the demo. A file stays open until the process ends.
+func openMinute() (recording.Source, error) {
+	if *data == "" {
+		return synth.Demo().Source()
+	}
+	return edf.Open(filepath.Join(*data, "quality", "1-256hz.blinks.edf"))
+}
+
+// solverCase is a row of solver/cases.tsv among the public recordings.
+type solverCase struct {
+	name   string
+	model  etea.Model
+	lambda float64
+}
+
+func parseSolverCase(row string) (solverCase, error) {
+	var c solverCase
+	var rate, cutoffHertz, sigma float64
+	_, err := fmt.Sscan(row, &c.name, &rate, &c.model.Order, &c.model.R, &c.model.FilterOrder,
+		&cutoffHertz, &sigma, &c.lambda)
+	c.model.Cutoff = cutoffHertz / rate
+	return c, err
+}
+
+// timeSolverCases prints each case's name and its median time in nanoseconds a sample.
+func timeSolverCases() error {
 	table, err := os.ReadFile(filepath.Join(*data, "solver", "cases.tsv"))
 	if err != nil {
 		return err
 	}
-	for _, row := range strings.Split(strings.TrimSpace(string(table)), "\n")[1:] {
-		var name string
-		var m etea.Model
-		var rate, sigma, lambda float64
-		if _, err := fmt.Sscan(row, &name, &rate, &m.Order, &m.R, &m.FilterOrder, &m.Cutoff, &sigma, &lambda); err != nil {
+	_, rows, _ := strings.Cut(strings.TrimSpace(string(table)), "\n")
+	for row := range strings.Lines(rows) {
+		c, err := parseSolverCase(row)
+		if err != nil {
 			return err
 		}
-		m.Cutoff /= rate
-		y, err := tenMinutes(filepath.Join(*data, "solver", name+".edf"))
-		solver, modelErr := etea.NewSolver(m)
-		times := make([]float64, 5)
-		for k := 0; k < len(times) && errors.Join(err, modelErr) == nil; k++ {
-			start := time.Now()
-			_, err = solver.Solve(context.Background(), y, etea.Settings{Lambda: lambda})
-			times[k] = float64(time.Since(start)) / float64(len(y))
-		}
-		if err := errors.Join(err, modelErr); err != nil {
+		nanoseconds, err := c.nanosecondsPerSample()
+		if err != nil {
 			return err
 		}
-		slices.Sort(times)
-		fmt.Printf("%s %.1f\n", name, times[len(times)/2])
+		fmt.Printf("%s %.1f\n", c.name, nanoseconds)
 	}
 	return nil
 }
 
-func tenMinutes(path string) ([]float64, error) {
-	f, err := edf.Open(path)
+func (c solverCase) nanosecondsPerSample() (float64, error) {
+	signal, err := readTenMinutes(filepath.Join(*data, "solver", c.name+".edf"))
+	if err != nil {
+		return 0, err
+	}
+	solver, err := etea.NewSolver(c.model)
+	if err != nil {
+		return 0, err
+	}
+
+	const runs = 5
+	times := make([]float64, runs)
+	for k := range times {
+		start := time.Now()
+		if _, err := solver.Solve(context.Background(), signal, etea.Settings{Lambda: c.lambda}); err != nil {
+			return 0, err
+		}
+		times[k] = float64(time.Since(start)) / float64(len(signal))
+	}
+	return median(times), nil
+}
+
+// readTenMinutes returns the first channel of a file, repeated to that length.
+func readTenMinutes(path string) ([]float64, error) {
+	const seconds, channels = 600, 1
+	file, err := edf.Open(path)
 	if err != nil {
 		return nil, err
 	}
-	tiled, err := synth.Tile(f, 600, 1)
-	if err := errors.Join(err, f.Close()); err != nil {
+	tiled, tileErr := synth.Tile(file, seconds, channels)
+	closeErr := file.Close()
+	if err := errors.Join(tileErr, closeErr); err != nil {
 		return nil, err
 	}
-	y := make([]float64, tiled.Info().Channels[0].Samples)
-	return y, recording.ReadPhysical(tiled, recording.Range{Samples: y})
+	signal := make([]float64, tiled.Info().Channels[0].Samples)
+	return signal, recording.ReadPhysical(tiled, recording.Range{Samples: signal})
 }

@@ -27,6 +27,9 @@ def convert(source: str, target: str) -> None:
 if __name__ == "__main__":
     mne.set_log_level("error")
     warnings.simplefilter("ignore")
+    jobs = {"ica": remove_blinks, "convert": convert}
+    job, source, target = sys.argv[1:]
+
     start = time.perf_counter()
-    {"ica": remove_blinks, "convert": convert}[sys.argv[1]](*sys.argv[2:])
+    jobs[job](source, target)
     print(time.perf_counter() - start)
