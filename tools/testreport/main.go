@@ -32,7 +32,7 @@ func main() {
 
 // run reports on a whole run. It returns an error if a test was skipped for another reason than the allowed one.
 func run(events io.Reader, out *log.Logger, allowedReason string) error {
-	r := report{out: out, logs: map[testID]string{}, skipped: map[string][]testID{}}
+	r := report{out: out, logs: map[testID]string{}, skipped: map[string][]string{}}
 	decoder := json.NewDecoder(events)
 	for {
 		var e event
@@ -69,8 +69,8 @@ type report struct {
 	out *log.Logger
 	// logs holds the output of each test that is still running. It is printed only if the test fails.
 	logs map[testID]string
-	// skipped holds the tests that were skipped, by their reason.
-	skipped map[string][]testID
+	// skipped holds the package and name of each test that was skipped, by its reason.
+	skipped map[string][]string
 }
 
 func (r *report) add(e event) {
@@ -87,7 +87,7 @@ func (r *report) add(e event) {
 		delete(r.logs, test)
 	case "skip":
 		reason := lastMessage(r.logs[test])
-		r.skipped[reason] = append(r.skipped[reason], test)
+		r.skipped[reason] = append(r.skipped[reason], test.pkg+" "+test.name)
 		delete(r.logs, test)
 	case "fail":
 		r.printLog(test)
@@ -133,9 +133,10 @@ func (r *report) printSkips() {
 	}
 	for _, reason := range slices.Sorted(maps.Keys(r.skipped)) {
 		tests := r.skipped[reason]
+		slices.Sort(tests)
 		r.out.Printf("%d skipped (%s):", len(tests), reason)
 		for _, test := range tests {
-			r.out.Printf("    %s %s", test.pkg, test.name)
+			r.out.Print("    ", test)
 		}
 	}
 }
