@@ -11,20 +11,35 @@ import (
 	"github.com/eegmend/eegmend/internal/testsupport/testenv"
 )
 
-// BenchmarkHour is for profiling; internal/benchmark compares with the peers.
+// BenchmarkHour corrects an hour of 19 channels at 256 Hz, from EDF to EDF. It is for profiling.
 func BenchmarkHour(b *testing.B) {
-	path := filepath.Join(b.TempDir(), "hour.edf")
-	file := testenv.Must(os.Create(path))
-	testenv.Must(edf.Write(b.Context(), file, testenv.Must(synth.Tile(openPublic(b, testenv.Data(b, "quality/1-256hz.blinks.edf")), 3600, 19)), edf.Options{}))
-	testenv.Check(b, file.Close())
-	for name, options := range map[string]Options{"frontal": {}, "all": {Channels: allEEG}, "pop": {Presets: []Preset{Pop}}} {
-		b.Run(name, func(b *testing.B) {
+	path := writeHour(b)
+	for _, c := range []struct {
+		name    string
+		options Options
+	}{
+		{name: "frontal", options: Options{}},
+		{name: "all", options: everyChannel},
+		{name: "pop", options: popsOnly},
+	} {
+		b.Run(c.name, func(b *testing.B) {
 			b.ReportAllocs()
-			for src := openPublic(b, path); b.Loop(); {
-				result := testenv.Must(Run(b.Context(), src, options))
+			src := openEDF(b, path)
+			for b.Loop() {
+				result := testenv.Must(Run(b.Context(), src, c.options))
 				testenv.Must(edf.Write(b.Context(), io.Discard, result.Corrected(), edf.Options{}))
 				testenv.Check(b, result.Close())
 			}
 		})
 	}
+}
+
+// writeHour repeats a public recording with blinks for an hour, and returns the path of the file.
+func writeHour(b *testing.B) string {
+	hour := testenv.Must(synth.Tile(openPublic(b, "quality/1-256hz.blinks.edf"), 3600, 19))
+	path := filepath.Join(b.TempDir(), "hour.edf")
+	file := testenv.Must(os.Create(path))
+	testenv.Must(edf.Write(b.Context(), file, hour, edf.Options{}))
+	testenv.Check(b, file.Close())
+	return path
 }

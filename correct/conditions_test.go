@@ -8,7 +8,6 @@ import (
 
 	"github.com/eegmend/eegmend/correct/internal/dsp"
 	"github.com/eegmend/eegmend/internal/synth"
-	"github.com/eegmend/eegmend/internal/testsupport/sourcetest"
 	"github.com/eegmend/eegmend/internal/testsupport/testenv"
 	"github.com/eegmend/eegmend/montage"
 )
@@ -16,6 +15,7 @@ import (
 // condition is something that an amplifier or a lab does to a recording. It leaves its input as it is.
 type condition func(*synth.Scene) *synth.Scene
 
+// under returns a scene after some conditions, in their order.
 func under(s *synth.Scene, conditions ...condition) *synth.Scene {
 	for _, c := range conditions {
 		s = c(s)
@@ -23,6 +23,7 @@ func under(s *synth.Scene, conditions ...condition) *synth.Scene {
 	return s
 }
 
+// onEachChannel returns the condition of a filter that works in place.
 func onEachChannel(filter func(x []float64, rate float64)) condition {
 	return func(s *synth.Scene) *synth.Scene {
 		s = s.Clone()
@@ -36,7 +37,8 @@ func onEachChannel(filter func(x []float64, rate float64)) condition {
 // highPass is an amplifier's: causal, and of the first order.
 func highPass(hertz float64) condition {
 	return onEachChannel(func(x []float64, rate float64) {
-		share, level := 1-math.Exp(-2*math.Pi*hertz/rate), 0.0
+		share := 1 - math.Exp(-2*math.Pi*hertz/rate)
+		level := 0.0
 		for n, v := range x {
 			level += share * (v - level)
 			x[n] = v - level
@@ -72,23 +74,42 @@ func zeroPhaseHighPass(hertz float64) condition {
 func notch(hertz float64) condition {
 	return onEachChannel(func(x []float64, rate float64) {
 		const bandwidth = 4
-		turn, pole := 2*math.Cos(2*math.Pi*hertz/rate), math.Exp(-math.Pi*bandwidth/rate)
+		turn := 2 * math.Cos(2*math.Pi*hertz/rate)
+		pole := math.Exp(-math.Pi * bandwidth / rate)
 		gain := (1 - pole*turn + pole*pole) / (2 - turn)
 		var in1, in2, out1, out2 float64
 		for n, in := range x {
 			x[n] = gain*(in-turn*in1+in2) + pole*turn*out1 - pole*pole*out2
-			in1, in2, out1, out2 = in, in1, x[n], out1
+			in1, in2 = in, in1
+			out1, out2 = x[n], out1
 		}
 	})
 }
 
+// clinical is the usual filters of a clinical amplifier.
+func clinical(s *synth.Scene) *synth.Scene { return under(s, highPass(0.53), lowPass(70)) }
+
+func amplified(gain float64) condition {
+	return onEachChannel(func(x []float64, _ float64) { floats.Scale(gain, x) })
+}
+
+// clippedTo is an amplifier that cannot go beyond some microvolts.
+func clippedTo(low, high float64) condition {
+	return onEachChannel(func(x []float64, _ float64) {
+		for n, v := range x {
+			x[n] = max(low, min(v, high))
+		}
+	})
+}
+
+// derived is the montage of the given name.
 func derived(name string) condition {
 	return func(s *synth.Scene) *synth.Scene {
-		src := testenv.Must(montage.Named(name).Apply(realValued(s)))
-		return &synth.Scene{Rate: s.Rate, Labels: src.Info().Labels(), Samples: sourcetest.Physical(src)}
+		return sceneOf(testenv.Must(montage.Named(name).Apply(realValued(s))))
 	}
 }
 
+// only keeps some channels, in the given order.
 func only(labels ...string) condition {
 	return func(s *synth.Scene) *synth.Scene {
 		picked := &synth.Scene{Rate: s.Rate, Labels: labels}

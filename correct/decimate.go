@@ -12,21 +12,30 @@ import (
 	"github.com/eegmend/eegmend/recording"
 )
 
-// The eyes are fitted at a rate of at least eyeRate, in a band that falls from
-// eyePass to eyeStop. That holds a blink, and neither 50 nor 60 Hz.
-const (
-	eyeRate = 80
-	eyePass = 20
-	eyeStop = 48
-)
-
+// decimation returns the factor by which a rate is divided for the ocular stage.
 func decimation(rate float64) int { return max(1, int(rate/eyeRate)) }
 
-// decimator is the [ocular.Reader] of a source. It reads channels of one rate at a fraction of that rate.
+// eyeClock converts between samples at its rate, in hertz, and the times
+// of package ocular, which are seconds of samples without regard to gaps.
+type eyeClock float64
+
+func (rate eyeClock) sample(seconds float64) int { return int(math.Round(seconds * float64(rate))) }
+
+func (rate eyeClock) seconds(sample int) float64 { return float64(sample) / float64(rate) }
+
+func (rate eyeClock) span(i ocular.Interval) recording.Span {
+	return recording.Span{Start: rate.sample(i.Start), End: rate.sample(i.End)}
+}
+
+func (rate eyeClock) interval(s recording.Span) ocular.Interval {
+	return ocular.Interval{Start: rate.seconds(s.Start), End: rate.seconds(s.End)}
+}
+
+// decimator is the [ocular.Reader] of a source. It low-passes channels of one rate, and keeps every factor-th sample.
 type decimator struct {
 	src      recording.Source
 	channels []recording.Channel
-	parallel func(ctx context.Context, tasks, samples int, part float64, do func(context.Context, *worker, int) error) error
+	pool     *pool
 	rate     float64
 	factor   int
 	kernel   []float64
@@ -36,111 +45,159 @@ type decimator struct {
 	flatMutex sync.Mutex
 }
 
-// newDecimator returns a reader for those channels of src that have the rate and the timeline of one of the run's.
-func (r *run) newDecimator(src recording.Source, channel int) *decimator {
-	rate := r.info.Channels[channel].Rate
-	d := &decimator{src: src, channels: src.Info().Channels, parallel: r.parallel,
-		rate: rate, factor: decimation(rate), kernel: []float64{1}}
+// newDecimator returns a reader for those channels of src that have the given rate.
+func newDecimator(src recording.Source, rate float64, workers *pool) *decimator {
+	// A signal that holds nothing above eyeStop needs no filter.
+	kernel := []float64{1}
 	if rate > 2*eyeStop {
-		d.kernel = dsp.LowPass(eyePass/rate, eyeStop/rate)
+		kernel = dsp.LowPass(eyePass/rate, eyeStop/rate)
 	}
-	return d
+	return &decimator{
+		src:      src,
+		channels: src.Info().Channels,
+		pool:     workers,
+		rate:     rate,
+		factor:   decimation(rate),
+		kernel:   kernel,
+	}
 }
 
-// sample returns the sample at one of the ocular stage's times, which count samples without regard to gaps.
-func (d *decimator) sample(time float64) int { return int(math.Round(time * d.rate)) }
-
-func (d *decimator) span(i ocular.Interval) recording.Span {
-	return recording.Span{Start: d.sample(i.Start), End: d.sample(i.End)}
-}
-
-func (d *decimator) interval(s recording.Span) ocular.Interval {
-	return ocular.Interval{Start: float64(s.Start) / d.rate, End: float64(s.End) / d.rate}
-}
+// reach returns how many samples the filter looks to either side.
+func (d *decimator) reach() int { return len(d.kernel) / 2 }
 
 // Visit implements [ocular.Reader].
-func (d *decimator) Visit(ctx context.Context, channels []int, windows []ocular.Window, share float64, visit func(int, *ocular.Block) error) error {
+func (d *decimator) Visit(
+	ctx context.Context, channels []int, windows []ocular.Window, share float64, visit func(int, *ocular.Block) error,
+) error {
+	clock := eyeClock(d.rate)
+	longest := 0
+	for _, window := range windows {
+		longest = max(longest, clock.span(window.Span).Len())
+	}
 	// Besides its traces, a block needs as much again for their bands and potentials, and some for its sources.
 	const sourceTraces = 40
-	longest := 0
-	for _, w := range windows {
-		longest = max(longest, d.span(w.Span).Len())
-	}
 	samples := (2*len(channels) + sourceTraces) * longest / d.factor
-	return d.parallel(ctx, len(windows), samples, share, func(_ context.Context, w *worker, task int) error {
-		b, err := d.read(w, channels, d.span(windows[task].Segment), d.span(windows[task].Span))
+
+	return d.pool.each(ctx, len(windows), samples, share, func(_ context.Context, w *worker, task int) error {
+		block, err := d.read(w, channels, clock.span(windows[task].Segment), clock.span(windows[task].Span))
 		if err != nil {
 			return err
 		}
-		return visit(task, b)
+		return visit(task, block)
 	})
 }
 
 // read returns some channels over a span of a segment, in microvolts where their unit is known.
 func (d *decimator) read(w *worker, channels []int, segment, span recording.Span) (*ocular.Block, error) {
-	const samplesAtOnce = 1 << 16
-	// The low rate's grid starts with the segment, so that all blocks share it.
+	// The samples that are kept count from the start of the segment, so that all blocks keep the same ones.
 	first := span.Start - (span.Start-segment.Start)%d.factor
 	length := max(1, (span.End-first+d.factor-1)/d.factor)
-	perPiece := min(length, max(128, samplesAtOnce/(len(channels)*d.factor)))
-	half := len(d.kernel) / 2
+	block := &ocular.Block{
+		Rate:   d.rate / float64(d.factor),
+		Onset:  eyeClock(d.rate).seconds(first),
+		Traces: make([][]float64, len(channels)),
+		Dead:   make([][]bool, len(channels)),
+		Arena:  &w.arena,
+		Solver: &w.solver,
+	}
+	for k := range channels {
+		block.Traces[k] = w.arena.Room(length)
+	}
 
-	b := &ocular.Block{Rate: d.rate / float64(d.factor), Onset: float64(first) / d.rate, Arena: &w.arena, Solver: &w.solver}
+	finders, err := d.fill(block.Traces, &w.scratch, channels, segment, first)
+	if err != nil {
+		return nil, err
+	}
+
+	for k, c := range channels {
+		trace := block.Traces[k]
+		for _, flat := range finders[k].finish() {
+			d.noteFlat(channelSpan{channel: c, span: flat})
+			d.blank(trace, first, flat)
+		}
+		block.Dead[k] = bridgeDead(trace)
+		toMicrovolts(trace, d.channels[c])
+	}
+	return block, nil
+}
+
+// fill decimates the stored values of some channels, from the sample first on, into a trace for each.
+// It returns a finder for each channel, which has seen all the samples that were read.
+func (d *decimator) fill(
+	traces [][]float64, scratch *dsp.Arena, channels []int, segment recording.Span, first int,
+) ([]flatFinder, error) {
+	// The full rate is read a piece at a time, which bounds the memory and stays in cache.
+	const (
+		samplesPerPiece = 1 << 16
+		fewestPerPiece  = 128
+	)
+	length := len(traces[0])
+	perPiece := min(length, max(fewestPerPiece, samplesPerPiece/(len(channels)*d.factor)))
+
 	finders := make([]flatFinder, len(channels))
 	pieces := make([]recording.Range, len(channels))
 	for k, c := range channels {
-		b.Traces = append(b.Traces, w.arena.Room(length))
 		finders[k] = newFlatFinder(segment, d.rate)
-		pieces[k] = recording.Range{Channel: c, Samples: w.scratch.Room(perPiece*d.factor + 2*half)}
+		pieces[k] = recording.Range{Channel: c, Samples: scratch.Room(perPiece*d.factor + 2*d.reach())}
 	}
-	for at := 0; at < length; at += perPiece {
-		count, centre := min(perPiece, length-at), first+at*d.factor
-		needed := segment.Intersect(recording.Span{Start: centre - half, End: centre + count*d.factor + half})
+
+	for done := 0; done < length; done += perPiece {
+		count := min(perPiece, length-done)
+		start := first + done*d.factor
+		needed := segment.Intersect(recording.Span{Start: start - d.reach(), End: start + count*d.factor + d.reach()})
 		for k := range pieces {
-			pieces[k].Start, pieces[k].Samples = needed.Start, pieces[k].Samples[:needed.Len()]
+			pieces[k].Start = needed.Start
+			pieces[k].Samples = pieces[k].Samples[:needed.Len()]
 		}
 		if err := d.src.Read(pieces...); err != nil {
 			return nil, err
 		}
+
 		for k, piece := range pieces {
 			finders[k].add(piece.Samples, piece.Start)
-			dsp.Filter(b.Traces[k][at:at+count], piece.Samples, d.kernel, centre-needed.Start, d.factor)
+			dsp.Filter(traces[k][done:done+count], piece.Samples, d.kernel, start-needed.Start, d.factor)
 		}
 	}
-
-	for k, c := range channels {
-		trace := b.Traces[k]
-		for _, flat := range finders[k].close() {
-			d.addFlat(channelSpan{c, flat})
-			floats.AddConst(math.NaN(), dsp.Window(trace, (flat.Start-half-first)/d.factor, (flat.End+half-first)/d.factor+1))
-		}
-		b.Dead = append(b.Dead, bridgeDead(trace))
-		gain, _ := d.channels[c].Calibration.Scale()
-		scale, _ := microvolts(d.channels[c])
-		floats.AddConst(-trace[length/2], trace) // an offset would only cost precision
-		floats.Scale(gain*scale, trace)
-	}
-	return b, nil
+	return finders, nil
 }
 
-func (d *decimator) addFlat(flat channelSpan) {
+func (d *decimator) noteFlat(flat channelSpan) {
 	d.flatMutex.Lock()
 	defer d.flatMutex.Unlock()
 	d.flat = append(d.flat, flat)
 }
 
-// bridgeDead draws straight lines across the samples that are NaN or absurdly large, and marks them. It returns nil if there are none.
-func bridgeDead(trace []float64) (dead []bool) {
-	const largestSample, largestPower = 1e90, 1e200
-	if floats.Dot(trace, trace) < largestPower {
+// blank sets a trace, which begins at the sample first, to NaN wherever the filter reached into a span.
+func (d *decimator) blank(trace []float64, first int, span recording.Span) {
+	from := (span.Start - d.reach() - first) / d.factor
+	to := (span.End+d.reach()-first)/d.factor + 1
+	floats.AddConst(math.NaN(), dsp.Window(trace, from, to))
+}
+
+// bridgeDead draws straight lines across the samples that are NaN or absurdly large.
+// It returns which those are, or nil if there are none.
+func bridgeDead(trace []float64) []bool {
+	// One quick sum clears nearly every trace, since a single NaN makes it NaN.
+	if floats.Dot(trace, trace) < largestEyePower {
 		return nil
 	}
-	dead = make([]bool, len(trace))
+
+	dead := make([]bool, len(trace))
 	for n, v := range trace {
-		if !(math.Abs(v) < largestSample) {
-			dead[n], trace[n] = true, math.NaN()
+		if math.IsNaN(v) || math.Abs(v) >= largestEyeSample {
+			dead[n] = true
+			trace[n] = math.NaN()
 		}
 	}
 	dsp.Bridge(trace)
 	return dead
+}
+
+// toMicrovolts converts a trace of stored values, and takes off its offset, which would only cost precision.
+func toMicrovolts(trace []float64, channel recording.Channel) {
+	middle := trace[len(trace)/2]
+	floats.AddConst(-middle, trace)
+
+	gain, _ := channel.Calibration.Scale()
+	floats.Scale(gain*microvoltsPerUnit(channel), trace)
 }

@@ -1,13 +1,11 @@
 package correct
 
 import (
-	"errors"
-	"fmt"
+	"cmp"
+	"math"
 	"slices"
-	"strings"
 	"time"
 
-	"github.com/eegmend/eegmend/montage"
 	"github.com/eegmend/eegmend/recording"
 )
 
@@ -23,6 +21,7 @@ const (
 	Transient Kind = "transient"
 )
 
+// preset returns the preset that removes events of this kind, or "" if there is no such kind.
 func (k Kind) preset() Preset {
 	switch k {
 	case Blink, EyeMovement:
@@ -46,7 +45,7 @@ type Event struct {
 	// Amplitude is what was removed at the peak, in Unit, from the channel that lost most.
 	Amplitude float64
 	Unit      string
-	// Score is its size over the least that is accepted, or 0 if it was not detected but given.
+	// Score is its size divided by the detection threshold, or 0 if it was not detected but given.
 	Score float64
 	// Doubt is empty if it was corrected. Otherwise it says why it may be the brain's, and nothing was changed.
 	Doubt string
@@ -60,86 +59,123 @@ func (e Event) Label() string {
 	return "corrected_" + string(e.Kind)
 }
 
-// found is an event in the samples of its channels, which have one rate and lie in one segment.
-type found struct {
-	kind     Kind
-	span     recording.Span
-	peak     int
+// event is the one form that an artifact has within this package: in the samples of its channels,
+// which have one rate, and within one segment. Given events and those of each stage are converted
+// to it as they come in, and [exportEvent] alone turns it into an [Event].
+type event struct {
+	kind Kind
+	span recording.Span
+	// peak is a sample of the span, or unknownPeak in a given event.
+	peak int
+	// channels is in ascending order. Events may share the list, so it must not be changed in place.
 	channels []int
-	score    float64
-	doubt    string
+	// score and doubt are those of an [Event].
+	score float64
+	doubt string
+	// clipped marks a pop that held the amplifier at its limit.
+	clipped bool
+	// likeStimulation marks a decay that was left alone only because several electrodes show it.
+	likeStimulation bool
 }
 
-// eventTargets finds the channels of given events.
-type eventTargets struct {
-	channels []recording.Channel
-	selected []int
-	known    map[string][]int
-}
+// unknownPeak is the peak of a given event that states none. The stage finds it.
+const unknownPeak = -1
 
-func newEventTargets(channels []recording.Channel, selected []int) *eventTargets {
-	return &eventTargets{channels, selected, map[string][]int{}}
-}
+// isSuspected reports whether the event is only reported, and its samples left as they were.
+func (e event) isSuspected() bool { return e.doubt != "" }
 
-func (t *eventTargets) of(e Event) (channels []int, err error) {
-	key := string(e.Kind.preset()) + "\x00" + strings.Join(e.Channels, "\x00")
-	switch known, ok := t.known[key]; {
-	case ok:
-		return known, nil
-	case e.Kind.preset() == "":
-		return nil, fmt.Errorf("%q is not a kind of event; use blink, eye_movement, pop or transient", e.Kind)
-	case len(e.Channels) > 0:
-		channels, err = montage.Select(t.channels, e.Channels...)
-	case t.selected != nil:
-		channels = slices.Clone(t.selected)
-	case e.Kind.preset() == Ocular:
-		channels, _, err = montage.Frontal(t.channels)
-	default:
-		err = errors.New("it names no channel")
-	}
-	slices.Sort(channels)
-	t.known[key] = channels
-	return channels, err
-}
+// timeGrain is what the times of an [Event] are rounded to.
+const timeGrain = time.Microsecond
 
-// longestGiven bounds a given event, which must fit in a block with room to spare.
-const longestGiven = 10 * time.Minute
-
-// locate returns a given event in the samples of each rate among its channels.
-func (r *run) locate(e Event, channels []int) ([]found, error) {
-	if e.Duration <= 0 || e.Duration > longestGiven {
-		return nil, fmt.Errorf("its duration is %g s; it must be above 0 and at most %g s", e.Duration.Seconds(), longestGiven.Seconds())
-	}
-	var all []found
-	for _, group := range r.byRate(channels) {
-		t := r.timeline(group[0])
-		// Times in a table are rounded, and describe puts edges between samples.
-		slack := recording.Seconds(0.5 / r.info.Channels[group[0]].Rate)
-		span := recording.Span{Start: t.Sample(e.Onset - slack), End: t.Sample(e.Onset + e.Duration - slack)}
-		s := slices.IndexFunc(t.Spans, func(segment recording.Span) bool { return segment.Intersect(span).Len() > 0 })
-		switch {
-		case s < 0:
-			return nil, fmt.Errorf("it covers no sample; the recording lasts %g s", r.info.Duration().Seconds())
-		case span.End > t.Spans[s].End:
-			return nil, errors.New("it crosses a gap in the recording; split it in two")
+// exportEvents returns the events as the user sees them, in the order of their onsets.
+func exportEvents(h *header, removed *removal, events []event) ([]Event, error) {
+	var all []Event
+	var lastLabels []string
+	for _, e := range events {
+		exported, err := exportEvent(h, removed, e)
+		if err != nil {
+			return nil, err
 		}
-		f := found{kind: e.Kind, span: span, peak: t.Sample(e.Peak - slack), channels: group}
-		if e.Peak <= e.Onset || f.peak >= span.End {
-			f.peak = -1
+		// Most events have the channels of the one before, and a day has tens of thousands, so they share the list.
+		if slices.Equal(exported.Channels, lastLabels) {
+			exported.Channels = lastLabels
 		}
-		all = append(all, f)
+		lastLabels = exported.Channels
+		all = append(all, exported)
 	}
+	slices.SortStableFunc(all, func(a, b Event) int { return cmp.Compare(a.Onset, b.Onset) })
 	return all, nil
 }
 
-// describe returns an event in time. Its edges lie a quarter of a sample outside
-// its samples, so that it covers them however a reader rounds times to samples.
-func (r *run) describe(f found) Event {
-	const grain = time.Microsecond
-	t, channel := r.timeline(f.channels[0]), r.info.Channels[f.channels[0]]
-	s := t.Segment(f.span.Start)
-	onset := max(r.info.Segments[s].Onset, t.Time(f.span.Start)-recording.Seconds(0.25/channel.Rate)).Truncate(grain)
-	end := min(r.info.Segments[s].End(), t.Time(f.span.End-1)+recording.Seconds(1.25/channel.Rate)).Truncate(grain)
-	return Event{Kind: f.kind, Onset: onset, Duration: end - onset, Peak: t.Time(f.peak).Round(grain),
-		Channels: labelsOf(r.info.Channels, f.channels), Unit: channel.Unit, Score: f.score, Doubt: f.doubt}
+func exportEvent(h *header, removed *removal, e event) (Event, error) {
+	onset, end := e.edges(h)
+	exported := Event{
+		Kind:     e.kind,
+		Onset:    onset,
+		Duration: end - onset,
+		Peak:     e.peakTime(h).Round(timeGrain),
+		Channels: labelsOf(h.info.Channels, e.channels),
+		Unit:     h.channel(e.channels[0]).Unit,
+		Score:    e.score,
+		Doubt:    e.doubt,
+	}
+	if e.isSuspected() {
+		return exported, nil
+	}
+
+	var err error
+	exported.Amplitude, exported.Unit, err = e.amplitude(h, removed)
+	return exported, err
+}
+
+// edges returns when an event begins and ends. Both times lie a quarter of a sample outside its
+// samples, as far as the segment allows, so that it covers them however a reader rounds times to samples.
+func (e event) edges(h *header) (onset, end time.Duration) {
+	const margin = 0.25
+	timeline := h.timeline(e.channels[0])
+	rate := h.rate(e.channels[0])
+	onset = timeline.Time(e.span.Start) - recording.Seconds(margin/rate)
+	end = timeline.Time(e.span.End-1) + recording.Seconds((1+margin)/rate)
+
+	segment := h.info.Segments[timeline.Segment(e.span.Start)]
+	onset = max(onset, segment.Onset)
+	end = min(end, segment.End())
+	return onset.Truncate(timeGrain), end.Truncate(timeGrain)
+}
+
+func (e event) peakTime(h *header) time.Duration { return h.timeline(e.channels[0]).Time(e.peak) }
+
+// amplitude returns what is removed at the event's peak from the channel that loses most, and that channel's unit.
+func (e event) amplitude(h *header, removed *removal) (amplitude float64, unit string, err error) {
+	taken := make([]float64, len(e.channels))
+	ranges := make([]recording.Range, len(e.channels))
+	for k, c := range e.channels {
+		ranges[k] = recording.Range{Channel: c, Start: e.peak, Samples: taken[k : k+1]}
+	}
+	if err := removed.render(ranges); err != nil {
+		return 0, "", err
+	}
+
+	largest := math.Inf(-1)
+	for k, c := range e.channels {
+		microvolts := microvoltsPerUnit(h.channel(c)) * math.Abs(taken[k])
+		if microvolts > largest {
+			largest = microvolts
+			amplitude, unit = taken[k], h.channel(c).Unit
+		}
+	}
+	return amplitude, unit, nil
+}
+
+// annotationsOf returns an annotation for each event. One that covers exactly the EEG channels is tied to none.
+func annotationsOf(h *header, events []Event) []recording.Annotation {
+	eegLabels := labelsOf(h.info.Channels, h.eeg())
+	annotations := make([]recording.Annotation, len(events))
+	for k, e := range events {
+		annotations[k] = recording.Annotation{Onset: e.Onset, Duration: e.Duration, Text: e.Label()}
+		if !slices.Equal(e.Channels, eegLabels) {
+			annotations[k].Channels = e.Channels
+		}
+	}
+	return annotations
 }

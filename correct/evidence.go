@@ -11,62 +11,67 @@ import (
 	"github.com/eegmend/eegmend/recording"
 )
 
-// More channels than this add noise to a covariance, and hardly any information.
-const mostEvidence = 64
+// canBeEvidence reports whether a channel can help to judge the events of a target channel. It must be
+// good, and comparable: it has the same rate, and its unit is known if and only if the target's is.
+func canBeEvidence(channel, target recording.Channel) bool {
+	return !channel.Bad && channel.Rate == target.Rate && hasVoltageUnit(channel) == hasVoltageUnit(target)
+}
 
-// chooseLeads returns the channels from which the eyes' activity is judged: the good EEG and EOG
-// channels that have the rate of a model channel and, like it, a known or an unknown unit.
-// The fallback channels serve if there is no such EEG.
-func chooseLeads(channels []recording.Channel, model recording.Channel, fallback []int) []ocular.Lead {
+// chooseEyeLeads returns the EEG and EOG channels from which the eyes' activity in a target channel is judged.
+// If no EEG can be evidence, the fallback channels take its place.
+func chooseEyeLeads(channels []recording.Channel, target recording.Channel, fallback []int) []ocular.Lead {
 	labels := montage.Describe(channels)
-	var near, others []int
+	var near, far []int
 	hasEEG := false
 	for c, channel := range channels {
-		if !canBeEvidence(channel, model) || channel.Samples != model.Samples {
+		if !canBeEvidence(channel, target) || channel.Samples != target.Samples {
 			continue
 		}
-		switch l := labels[c]; {
-		case l.Type == recording.EOG, l.Type == recording.EEG && isNearEyes(l):
+		switch labels[c].Type {
+		case recording.EOG:
 			near = append(near, c)
-		case l.Type == recording.EEG:
-			others = append(others, c)
+		case recording.EEG:
+			hasEEG = true
+			if isNearEyes(labels[c]) {
+				near = append(near, c)
+			} else {
+				far = append(far, c)
+			}
 		}
-		hasEEG = hasEEG || labels[c].Type == recording.EEG
 	}
 	if !hasEEG {
-		others = slices.DeleteFunc(slices.Clone(fallback), func(c int) bool { return slices.Contains(near, c) })
+		far = without(fallback, among(near))
 	}
 
-	near = dsp.Thinned(near, max(mostEvidence/2, mostEvidence-len(others)))
-	chosen := slices.Concat(near, dsp.Thinned(others, mostEvidence-len(near)))
+	// If there are too many, those near the eyes get up to half of the places, and any that the others leave.
+	near = dsp.Thinned(near, max(mostEvidence/2, mostEvidence-len(far)))
+	far = dsp.Thinned(far, mostEvidence-len(near))
+	chosen := slices.Concat(near, far)
 	slices.Sort(chosen)
+
 	leads := make([]ocular.Lead, len(chosen))
 	for k, c := range chosen {
-		leads[k] = leadOf(c, labels[c])
+		leads[k] = eyeLead(c, labels[c])
 	}
 	return leads
 }
 
 // isNearEyes reports whether an electrode lies in the row of Fz or before it.
-func isNearEyes(l montage.Label) bool {
-	const frontalRow = 0.5
-	position, placed := l.Position()
+func isNearEyes(label montage.Label) bool {
+	position, placed := label.Position()
 	return placed && position.Front >= frontalRow
 }
 
-func leadOf(channel int, l montage.Label) ocular.Lead {
-	plus, minus := electrode.Ends(l)
+// eyeLead describes a channel to package ocular, by the electrodes at its ends.
+func eyeLead(channel int, label montage.Label) ocular.Lead {
+	plus, minus := electrode.Ends(label)
 	if !plus.Placed && !minus.Placed {
 		// Such a label may be repeated, or only look like a derivation, as "Channel-1" does.
-		plus.Name, minus.Name = fmt.Sprint("#", channel+1), electrode.Common
+		plus.Name = unnamedElectrode(channel)
+		minus.Name = electrode.Common
 	}
-	return ocular.Lead{Channel: channel, Plus: plus, Minus: minus, EOG: l.Type == recording.EOG}
+	return ocular.Lead{Channel: channel, Plus: plus, Minus: minus, EOG: label.Type == recording.EOG}
 }
 
-// canBeEvidence reports whether a channel is good, and can be compared with
-// another: it has the same rate and, like it, a known or an unknown unit.
-func canBeEvidence(channel, other recording.Channel) bool {
-	_, known := channel.Volts()
-	_, otherKnown := other.Volts()
-	return !channel.Bad && channel.Rate == other.Rate && known == otherKnown
-}
+// unnamedElectrode returns a name for a channel's electrode that no other channel shares.
+func unnamedElectrode(channel int) string { return fmt.Sprint("#", channel+1) }

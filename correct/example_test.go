@@ -14,14 +14,17 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	result, err := correct.Run(context.Background(), src, correct.Options{Presets: []correct.Preset{correct.Ocular, correct.Pop}})
+
+	options := correct.Options{Presets: []correct.Preset{correct.Ocular, correct.Pop}}
+	result, err := correct.Run(context.Background(), src, options)
 	if err != nil {
 		log.Fatal(err)
 	}
 	for _, e := range result.Events[5:8] {
 		fmt.Printf("%s at %.1f s on %v\n", e.Label(), e.Peak.Seconds(), e.Channels)
 	}
-	// result.Corrected() is a source for formats.Write.
+
+	// Until it is closed, result.Corrected() is a source for formats.Write.
 	if err := result.Close(); err != nil {
 		log.Fatal(err)
 	}

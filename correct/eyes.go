@@ -11,181 +11,205 @@ import (
 	"github.com/eegmend/eegmend/recording"
 )
 
-// eyeCutoff is the lowest cutoff, in hertz. It is raised where the signal drifts.
-const eyeCutoff = 0.04
+// eyeStage connects package ocular to a recording.
+type eyeStage struct {
+	header *header
+	src    recording.Source
+	// recorded is what a montage derived src from, or nil.
+	recorded recording.Source
+	pool     *pool
+	store    *store
+	warnings *warningList
 
-// nearestCount is how many channels are corrected by default where the labels do not say which are frontal.
-const nearestCount = 2
-
-// removeEyes runs the ocular stage on channels of one rate.
-func (r *run) removeEyes(ctx context.Context, assignments []Assignment) error {
-	targets := channelsOf(assignments)
-	reader := r.newDecimator(r.src, targets[0])
-	keeper := &pieceKeeper{reader: reader, store: r.removal.store}
-	in := r.eyeInput(reader, targets)
-	in.Keep = keeper.keep
-
-	var given []found
-	if r.options.Events != nil {
-		given = slices.DeleteFunc(slices.Clone(r.given), func(f found) bool {
-			return f.kind.preset() != Ocular || !slices.Contains(targets, f.channels[0])
-		})
-		in.Given = make([]ocular.Event, len(given))
-		for k, f := range given {
-			in.Given[k] = eyeEventOf(reader, f)
-		}
-	}
-	in.Groups = r.eyeGroups(reader, assignments, given)
-
-	out, err := ocular.Run(ctx, in)
-	if err != nil {
-		return err
-	}
-	if out.Nearest != nil {
-		isOther := func(a Assignment) bool { return !slices.Contains(out.Nearest, a.Channel) }
-		assignments = slices.DeleteFunc(slices.Clone(assignments), isOther)
-		r.assignments = slices.DeleteFunc(r.assignments, func(a Assignment) bool {
-			return a.Preset == Ocular && isOther(a) && slices.Contains(targets, a.Channel)
-		})
-		targets = out.Nearest
-	}
-
-	outcome := eyeOutcome(reader, out, in.Groups, targets, given)
-	outcome.spared = append(outcome.spared, reader.flat...)
-	r.gather(assignments, append(keeper.harvests(), outcome))
-	r.warnOfEyes(in, out, targets, outcome.events)
-	return nil
+	sensitivity float64
+	polarity    Polarity
+	// frontalUnknown leaves it to the stage to choose, among its channels, those with the largest blinks.
+	frontalUnknown bool
+	// given, unless nil, replaces the search.
+	given []event
+	// suspected holds what earlier stages left alone, since it may be the brain's.
+	suspected []event
 }
 
-// eyeInput describes the recording to the ocular stage.
-func (r *run) eyeInput(reader *decimator, targets []int) ocular.Input {
-	model := r.info.Channels[targets[0]]
-	_, inVolts := model.Volts()
-	in := ocular.Input{
-		Signal:      ocular.Evidence{Reader: reader, Leads: chooseLeads(r.info.Channels, model, targets)},
-		Microvolts:  inVolts,
-		Sensitivity: r.options.Sensitivity,
-		Polarity:    float64(r.options.Polarity),
-	}
-	in.Search = in.Signal
-	if r.recorded != nil {
-		leads := chooseLeads(r.recorded.Info().Channels, model, nil)
-		if len(leads) > 0 {
-			in.Search = ocular.Evidence{Reader: r.newDecimator(r.recorded, targets[0]), Leads: leads}
-		}
-	}
-	for _, segment := range r.timeline(targets[0]).Spans {
-		if segment.Len() > 0 {
-			in.Segments = append(in.Segments, reader.interval(segment))
-		}
-	}
-	for _, f := range r.events {
-		if f.doubt != "" && slices.Contains(targets, f.channels[0]) {
-			in.Spare = append(in.Spare, eyeEventOf(reader, f))
-		}
+// remove fits the blinks and eye movements in channels of one rate, which are called its targets.
+func (s eyeStage) remove(ctx context.Context, assignments []Assignment) (outcome, error) {
+	targets := channelsOf(assignments)
+	rate := s.header.rate(targets[0])
+	clock := eyeClock(rate)
+	given := filter(s.given, func(e event) bool {
+		return e.kind.preset() == Ocular && slices.Contains(targets, e.channels[0])
+	})
+
+	reader := newDecimator(s.src, rate, s.pool)
+	keeper := &eyeKeeper{header: s.header, store: s.store, clock: clock, factor: reader.factor}
+	in := s.input(reader, assignments, given)
+	in.Keep = keeper.keep
+	out, err := ocular.Run(ctx, in)
+	if err != nil {
+		return outcome{}, err
 	}
 
-	for c, channel := range r.info.Channels {
-		if r.labels[c].Type == recording.EEG && canBeEvidence(channel, model) {
-			in.Survey = append(in.Survey, c)
+	var result outcome
+	if out.Nearest != nil {
+		result.dropped = without(targets, among(out.Nearest))
+		targets = out.Nearest
+	}
+	result.patches, result.fits = keeper.finish()
+
+	failedOn := failedChannels(out.Failures, in.Groups)
+	for k, found := range out.Events {
+		channels := targets
+		if given != nil {
+			channels = given[k].channels
+		}
+		addEyeEvent(&result, eventOfEyes(clock, found, channels), failedOn[k])
+	}
+	result.spared = append(result.spared, reader.flat...)
+
+	warnOfEyes(s.warnings, s.header, in, out, targets, result.events)
+	return result, nil
+}
+
+// input describes the recording, and the given events on the assigned channels, to package ocular.
+func (s eyeStage) input(reader *decimator, assignments []Assignment, given []event) ocular.Input {
+	targets := channelsOf(assignments)
+	target := s.header.channel(targets[0])
+	clock := eyeClock(target.Rate)
+	signal := ocular.Evidence{Reader: reader, Leads: chooseEyeLeads(s.header.info.Channels, target, targets)}
+	in := ocular.Input{
+		Signal:      signal,
+		Search:      s.searchEvidence(signal, target),
+		Microvolts:  hasVoltageUnit(target),
+		Sensitivity: s.sensitivity,
+		Polarity:    float64(s.polarity),
+		Groups:      s.groups(assignments, given),
+		Survey:      filter(s.header.eeg(), func(c int) bool { return canBeEvidence(s.header.channel(c), target) }),
+	}
+	if s.frontalUnknown {
+		in.Nearest = nearestCount
+		in.Survey = filter(in.Survey, among(targets))
+	}
+
+	for _, segment := range s.header.timeline(targets[0]).Spans {
+		if segment.Len() > 0 {
+			in.Segments = append(in.Segments, clock.interval(segment))
 		}
 	}
-	if r.frontalUnknown {
-		in.Nearest = nearestCount
-		in.Survey = slices.DeleteFunc(in.Survey, func(c int) bool { return !slices.Contains(targets, c) })
+	for _, e := range s.suspected {
+		if slices.Contains(targets, e.channels[0]) {
+			in.Spare = append(in.Spare, e.forOcular(clock))
+		}
+	}
+	if s.given != nil {
+		in.Given = make([]ocular.Event, len(given))
+		for k, e := range given {
+			in.Given[k] = e.forOcular(clock)
+		}
 	}
 	return in
 }
 
-func eyeEventOf(reader *decimator, f found) ocular.Event {
-	e := ocular.Event{Interval: reader.interval(f.span), Movement: f.kind == EyeMovement, Peak: math.NaN()}
-	if f.peak >= 0 {
-		e.Peak = float64(f.peak) / reader.rate
+// searchEvidence returns where events are looked for: in the recorded channels if they will do, or else in signal.
+func (s eyeStage) searchEvidence(signal ocular.Evidence, target recording.Channel) ocular.Evidence {
+	if s.recorded == nil {
+		return signal
 	}
-	return e
+	leads := chooseEyeLeads(s.recorded.Info().Channels, target, nil)
+	if len(leads) == 0 {
+		return signal
+	}
+	return ocular.Evidence{Reader: newDecimator(s.recorded, target.Rate, s.pool), Leads: leads}
 }
 
-// eyeGroups puts together the channels that have the same settings and lose the same given events.
-func (r *run) eyeGroups(reader *decimator, assignments []Assignment, given []found) (groups []ocular.Group) {
-	skippedBy := func(channel int) (skipped []int) {
-		for k, f := range given {
-			if !slices.Contains(f.channels, channel) {
-				skipped = append(skipped, k)
-			}
-		}
-		return skipped
-	}
+// groups puts together the channels that can be fitted as one: they have the same settings and lose the same events.
+func (s eyeStage) groups(assignments []Assignment, given []event) []ocular.Group {
 	type key struct {
-		Parameters
+		parameters Parameters
+		// skipped is a list in print, since a slice cannot be part of a key.
 		skipped string
 	}
 	keyOf := func(a Assignment) key {
-		scale, _ := r.microvolts(a.Channel)
-		a.Sigma *= scale
-		a.Lambda *= scale
-		return key{a.Parameters, fmt.Sprint(skippedBy(a.Channel))}
+		return key{parameters: s.header.inMicrovolts(a), skipped: fmt.Sprint(eventsNotOn(a.Channel, given))}
 	}
 
+	var groups []ocular.Group
 	for _, members := range groupBy(assignments, keyOf) {
-		p := keyOf(members[0]).Parameters
-		fixedCutoff := p.Cutoff != 0
-		p.Cutoff = cmp.Or(p.Cutoff, eyeCutoff)
+		first := members[0]
+		rate := s.header.rate(first.Channel)
+		parameters := s.header.inMicrovolts(first)
+		parameters.Cutoff = cmp.Or(first.Cutoff, eyeCutoff)
 		groups = append(groups, ocular.Group{
 			Channels:    channelsOf(members),
-			Skip:        skippedBy(members[0].Channel),
-			Model:       p.model(reader.rate, reader.factor),
-			FixedCutoff: fixedCutoff,
-			Penalty:     p.Penalty,
-			Sigma:       p.Sigma,
-			Lambda:      p.Lambda,
+			Skip:        eventsNotOn(first.Channel, given),
+			Model:       parameters.model(rate, decimation(rate)),
+			FixedCutoff: first.Cutoff != 0,
+			Penalty:     parameters.Penalty,
+			Sigma:       parameters.Sigma,
+			Lambda:      parameters.Lambda,
 		})
 	}
 	return groups
 }
 
+// eventsNotOn returns the indices of the events that do not lie on a channel.
+func eventsNotOn(channel int, events []event) []int {
+	var indices []int
+	for k, e := range events {
+		if !slices.Contains(e.channels, channel) {
+			indices = append(indices, k)
+		}
+	}
+	return indices
+}
+
+// forOcular returns an event as package ocular takes it.
+func (e event) forOcular(clock eyeClock) ocular.Event {
+	peak := math.NaN()
+	if e.peak != unknownPeak {
+		peak = clock.seconds(e.peak)
+	}
+	return ocular.Event{Interval: clock.interval(e.span), Movement: e.kind == EyeMovement, Peak: peak}
+}
+
+func eventOfEyes(clock eyeClock, e ocular.Event, channels []int) event {
+	kind := Blink
+	if e.Movement {
+		kind = EyeMovement
+	}
+	span := clock.span(e.Interval)
+	peak := max(span.Start, min(clock.sample(e.Peak), span.End-1))
+	return event{kind: kind, span: span, peak: peak, channels: channels, score: e.Score, doubt: string(e.Doubt)}
+}
+
+// failedChannels returns the channels on which the fit failed, by the index of the event.
+func failedChannels(failures []ocular.Failure, groups []ocular.Group) map[int][]int {
+	failedOn := map[int][]int{}
+	for _, failure := range failures {
+		failedOn[failure.Event] = append(failedOn[failure.Event], groups[failure.Group].Channels...)
+	}
+	return failedOn
+}
+
 // doubtFailed is the doubt of an event that was found or given, and that the fit could not remove.
 const doubtFailed = "the fit failed"
 
-// eyeOutcome returns the stage's events. On channels where its fit failed, an event is only suspected, and its samples are spared.
-func eyeOutcome(reader *decimator, out ocular.Output, groups []ocular.Group, targets []int, given []found) (h harvest) {
-	failedOn := map[int][]int{}
-	for _, failure := range out.Failures {
-		failedOn[failure.Event] = append(failedOn[failure.Event], groups[failure.Group].Channels...)
+// addEyeEvent adds an event to an outcome, unless it is empty. On the channels
+// where its fit failed it becomes a suspected event, and its samples are spared.
+func addEyeEvent(result *outcome, e event, failedOn []int) {
+	if e.span.Len() == 0 {
+		return
 	}
-	for k, e := range out.Events {
-		f := found{kind: Blink, span: reader.span(e.Interval), channels: targets, score: e.Score, doubt: string(e.Doubt)}
-		if e.Movement {
-			f.kind = EyeMovement
+	if failedOn != nil {
+		failed := e
+		failed.doubt = doubtFailed
+		failed.channels = filter(e.channels, among(failedOn))
+		result.events = append(result.events, failed)
+		for _, c := range failed.channels {
+			result.spared = append(result.spared, channelSpan{channel: c, span: e.span})
 		}
-		if given != nil {
-			f.channels = given[k].channels
-		}
-		f.peak = max(f.span.Start, min(reader.sample(e.Peak), f.span.End-1))
-		if f.span.Len() == 0 {
-			continue
-		}
-
-		if failed := failedOn[k]; failed != nil {
-			suspected := f
-			suspected.doubt = doubtFailed
-			suspected.channels = slices.DeleteFunc(slices.Clone(f.channels), func(c int) bool { return !slices.Contains(failed, c) })
-			f.channels = slices.DeleteFunc(slices.Clone(f.channels), func(c int) bool { return slices.Contains(failed, c) })
-			h.events = append(h.events, suspected)
-			for _, c := range suspected.channels {
-				h.spared = append(h.spared, channelSpan{c, f.span})
-			}
-		}
-		if len(f.channels) > 0 {
-			h.events = append(h.events, f)
-		}
+		e.channels = without(e.channels, among(failedOn))
 	}
-	return h
-}
-
-func channelsOf(assignments []Assignment) []int {
-	channels := make([]int, len(assignments))
-	for k, a := range assignments {
-		channels[k] = a.Channel
+	if len(e.channels) > 0 {
+		result.events = append(result.events, e)
 	}
-	return channels
 }

@@ -6,84 +6,114 @@ import (
 	"github.com/eegmend/eegmend/recording"
 )
 
-// A stretch without any change is no signal if it lasts flatSeconds, which is
-// longer than a blink can hold an amplifier at its limit, or if it lasts
-// paddingSamples at an end of a segment, where it is padding.
-const (
-	flatSeconds    = 0.6
-	paddingSamples = 4
-)
+// liveSpans returns the stretches of a range that hold a signal: they are neither flat nor NaN nor infinite.
+// The range lies within the given segment.
+func liveSpans(r recording.Range, segment recording.Span, rate float64) []recording.Span {
+	dead := recording.Union(append(flatSpans(r, segment, rate), unusableSpans(r)...))
 
-// flatFinder finds the flat stretches of a channel that is handed to it in order.
+	var live []recording.Span
+	start := r.Start
+	for _, span := range dead {
+		if span.Start > start {
+			live = append(live, recording.Span{Start: start, End: span.Start})
+		}
+		start = span.End
+	}
+	if end := r.Span().End; end > start {
+		live = append(live, recording.Span{Start: start, End: end})
+	}
+	return live
+}
+
+// unusableSpans returns the stretches of a range whose samples are NaN, infinite or absurdly large.
+func unusableSpans(r recording.Range) []recording.Span {
+	var spans []recording.Span
+	for n, v := range r.Samples {
+		if math.Abs(v) < largestSample {
+			continue
+		}
+		sample := r.Start + n
+		last := len(spans) - 1
+		if last >= 0 && spans[last].End == sample {
+			spans[last].End++
+		} else {
+			spans = append(spans, recording.Span{Start: sample, End: sample + 1})
+		}
+	}
+	return spans
+}
+
+// flatSpans returns the flat stretches of a range that lies within the given segment.
+func flatSpans(r recording.Range, segment recording.Span, rate float64) []recording.Span {
+	finder := newFlatFinder(segment, rate)
+	finder.add(r.Samples, r.Start)
+	return finder.finish()
+}
+
+// flatFinder finds the flat stretches of a segment that is handed to it piece by piece, in order.
+// A run of equal samples is flat if it lasts flatSeconds, or if it is padding at an end of the segment.
 type flatFinder struct {
 	segment recording.Span
-	least   int
-	// run is the latest stretch of equal samples, and value their value.
+	// shortest is how many samples a run needs to be flat anywhere.
+	shortest int
+	// run is the latest run, and value the value of its samples.
 	run   recording.Span
 	value float64
 	flat  []recording.Span
 }
 
 func newFlatFinder(segment recording.Span, rate float64) flatFinder {
-	return flatFinder{segment: segment, least: max(2*paddingSamples, int(flatSeconds*rate)), value: math.NaN()}
+	return flatFinder{
+		segment:  segment,
+		shortest: max(fewestFlatSamples, int(flatSeconds*rate)),
+		value:    math.NaN(), // equal to no sample, so that the first begins a run
+	}
 }
 
-// add takes in samples from start on, and skips those that it has seen.
+// add takes in the samples from start on, and skips those that it has seen.
 func (f *flatFinder) add(samples []float64, start int) {
 	for n := max(0, f.run.End-start); n < len(samples); n++ {
 		if samples[n] == f.value {
 			f.run.End++
 			continue
 		}
-		if f.run.Len() >= paddingSamples {
-			f.close()
-		}
+		f.endRun()
+
+		// Nearly every run is a single sample, so most are skipped: in long strides, and then in short
+		// ones, which cannot miss padding. At the start of the segment only the short ones are safe.
 		if start+n > f.segment.Start {
-			n = skipShortRuns(samples, n, f.least)
+			n = skipShortRuns(samples, n, f.shortest)
 		}
 		n = skipShortRuns(samples, n, paddingSamples)
-		f.run, f.value = recording.Span{Start: start + n, End: start + n + 1}, samples[n]
+		f.run = recording.Span{Start: start + n, End: start + n + 1}
+		f.value = samples[n]
 	}
 }
 
-// skipShortRuns moves on from n to the start of a later run, without passing one of the
-// given length. Such a run has length-1 equal pairs, so it is enough to look that often.
+// skipShortRuns moves on from n to the start of a later run, without passing one of the given length.
+// Such a run has length-1 pairs of equal neighbours, so it is enough to look at one pair in that many.
 func skipShortRuns(samples []float64, n, length int) int {
-	for next := n + length - 1; next < len(samples) && samples[next] != samples[next-1]; next += length - 1 {
+	stride := length - 1
+	for next := n + stride; next < len(samples) && samples[next] != samples[next-1]; next += stride {
 		n = next
 	}
 	return n
 }
 
-// close ends the latest run, and returns the flat stretches so far.
-func (f *flatFinder) close() []recording.Span {
-	if f.run.Len() >= f.least || f.run.Len() >= paddingSamples && (f.run.Start == f.segment.Start || f.run.End == f.segment.End) {
+// endRun notes the latest run if it is flat.
+func (f *flatFinder) endRun() {
+	length := f.run.End - f.run.Start
+	if length < paddingSamples {
+		return
+	}
+	isPadding := f.run.Start == f.segment.Start || f.run.End == f.segment.End
+	if isPadding || length >= f.shortest {
 		f.flat = append(f.flat, f.run)
 	}
-	return f.flat
 }
 
-// liveSpans returns the stretches of a range that are neither flat nor NaN nor infinite.
-func liveSpans(r recording.Range, segment recording.Span, rate float64) (live []recording.Span) {
-	finder := newFlatFinder(segment, rate)
-	finder.add(r.Samples, r.Start)
-	dead := finder.close()
-	for n, v := range r.Samples {
-		// Beyond this size squares overflow; no signal comes near it.
-		if !(math.Abs(v) < 1e100) {
-			if last := len(dead) - 1; last >= 0 && dead[last].End == r.Start+n {
-				dead[last].End++
-			} else {
-				dead = append(dead, recording.Span{Start: r.Start + n, End: r.Start + n + 1})
-			}
-		}
-	}
-	start := r.Start
-	for _, d := range append(recording.Union(dead), recording.Span{Start: r.Span().End}) {
-		if d.Start > start {
-			live = append(live, recording.Span{Start: start, End: d.Start})
-		}
-		start = d.End
-	}
-	return live
+// finish returns the flat stretches, in order. Nothing may be added afterwards.
+func (f *flatFinder) finish() []recording.Span {
+	f.endRun()
+	return f.flat
 }

@@ -15,130 +15,192 @@ import (
 	"github.com/eegmend/eegmend/recording"
 )
 
-// removePops runs the pop stage on channels of one rate.
-func (r *run) removePops(ctx context.Context, assignments []Assignment) error {
-	// Channels whose unit is unknown cannot be compared with the others.
-	isInVolts := func(a Assignment) bool {
-		_, known := r.microvolts(a.Channel)
-		return known
-	}
-	for _, group := range groupBy(assignments, isInVolts) {
-		keeper := &popKeeper{run: r}
-		in := r.popInput(group)
-		in.Reader = popReader{r, float64(len(group)) / float64(len(assignments))}
-		in.Keep = keeper.keep
-		events, err := pop.Run(ctx, in)
-		if err != nil {
-			return err
-		}
+// popStage connects package pop to a recording.
+type popStage struct {
+	header   *header
+	src      recording.Source
+	pool     *pool
+	store    *store
+	warnings *warningList
 
-		outcome := keeper.harvest()
-		for _, e := range events {
-			outcome.events = append(outcome.events, found{kind: ElectrodePop, span: e.Span, peak: e.Peak, channels: e.Channels, score: e.Score, doubt: string(e.Doubt)})
-		}
-		r.gather(group, []harvest{outcome})
-		r.warnOfPops(events)
-	}
-	return nil
+	sensitivity float64
+	// given and pulses each replace the search, unless they are nil.
+	given  []event
+	pulses []burst
 }
 
-// popInput describes some channels, and those that can bear witness for them, to the pop stage.
-func (r *run) popInput(assignments []Assignment) pop.Input {
-	model := r.info.Channels[assignments[0].Channel]
-	_, inVolts := model.Volts()
-	timeline := r.timeline(assignments[0].Channel)
-	in := pop.Input{Rate: model.Rate, Segments: timeline.Spans, Microvolts: inVolts, Sensitivity: r.options.Sensitivity}
+// remove fits the pops in channels of one rate.
+func (s popStage) remove(ctx context.Context, assignments []Assignment) (outcome, error) {
+	// Channels whose unit is unknown cannot be compared with the others, so they go by themselves.
+	isInVolts := func(a Assignment) bool { return hasVoltageUnit(s.header.channel(a.Channel)) }
 
-	settings := map[int]*pop.Settings{}
-	for _, a := range assignments {
-		scale, _ := r.microvolts(a.Channel)
-		settings[a.Channel] = &pop.Settings{Model: a.model(model.Rate, 1), Penalty: a.Penalty, Sigma: a.Sigma * scale, Lambda: a.Lambda * scale}
-	}
-	for c, channel := range r.info.Channels {
-		isWitness := r.labels[c].Type.Brain() && canBeEvidence(channel, model)
-		if isWitness || settings[c] != nil {
-			lead := popLead(c, r.labels[c])
-			lead.Witness, lead.Settings = isWitness, settings[c]
-			in.Leads = append(in.Leads, lead)
+	var all outcome
+	for _, group := range groupBy(assignments, isInVolts) {
+		keeper := &popKeeper{header: s.header, src: s.src, store: s.store}
+		in := s.input(group, float64(len(group))/float64(len(assignments)))
+		in.Keep = keeper.keep
+		found, err := pop.Run(ctx, in)
+		if err != nil {
+			return outcome{}, err
 		}
-	}
 
-	if r.options.Events != nil {
-		in.Given = []pop.Given{}
-	}
-	for _, f := range r.given {
-		channels := slices.DeleteFunc(slices.Clone(f.channels), func(c int) bool { return settings[c] == nil })
-		if f.kind == ElectrodePop && len(channels) > 0 {
-			in.Given = append(in.Given, pop.Given{Span: f.span, Peak: f.peak, Channels: channels})
+		events := make([]event, len(found))
+		for k, e := range found {
+			events[k] = eventOfPop(e)
 		}
+		warnOfPops(s.warnings, events, len(s.pulses))
+		all.events = append(all.events, events...)
+		keeper.addTo(&all)
 	}
-	if r.pulses != nil {
-		in.Pulses = pulseSpans(r.pulses, timeline, model.Rate)
+	return all, nil
+}
+
+// input describes some channels, which are the given share of the stage's work, to package pop.
+func (s popStage) input(assignments []Assignment, share float64) pop.Input {
+	target := s.header.channel(assignments[0].Channel)
+	timeline := s.header.timeline(assignments[0].Channel)
+	in := pop.Input{
+		Reader:      popReader{header: s.header, src: s.src, pool: s.pool, share: share},
+		Rate:        target.Rate,
+		Segments:    timeline.Spans,
+		Leads:       s.leads(assignments),
+		Microvolts:  hasVoltageUnit(target),
+		Sensitivity: s.sensitivity,
+	}
+	if s.given != nil {
+		in.Given = s.givenOn(channelsOf(assignments))
+	}
+	if s.pulses != nil {
+		in.Pulses = pulseSpans(s.pulses, timeline, target.Rate)
 	}
 	return in
 }
 
-// popLead returns the electrodes at the ends of a channel.
-func popLead(channel int, l montage.Label) pop.Lead {
-	own := fmt.Sprint("#", channel+1)
-	if !l.Type.Brain() {
-		return pop.Lead{Channel: channel, Plus: pop.Electrode{Name: own + "+"}, Minus: pop.Electrode{Name: own + "-"}}
+// leads returns the assigned channels, and the other channels of the brain that would show a discharge.
+func (s popStage) leads(assignments []Assignment) []pop.Lead {
+	target := s.header.channel(assignments[0].Channel)
+	settings := map[int]*pop.Settings{}
+	for _, a := range assignments {
+		parameters := s.header.inMicrovolts(a)
+		settings[a.Channel] = &pop.Settings{
+			Model:   parameters.model(target.Rate, 1),
+			Penalty: parameters.Penalty,
+			Sigma:   parameters.Sigma,
+			Lambda:  parameters.Lambda,
+		}
 	}
-	plus, minus := electrode.Ends(l)
+
+	var leads []pop.Lead
+	for c, label := range s.header.labels {
+		isWitness := label.Type.Brain() && canBeEvidence(s.header.channel(c), target)
+		if !isWitness && settings[c] == nil {
+			continue
+		}
+		plus, minus := popElectrodes(c, label)
+		leads = append(leads, pop.Lead{Channel: c, Plus: plus, Minus: minus, Witness: isWitness, Settings: settings[c]})
+	}
+	return leads
+}
+
+// popElectrodes returns the electrodes at the ends of a channel. One that is not the brain's shares neither.
+func popElectrodes(channel int, label montage.Label) (plus, minus pop.Electrode) {
+	own := unnamedElectrode(channel)
+	if !label.Type.Brain() {
+		return pop.Electrode{Name: own + "+"}, pop.Electrode{Name: own + "-"}
+	}
+	plus, minus = electrode.Ends(label)
 	plus.Name = cmp.Or(plus.Name, own)
-	return pop.Lead{Channel: channel, Plus: plus, Minus: minus}
+	return plus, minus
 }
 
-// warnOfPops tells of what the user should know, or could do about, the pop stage's events.
-func (r *run) warnOfPops(events []pop.Event) {
-	const fewestStimuli = 3
-	var clipped, stimulated []int
-	stimuli := 0
+// givenOn returns the given pops as far as they lie on some channels. The list is never nil.
+func (s popStage) givenOn(targets []int) []pop.Given {
+	given := []pop.Given{}
+	for _, e := range s.given {
+		if e.kind != ElectrodePop {
+			continue
+		}
+		if channels := filter(e.channels, among(targets)); len(channels) > 0 {
+			given = append(given, pop.Given{Span: e.span, Peak: e.peak, Channels: channels})
+		}
+	}
+	return given
+}
+
+func eventOfPop(e pop.Event) event {
+	return event{
+		kind:            ElectrodePop,
+		span:            e.Span,
+		peak:            e.Peak,
+		channels:        e.Channels,
+		score:           e.Score,
+		doubt:           string(e.Doubt),
+		clipped:         e.Clipped,
+		likeStimulation: e.LikeStimulation,
+	}
+}
+
+// warnOfPops says what the user should know about the pop stage's events. marks counts the bursts of Options.At.
+func warnOfPops(warnings *warningList, events []event, marks int) {
+	clipped := filter(events, func(e event) bool { return e.clipped })
+	warnings.add("pop_clipped", channelsWith(clipped),
+		"some pops held the amplifier at its limit; the signal beneath is lost, and has been bridged")
+
+	stimuli := filter(events, func(e event) bool { return e.likeStimulation })
+	if len(stimuli) >= fewestStimuli {
+		warnings.add("like_stimulation", channelsWith(stimuli), fmt.Sprintf(
+			"%d decays were left alone because several electrodes show them; "+
+				"if they follow stimulation, give its marks with Options.At", len(stimuli)))
+	}
+
+	if missed := marks - len(events); missed > 0 {
+		warnings.addGeneral("no_decay_at_mark", fmt.Sprintf(
+			"%d of %d marks have no jump within 10 ms on any channel, so nothing was changed there; "+
+				"check that the marks are on time", missed, marks))
+	}
+}
+
+// channelsWith returns the channels that have any of some events, each once and in order.
+func channelsWith(events []event) []int {
+	var channels []int
 	for _, e := range events {
-		if e.Clipped {
-			clipped = append(clipped, e.Channels...)
-		}
-		if e.LikeStimulation {
-			stimulated = append(stimulated, e.Channels...)
-			stimuli++
-		}
+		channels = append(channels, e.channels...)
 	}
-	distinct := func(channels []int) []int { return slices.Compact(slices.Sorted(slices.Values(channels))) }
-
-	r.warn("pop_clipped", distinct(clipped), "some pops held the amplifier at its limit; the signal beneath is lost, and has been bridged")
-	if stimuli >= fewestStimuli {
-		r.warn("like_stimulation", distinct(stimulated),
-			fmt.Sprintf("%d decays were left alone because several electrodes show them; if they follow stimulation, give its marks with Options.At", stimuli))
-	}
-	if missed := len(r.pulses) - len(events); missed > 0 {
-		r.warnings = append(r.warnings, recording.Warning{Code: "no_decay_at_mark",
-			Message: fmt.Sprintf("%d of %d marks have no jump within 10 ms on any channel, so nothing was changed there; check that the marks are on time", missed, len(r.pulses))})
-	}
+	slices.Sort(channels)
+	return slices.Compact(channels)
 }
 
-// popReader gives the pop stage the recording in microvolts. share is its part of the current step.
+// popReader is the [pop.Reader] of a source. It gives microvolts where the unit is known.
 type popReader struct {
-	run   *run
+	header *header
+	src    recording.Source
+	pool   *pool
+	// share is its channels' part of the stage's work.
 	share float64
 }
 
+// Read implements [pop.Reader].
 func (p popReader) Read(arena *dsp.Arena, channels []int, span recording.Span) ([]pop.Stretch, error) {
 	ranges := rangesIn(arena, channels, span)
-	if err := recording.ReadPhysical(p.run.src, ranges...); err != nil {
+	if err := recording.ReadPhysical(p.src, ranges...); err != nil {
 		return nil, err
 	}
+
 	stretches := make([]pop.Stretch, len(ranges))
 	for k, samples := range ranges {
-		scale, _ := p.run.microvolts(samples.Channel)
-		floats.Scale(scale, samples.Samples)
-		segment := p.run.segmentOf(samples.Channel, span.Start)
-		stretches[k] = pop.Stretch{Range: samples, Live: liveSpans(samples, segment, p.run.info.Channels[samples.Channel].Rate)}
+		channel := p.header.channel(samples.Channel)
+		floats.Scale(microvoltsPerUnit(channel), samples.Samples)
+		segment := p.header.segmentOf(samples.Channel, span.Start)
+		stretches[k] = pop.Stretch{Range: samples, Live: liveSpans(samples, segment, channel.Rate)}
 	}
 	return stretches, nil
 }
 
-func (p popReader) Each(ctx context.Context, tasks, samples int, share float64, do func(context.Context, pop.Workspace, int) error) error {
-	return p.run.parallel(ctx, tasks, samples, p.share*share, func(ctx context.Context, w *worker, task int) error {
+// Each implements [pop.Reader].
+func (p popReader) Each(
+	ctx context.Context, tasks, samples int, share float64, do func(context.Context, pop.Workspace, int) error,
+) error {
+	return p.pool.each(ctx, tasks, samples, p.share*share, func(ctx context.Context, w *worker, task int) error {
 		return do(ctx, pop.Workspace{Arena: &w.arena, Solver: &w.solver}, task)
 	})
 }

@@ -2,7 +2,6 @@ package correct
 
 import (
 	"math"
-	"slices"
 	"strings"
 	"testing"
 
@@ -14,31 +13,16 @@ import (
 	"github.com/eegmend/eegmend/recording"
 )
 
-// annotated is a source with other annotations.
-type annotated struct {
-	recording.Source
-	info recording.Info
-}
-
-func (a annotated) Info() recording.Info { return a.info }
-
-func marked(src recording.Source, text string, times ...float64) recording.Source {
-	info := src.Info().Clone()
-	for _, at := range times {
-		info.Annotations = append(info.Annotations, recording.Annotation{Onset: recording.Seconds(at), Text: text})
-	}
-	return annotated{src, info}
-}
-
 var atStim = Options{At: []string{"stim*"}}
 
-// stimulated returns a scene with a decay of its own size and length on each channel after each pulse.
+// stimulated returns a scene with a decay after each pulse, whose size and length differ from channel to channel.
 func stimulated(clean *synth.Scene, pulses []float64) *synth.Scene {
+	sizes := []float64{700, -400, 250, -850}
 	dirty := clean.Clone()
 	for k, label := range dirty.Labels {
-		size := []float64{700, -400, 250, -850}[k%4]
+		decay := synth.Pop(sizes[k%len(sizes)], 0.03+0.03*float64(k))
 		for _, at := range pulses {
-			dirty.Add(at, synth.Pop(size, 0.03+0.03*float64(k)), on(label))
+			dirty.Add(at, decay, on(label))
 		}
 	}
 	return dirty
@@ -46,60 +30,71 @@ func stimulated(clean *synth.Scene, pulses []float64) *synth.Scene {
 
 func TestADecayIsFittedAtEachMark(t *testing.T) {
 	for name, c := range map[string]struct {
+		// The seconds from pulse to pulse, and from a pulse to its mark.
 		interval, lateness float64
 		conditions         []condition
 	}{
-		"far apart":          {2, 0, nil},
-		"overlapping":        {0.2, 0, nil},
-		"marked late":        {0.2, 0.006, nil},
-		"marked early":       {0.2, -0.006, nil},
-		"through the filter": {1, 0, []condition{highPass(0.53), lowPass(70)}},
+		"far apart":          {interval: 2},
+		"overlapping":        {interval: 0.2},
+		"marked late":        {interval: 0.2, lateness: 0.006},
+		"marked early":       {interval: 0.2, lateness: -0.006},
+		"through the filter": {interval: 1, conditions: []condition{clinical}},
 	} {
 		t.Run(name, func(t *testing.T) {
-			clean := firstChannels(synth.New(2, 1000, 10), 4)
 			var pulses, marks []float64
 			for at := 1.0; at < 8.9; at += c.interval {
-				pulses, marks = append(pulses, at), append(marks, at+c.lateness)
+				pulses = append(pulses, at)
+				marks = append(marks, at+c.lateness)
 			}
-			dirty := under(stimulated(clean, pulses), c.conditions...)
-			clean = under(clean, c.conditions...)
+			background := firstChannels(synth.New(2, 1000, 10), 4)
+			clean := under(background, c.conditions...)
+			dirty := under(stimulated(background, pulses), c.conditions...)
+
 			result, got := mend(t, marked(source(dirty), "Stim 1", marks...), atStim)
-			wantPops(t, result, len(pulses))
+			wantCorrected(t, result, ElectrodePop, len(pulses))
 			wantLeft(t, got, dirty, clean, 0.08)
 		})
 	}
 }
 
+// evokedSeconds is how long an evoked response lasts.
+const evokedSeconds = 0.4
+
 // evoked has waves of about a size at 30, 45, 100 and 190 ms.
 func evoked(size float64) synth.Wave {
-	bump := func(t, centre, width float64) float64 {
-		return math.Exp(-(t - centre) * (t - centre) / (2 * width * width))
-	}
-	return synth.Wave{Seconds: 0.4, At: func(t float64) float64 {
-		return size * (0.6*bump(t, 0.03, 0.007) - 0.6*bump(t, 0.045, 0.007) - bump(t, 0.1, 0.02) + 0.8*bump(t, 0.19, 0.035))
+	return synth.Wave{Seconds: evokedSeconds, At: func(t float64) float64 {
+		bump := func(centre, width float64) float64 {
+			return math.Exp(-(t - centre) * (t - centre) / (2 * width * width))
+		}
+		return size * (0.6*bump(0.03, 0.007) - 0.6*bump(0.045, 0.007) - bump(0.1, 0.02) + 0.8*bump(0.19, 0.035))
 	}}
+}
+
+// meanResponse returns the average after some pulses of a signal less its background.
+func meanResponse(signal, background []float64, pulses []float64, rate float64) []float64 {
+	mean := make([]float64, int(evokedSeconds*rate))
+	weight := 1 / float64(len(pulses))
+	for _, at := range pulses {
+		start := int(math.Round(at * rate))
+		floats.AddScaled(mean, weight, signal[start:][:len(mean)])
+		floats.AddScaled(mean, -weight, background[start:][:len(mean)])
+	}
+	return mean
 }
 
 // The manual quotes the figures that this logs.
 func TestAnEvokedResponseSurvives(t *testing.T) {
 	const rate = 1000
 	pulses := every(1.5, 58)
-	average := func(x []float64) []float64 {
-		mean := make([]float64, int(0.4*rate))
-		for _, at := range pulses {
-			floats.AddScaled(mean, 1/float64(len(pulses)), x[int(math.Round(at*rate)):][:len(mean)])
-		}
-		return mean
-	}
 	for name, c := range map[string]struct {
 		size       float64
 		conditions []condition
-		// Of the response, on the worst channel.
+		// Shares of the response, on the worst channel.
 		leastKept, mostError float64
 	}{
-		"10 µV":           {10, nil, 0.9, 0.55},
-		"200 µV":          {200, nil, 0.95, 0.3},
-		"10 µV, clinical": {10, []condition{highPass(0.53), lowPass(70)}, 0.7, 0.9},
+		"10 µV":           {size: 10, leastKept: 0.9, mostError: 0.55},
+		"200 µV":          {size: 200, leastKept: 0.95, mostError: 0.3},
+		"10 µV, clinical": {size: 10, conditions: []condition{clinical}, leastKept: 0.7, mostError: 0.9},
 	} {
 		t.Run(name, func(t *testing.T) {
 			background := firstChannels(synth.New(2, rate, 60), 4)
@@ -107,18 +102,20 @@ func TestAnEvokedResponseSurvives(t *testing.T) {
 			for _, at := range pulses {
 				clean.Add(at, evoked(c.size), synth.Around("Fz", 100))
 			}
-			_, got := mend(t, marked(realValued(under(stimulated(clean, pulses), c.conditions...)), "Stim", pulses...), atStim)
-			background, clean = under(background, c.conditions...), under(clean, c.conditions...)
+			dirty := under(stimulated(clean, pulses), c.conditions...)
+			clean = under(clean, c.conditions...)
+			background = under(background, c.conditions...)
 
+			_, mended := mend(t, marked(realValued(dirty), "Stim", pulses...), atStim)
 			for k, label := range clean.Labels {
-				want, have, noise := average(clean.Samples[k]), average(got[k]), average(background.Samples[k])
-				floats.Sub(want, noise)
-				floats.Sub(have, noise)
-				kept := floats.Dot(have, want) / floats.Dot(want, want)
-				off := floats.Distance(have, want, 2) / floats.Norm(want, 2)
-				if t.Logf("%s: %.2f is kept, with an error of %.2f", label, kept, off); kept < c.leastKept || off > c.mostError {
-					t.Errorf("%s: want at least %g, with at most %g", label, c.leastKept, c.mostError)
-				}
+				got := meanResponse(mended[k], background.Samples[k], pulses, rate)
+				want := meanResponse(clean.Samples[k], background.Samples[k], pulses, rate)
+				kept := floats.Dot(got, want) / floats.Dot(want, want)
+				off := floats.Distance(got, want, 2) / floats.Norm(want, 2)
+
+				t.Logf("%s: %.2f is kept, with an error of %.2f", label, kept, off)
+				wantAtLeast(t, "the share that is kept on "+label, kept, c.leastKept)
+				wantAtMost(t, "the relative error on "+label, off, c.mostError)
 			}
 		})
 	}
@@ -128,64 +125,80 @@ func TestChannelsAndMarksWithoutADecayAreLeftAlone(t *testing.T) {
 	scene := firstChannels(synth.New(2, 1000, 10), 3)
 	scene.Add(3, synth.Pop(500, 0.05), on("Fp2"))
 	result, _ := mend(t, marked(source(scene), "Stim", 3, 5, 7, 99), atStim)
-	if got := wantPops(t, result, 1)[0].Channels; !slices.Equal(got, []string{"Fp2"}) {
-		t.Errorf("the decay is taken from %v, want Fp2", got)
-	}
-	if w := warningOf(t, result.Warnings, "no_decay_at_mark"); !strings.HasPrefix(w.Message, "3 of 4") {
-		t.Errorf("the warning is %q", w.Message)
+
+	decay := wantCorrected(t, result, ElectrodePop, 1)[0]
+	wantLabels(t, "the decay's channels", decay.Channels, "Fp2")
+	message := wantWarning(t, result.Warnings, "no_decay_at_mark").Message
+	if !strings.HasPrefix(message, "3 of 4") {
+		t.Errorf("the warning is %q, want it to begin with 3 of 4", message)
 	}
 }
 
 func TestTriggerCodesMarkPulses(t *testing.T) {
-	scene := stimulated(firstChannels(synth.New(2, 500, 10), 2), []float64{2, 4, 6})
+	const rate = 500
+	scene := stimulated(firstChannels(synth.New(2, rate, 10), 2), []float64{2, 4, 6})
 	codes := make([]float64, len(scene.Samples[0]))
-	for at, code := range map[int]float64{2: 5, 4: 5, 6: 12} {
-		floats.AddConst(code, codes[at*500:][:10])
+	for second, code := range map[int]float64{2: 5, 4: 5, 6: 12} {
+		fill(codes[second*rate:][:10], code)
 	}
-	src := sourcetest.Microvolts(500, []string{"Fp1", "Fp2", "TRIG"}, scene.Samples[0], scene.Samples[1], codes)
-	for pattern, want := range map[string]int{"5": 2, "trig=12": 1, "TRIG": 3, "1?": 1} {
-		if result, _ := mend(t, src, Options{At: []string{pattern}}); len(correctedOf(result, ElectrodePop)) != want {
-			t.Errorf("%q gives %+v, want %d decays", pattern, result.Events, want)
-		}
+	src := sourcetest.Microvolts(rate, []string{"Fp1", "Fp2", "TRIG"}, scene.Samples[0], scene.Samples[1], codes)
+
+	for pattern, decays := range map[string]int{"5": 2, "trig=12": 1, "TRIG": 3, "1?": 1} {
+		t.Run(pattern, func(t *testing.T) {
+			result, _ := mend(t, src, Options{At: []string{pattern}})
+			wantCorrected(t, result, ElectrodePop, decays)
+		})
 	}
 }
 
 func TestBioSemisOwnBitsAreNoCode(t *testing.T) {
-	status := recording.Channel{Label: "Status", Calibration: recording.Calibration{DigitalMin: -1 << 23, DigitalMax: 1<<23 - 1, PhysicalMin: -262144, PhysicalMax: 262143}}
-	if got := triggerCode(status, -1<<23+1<<20+7); got != 7 {
+	const amplifierState = -1<<23 + 1<<20
+	status := recording.Channel{Label: "Status", Calibration: recording.Calibration{
+		PhysicalMin: -262144, PhysicalMax: 262143,
+		DigitalMin: -1 << 23, DigitalMax: 1<<23 - 1,
+	}}
+	if got := triggerCode(status, amplifierState+7); got != 7 {
 		t.Errorf("the code is %g, want 7", got)
 	}
 }
 
 func TestMistakesWithMarksAreRefused(t *testing.T) {
 	plain := source(firstChannels(synth.New(2, 256, 10), 2))
-	src := marked(plain, "Stim", 2)
-	for want, c := range map[string]struct {
+	withMark := marked(plain, "Stim", 2)
+	for name, c := range map[string]struct {
 		src     recording.Source
 		options Options
+		want    string
 	}{
-		`"Pulse", which matches no annotation or trigger; there are "Stim"`: {src, Options{At: []string{"Stim", "Pulse"}}},
-		"the recording has none": {plain, atStim},
-		"add that preset":        {src, Options{At: atStim.At, Presets: []Preset{Ocular}}},
-		"leave one out":          {src, Options{At: atStim.At, Events: []Event{}}},
-		"the marks from 2 s on":  {marked(src, "Stim", 2.04, 2.08, 2.12, 2.16, 2.2, 2.24, 2.28), atStim},
+		"a pattern that matches nothing": {
+			src:     withMark,
+			options: Options{At: []string{"Stim", "Pulse"}},
+			want:    `"Pulse", which matches no annotation or trigger; there are "Stim"`,
+		},
+		"no marks": {
+			src:     plain,
+			options: atStim,
+			want:    "the recording has none",
+		},
+		"another preset": {
+			src:     withMark,
+			options: Options{At: atStim.At, Presets: []Preset{Ocular}},
+			want:    "add that preset",
+		},
+		"events as well": {
+			src:     withMark,
+			options: Options{At: atStim.At, Events: []Event{}},
+			want:    "leave one out",
+		},
+		"too long a burst": {
+			src:     marked(withMark, "Stim", 2.04, 2.08, 2.12, 2.16, 2.2, 2.24, 2.28),
+			options: atStim,
+			want:    "the marks from 2 s on",
+		},
 	} {
-		if _, err := Run(t.Context(), c.src, c.options); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("the error is %v, want one with %q", err, want)
-		}
+		t.Run(name, func(t *testing.T) {
+			_, err := Run(t.Context(), c.src, c.options)
+			testenv.WantError(t, err, c.want)
+		})
 	}
-}
-
-func TestPublicStimulationIsMended(t *testing.T) {
-	src := openPublic(t, testenv.Data(t, "faults/stimulation.edf"))
-	truth := sourcetest.Physical(openPublic(t, testenv.Data(t, "faults/stimulation_truth.edf")))
-	_, got := mend(t, src, atStim)
-	off := relativeError(got, truth)
-	if t.Logf("the error is %.3f", off); off > 0.21 {
-		t.Errorf("the error is %.3f, want at most 0.21", off)
-	}
-
-	unaided, _ := mend(t, src, popsOnly)
-	wantPops(t, unaided, 0)
-	warningOf(t, unaided.Warnings, "like_stimulation")
 }

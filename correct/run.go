@@ -1,44 +1,22 @@
 package correct
 
+// A run goes through these steps:
+//
+//  1. The options are resolved into an assignment for each channel and preset (resolve.go).
+//  2. Each preset's stage finds and fits its artifacts. The methods are in the packages pop, ocular
+//     and paper, and pops.go, eyes.go and transients.go connect them to the recording.
+//  3. What a stage fitted joins the removal (removal.go), and the next stage reads the recording without it.
+//  4. The changes are counted (tally.go), and the events of all stages are exported (event.go).
+
 import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"runtime"
 	"slices"
-	"strings"
 
-	"github.com/eegmend/eegmend/correct/internal/dsp"
-	"github.com/eegmend/eegmend/montage"
 	"github.com/eegmend/eegmend/recording"
 )
-
-// run is the state of one call of Run.
-type run struct {
-	options Options
-	info    recording.Info
-	labels  []montage.Label
-	// assignments is what is done to each channel. With frontalUnknown, the ocular
-	// preset has every EEG channel there until it has found those nearest the eyes.
-	assignments    []Assignment
-	frontalUnknown bool
-	// recorded is what a montage derived the source from, or nil.
-	recorded recording.Source
-	// src has lost what the stages before this one removed.
-	src       recording.Source
-	removal   *removal
-	timelines map[float64]recording.Timeline
-	workers   []*worker
-	given     []found
-	// pulses is nil unless Options.At is set.
-	pulses    []burst
-	events    []found
-	summaries []Summary
-	warnings  []recording.Warning
-	// done and share place the current step's progress within the whole.
-	done, share float64
-}
 
 // Run finds and fits the artifacts in src, which must stay open while the result is in use.
 func Run(ctx context.Context, src recording.Source, options Options) (*Result, error) {
@@ -49,8 +27,45 @@ func Run(ctx context.Context, src recording.Source, options Options) (*Result, e
 // movements are looked for in the recorded channels, so that they are the same under every montage.
 // If recorded is nil, or has no EEG or EOG with the rate and length of the channels to correct, src serves.
 func RunDerived(ctx context.Context, src, recorded recording.Source, options Options) (*Result, error) {
+	r, err := newRun(src, recorded, options)
+	if err != nil {
+		return nil, err
+	}
+	result, err := r.correct(ctx)
+	if err != nil {
+		return nil, errors.Join(err, r.removal.store.close())
+	}
+	return result, nil
+}
+
+// run is the state of one call of Run. No stage sees it: [run.stage] hands each the parts that it needs.
+type run struct {
+	src recording.Source
+	// recorded is what a montage derived src from, or nil.
+	recorded recording.Source
+	header   *header
+	pool     *pool
+
+	sensitivity float64
+	polarity    Polarity
+	// frontalUnknown is that of the [resolution].
+	frontalUnknown bool
+	// given is nil unless Options.Events is set, and pulses unless Options.At is.
+	given  []event
+	pulses []burst
+
+	// The rest becomes the result.
+	assignments []Assignment
+	removal     *removal
+	events      []event
+	summaries   []Summary
+	warnings    *warningList
+}
+
+// newRun checks the options against the recording, and finds the events and marks that they name.
+func newRun(src, recorded recording.Source, options Options) (*run, error) {
 	info := src.Info()
-	resolved, err := resolve(info, options, true)
+	resolved, err := resolve(info, options, byLabelsOrSignal)
 	if err != nil {
 		return nil, err
 	}
@@ -60,175 +75,152 @@ func RunDerived(ctx context.Context, src, recorded recording.Source, options Opt
 	if len(info.Segments) == 0 {
 		return nil, errors.New("the recording has no samples")
 	}
-	options.Sensitivity, options.Jobs = cmp.Or(options.Sensitivity, 1), cmp.Or(options.Jobs, runtime.GOMAXPROCS(0))
-	r := &run{options: options, info: info, labels: montage.Describe(info.Channels), src: src, recorded: recorded,
-		assignments: resolved.assignments, frontalUnknown: resolved.frontalUnknown, warnings: resolved.warnings,
-		removal: newRemoval(options.TempDir, len(info.Channels)), timelines: map[float64]recording.Timeline{}}
-	for c, channel := range info.Channels {
-		if _, ok := r.timelines[channel.Rate]; !ok {
-			r.timelines[channel.Rate] = info.Timeline(c)
-		}
-	}
-	result, err := r.correct(ctx, src, slices.Clone(r.assignments))
-	if err != nil {
-		return nil, errors.Join(err, r.removal.store.Close())
-	}
-	return result, nil
-}
 
-func (r *run) correct(ctx context.Context, src recording.Source, assignments []Assignment) (*Result, error) {
-	if err := r.locateGiven(); err != nil {
+	h := newHeader(info)
+	given, err := locateGiven(h, options)
+	if err != nil {
 		return nil, err
 	}
-	if len(r.options.At) > 0 {
-		var err error
-		if r.pulses, err = findPulses(src, r.options.At); err != nil {
+	pulses, err := findPulses(src, options.At)
+	if err != nil {
+		return nil, err
+	}
+
+	return &run{
+		src:            src,
+		recorded:       recorded,
+		header:         h,
+		pool:           &pool{jobs: cmp.Or(options.Jobs, runtime.GOMAXPROCS(0)), progress: options.Progress},
+		sensitivity:    cmp.Or(options.Sensitivity, 1),
+		polarity:       options.Polarity,
+		frontalUnknown: resolved.frontalUnknown,
+		given:          given,
+		pulses:         pulses,
+		assignments:    resolved.assignments,
+		removal:        newRemoval(options.TempDir, len(info.Channels)),
+		warnings:       &warningList{channels: info.Channels, list: resolved.warnings},
+	}, nil
+}
+
+// stageOrder puts pops first, since they would mislead the other presets.
+var stageOrder = []Preset{Pop, Ocular, Paper}
+
+// tallyShare is the part of the progress that goes to counting the changes. The stages share the rest.
+const tallyShare = 0.1
+
+func (r *run) correct(ctx context.Context) (*Result, error) {
+	warnOfUnits(r.warnings, r.header, r.assignments)
+	if err := warnOfSigmas(r.warnings, r.header, r.src, r.assignments); err != nil {
+		return nil, err
+	}
+
+	// The ocular stage may drop assignments, but the progress goes by those that were planned.
+	planned := slices.Clone(r.assignments)
+	src := r.src
+	for _, preset := range stageOrder {
+		if err := r.applyPreset(ctx, preset, src, planned); err != nil {
 			return nil, err
 		}
+		src = &corrected{base: r.src, info: r.header.info, removal: r.removal}
 	}
-	r.warnOfUnits(assignments)
-	if err := r.warnOfSigmas(assignments); err != nil {
-		return nil, err
-	}
-	const tallyShare = 0.1
-	for _, preset := range stageOrder {
-		own := slices.DeleteFunc(slices.Clone(assignments), func(a Assignment) bool { return a.Preset != preset })
-		for _, group := range groupBy(own, func(a Assignment) float64 { return r.info.Channels[a.Channel].Rate }) {
-			r.share = (1 - tallyShare) * float64(len(group)) / float64(len(assignments))
-			stage := map[Preset]func(context.Context, []Assignment) error{Pop: r.removePops, Ocular: r.removeEyes, Paper: r.removeTransients}[preset]
-			if err := stage(ctx, group); err != nil {
-				return nil, err
-			}
-		}
-		r.removal.arrange()
-		r.src = &corrected{Source: src, info: r.info, removal: r.removal}
-	}
-	r.share = tallyShare
-	return r.finish(ctx, src)
+
+	r.pool.beginStep(tallyShare)
+	return r.result(ctx)
 }
 
-func (r *run) locateGiven() error {
-	selected, err := montage.Select(r.info.Channels, r.options.Channels...)
-	if err != nil {
-		return err
-	}
-	targets := newEventTargets(r.info.Channels, selected)
-	for k, e := range r.options.Events {
-		channels, err := targets.of(e)
-		channels = slices.DeleteFunc(slices.Clone(channels), func(c int) bool { return r.labels[c].Type == recording.Trigger })
-		located, locateErr := r.locate(e, channels)
-		if err = cmp.Or(err, locateErr); err != nil {
-			return fmt.Errorf("event %d, at %g s: %w", k+1, e.Onset.Seconds(), err)
+// applyPreset runs a preset's stage on the channels of each rate, and then adds the fits to the removal.
+// Until then the removal must stay as it is, since src reads through it.
+func (r *run) applyPreset(ctx context.Context, preset Preset, src recording.Source, planned []Assignment) error {
+	own := filter(planned, func(a Assignment) bool { return a.Preset == preset })
+	rateOf := func(a Assignment) float64 { return r.header.rate(a.Channel) }
+
+	var outcomes []outcome
+	for _, group := range groupBy(own, rateOf) {
+		r.pool.beginStep((1 - tallyShare) * float64(len(group)) / float64(len(planned)))
+		out, err := r.stage(preset, src).remove(ctx, group)
+		if err != nil {
+			return err
 		}
-		r.given = append(r.given, located...)
+		outcomes = append(outcomes, out)
+
+		isDropped := func(a Assignment) bool { return a.Preset == preset && slices.Contains(out.dropped, a.Channel) }
+		r.assignments = slices.DeleteFunc(r.assignments, isDropped)
+		r.summaries = append(r.summaries, summarise(r.header, without(group, isDropped), out.fits)...)
+		r.events = append(r.events, out.events...)
 	}
-	slices.SortStableFunc(r.given, func(a, b found) int { return cmp.Compare(a.span.Start, b.span.Start) })
+
+	for _, out := range outcomes {
+		r.removal.add(out.patches, out.spared)
+	}
 	return nil
 }
 
-// givenOn returns the given events of a preset that lie on a channel.
-func (r *run) givenOn(channel int, preset Preset) []found {
-	return slices.DeleteFunc(slices.Clone(r.given), func(f found) bool { return f.kind.preset() != preset || !slices.Contains(f.channels, channel) })
-}
-
-func (r *run) warnOfUnits(assignments []Assignment) {
-	var unknown []int
-	for _, a := range assignments {
-		_, inVolts := r.microvolts(a.Channel)
-		if !inVolts && a.Preset != Paper && !slices.Contains(unknown, a.Channel) {
-			unknown = append(unknown, a.Channel)
+// stage returns the stage of a preset, which is to read from src.
+func (r *run) stage(preset Preset, src recording.Source) stage {
+	switch preset {
+	case Pop:
+		return popStage{
+			header:      r.header,
+			src:         src,
+			pool:        r.pool,
+			store:       r.removal.store,
+			warnings:    r.warnings,
+			sensitivity: r.sensitivity,
+			given:       r.given,
+			pulses:      r.pulses,
+		}
+	case Ocular:
+		return eyeStage{
+			header:         r.header,
+			src:            src,
+			recorded:       r.recorded,
+			pool:           r.pool,
+			store:          r.removal.store,
+			warnings:       r.warnings,
+			sensitivity:    r.sensitivity,
+			polarity:       r.polarity,
+			frontalUnknown: r.frontalUnknown,
+			given:          r.given,
+			suspected:      filter(r.events, event.isSuspected),
+		}
+	default:
+		return paperStage{
+			header:   r.header,
+			src:      src,
+			pool:     r.pool,
+			store:    r.removal.store,
+			warnings: r.warnings,
+			given:    r.given,
 		}
 	}
-	r.warn("unknown_unit", unknown, "the unit is unknown, so events are detected by relative thresholds alone, which miss more")
 }
 
-// warn adds a warning about some channels, if there are any.
-func (r *run) warn(code string, channels []int, message string) {
-	if len(channels) == 0 {
-		return
+// result counts what the stages changed, and puts together all that they found.
+func (r *run) result(ctx context.Context) (*Result, error) {
+	mended := &corrected{base: r.src, info: r.header.info.Clone(), removal: r.removal}
+	slices.SortStableFunc(r.summaries, func(a, b Summary) int { return cmp.Compare(a.Channel, b.Channel) })
+
+	channels := summarisedChannels(r.summaries)
+	changes, err := tally(ctx, r.header, r.pool, mended, channels)
+	if err != nil {
+		return nil, err
 	}
-	const listed = 12
-	labels := labelsOf(r.info.Channels, channels)
-	message += ": " + strings.Join(labels[:min(len(labels), listed)], ", ")
-	if len(labels) > listed {
-		message += fmt.Sprintf(" and %d more", len(labels)-listed)
+	warnOfChanges(r.warnings, r.header, channels, changes)
+	r.pool.release()
+
+	events := reconcile(r.header, r.events)
+	addCounts(r.summaries, events, changes)
+	exported, err := exportEvents(r.header, r.removal, events)
+	if err != nil {
+		return nil, err
 	}
-	r.warnings = append(r.warnings, recording.Warning{Code: code, Channels: labels, Message: message})
-}
+	mended.info.Annotations = append(mended.info.Annotations, annotationsOf(r.header, exported)...)
 
-func (r *run) timeline(channel int) recording.Timeline {
-	return r.timelines[r.info.Channels[channel].Rate]
-}
-
-// segmentOf returns the segment that holds one of a channel's samples.
-func (r *run) segmentOf(channel, sample int) recording.Span {
-	t := r.timeline(channel)
-	return t.Spans[t.Segment(sample)]
-}
-
-func (r *run) byRate(channels []int) [][]int {
-	return groupBy(channels, func(c int) float64 { return r.info.Channels[c].Rate })
-}
-
-func (r *run) microvolts(channel int) (float64, bool) { return microvolts(r.info.Channels[channel]) }
-
-// microvolts returns the factor that takes a channel to microvolts, or 1 and false if its unit is unknown.
-func microvolts(channel recording.Channel) (float64, bool) {
-	volts, known := channel.Volts()
-	return cmp.Or(volts/1e-6, 1), known
-}
-
-// groupBy splits items by a key, keeping their order.
-func groupBy[T any, K comparable](items []T, key func(T) K) (groups [][]T) {
-	index := map[K]int{}
-	for _, item := range items {
-		k := key(item)
-		if _, ok := index[k]; !ok {
-			index[k], groups = len(groups), append(groups, nil)
-		}
-		groups[index[k]] = append(groups[index[k]], item)
-	}
-	return groups
-}
-
-// harvest is what one task has to add to the run. Tasks are gathered in order, which makes the result independent of timing.
-type harvest struct {
-	patches []patch
-	events  []found
-	spared  []channelSpan
-	used    []Assignment
-	// unsolved means that a solve stopped short of its optimality check.
-	unsolved bool
-}
-
-type channelSpan struct {
-	channel int
-	recording.Span
-}
-
-// gather adds the harvests of a stage, and a summary for each of its assignments.
-func (r *run) gather(assignments []Assignment, harvests []harvest) {
-	used := map[int][]Parameters{}
-	for _, h := range harvests {
-		r.removal.add(h.patches, h.spared)
-		r.events = append(r.events, h.events...)
-		for _, a := range h.used {
-			used[a.Channel] = append(used[a.Channel], a.Parameters)
-		}
-	}
-	for _, a := range assignments {
-		median := func(given float64, field func(Parameters) float64) float64 {
-			var values []float64
-			for _, p := range used[a.Channel] {
-				values = append(values, field(p))
-			}
-			return cmp.Or(given, dsp.Quantile(values, 0.5))
-		}
-		s := Summary{Assignment: a}
-		s.R = median(a.model(r.info.Channels[a.Channel].Rate, 1).R, func(p Parameters) float64 { return p.R })
-		s.Cutoff = median(a.Cutoff, func(p Parameters) float64 { return p.Cutoff })
-		s.Sigma = median(a.Sigma, func(p Parameters) float64 { return p.Sigma })
-		s.Lambda = median(a.Lambda, func(p Parameters) float64 { return p.Lambda })
-		r.summaries = append(r.summaries, s)
-	}
+	return &Result{
+		Events:      exported,
+		Assignments: r.assignments,
+		Summaries:   r.summaries,
+		Warnings:    r.warnings.list,
+		corrected:   mended,
+	}, nil
 }

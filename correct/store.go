@@ -6,82 +6,106 @@ import (
 	"fmt"
 	"math"
 	"os"
-	"slices"
 	"sync"
 )
 
 // storeMemory is how many bytes of waveforms are kept in memory before the rest go to a file.
 const storeMemory = 8 << 20
 
-// store keeps waveforms as float32, which is far finer than any fit.
+// bytesPerValue is the size of a float32, which is far finer than any fit.
+const bytesPerValue = 4
+
+// store keeps the fitted waveforms: in memory up to a limit, and the rest in a temporary file.
+// Several goroutines may use it at once.
 type store struct {
-	dir   string
+	// dir is where the file is made, or empty for the system's folder.
+	dir string
+	// limit is how many bytes may stay in memory.
 	limit int
 
 	mutex    sync.Mutex
 	inMemory int
+	// file is nil until it is needed.
 	file     *os.File
-	size     int64
+	fileSize int64
 	// unlinked means that the file has no name any more, so that even a kill leaves nothing behind.
 	unlinked bool
 }
 
-// stored is a waveform in memory, or else its place in the file.
+// stored stands for a waveform in a store.
 type stored struct {
+	// data is nil if the waveform is in the file, at offset.
 	data   []byte
 	offset int64
+	// length counts its values.
 	length int
 }
 
+// put keeps a copy of a waveform.
 func (s *store) put(waveform []float64) (stored, error) {
-	data := make([]byte, 4*len(waveform))
+	data := make([]byte, bytesPerValue*len(waveform))
 	for n, v := range waveform {
-		binary.LittleEndian.PutUint32(data[4*n:], math.Float32bits(float32(v)))
+		binary.LittleEndian.PutUint32(data[bytesPerValue*n:], math.Float32bits(float32(v)))
 	}
+
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	if s.inMemory+len(data) <= s.limit {
 		s.inMemory += len(data)
 		return stored{data: data, length: len(waveform)}, nil
 	}
+
 	if s.file == nil {
-		file, err := os.CreateTemp(s.dir, ".eegmend-*.tmp")
-		if err != nil {
+		if err := s.createFile(); err != nil {
 			return stored{}, fmt.Errorf("making room for the fitted artifacts: %w", err)
 		}
-		s.file, s.unlinked = file, os.Remove(file.Name()) == nil
 	}
-	if _, err := s.file.WriteAt(data, s.size); err != nil {
+	offset := s.fileSize
+	if _, err := s.file.WriteAt(data, offset); err != nil {
 		return stored{}, fmt.Errorf("keeping the fitted artifacts: %w", err)
 	}
-	s.size += int64(len(data))
-	return stored{offset: s.size - int64(len(data)), length: len(waveform)}, nil
+	s.fileSize += int64(len(data))
+	return stored{offset: offset, length: len(waveform)}, nil
 }
 
-// get fills dst with a waveform's samples from first on, and may grow buffer to do so.
-func (s *store) get(dst []float64, w stored, first int, buffer *[]byte) error {
+func (s *store) createFile() error {
+	file, err := os.CreateTemp(s.dir, ".eegmend-*.tmp")
+	if err != nil {
+		return err
+	}
+	s.file = file
+	// Windows cannot remove a file that is open, so there it is left to close.
+	s.unlinked = os.Remove(file.Name()) == nil
+	return nil
+}
+
+// get fills dst with a waveform's values from first on. It may grow buffer to read them from the file.
+func (s *store) get(dst []float64, waveform stored, first int, buffer *[]byte) error {
 	var data []byte
-	if w.data != nil {
-		data = w.data[4*first:]
+	if waveform.data != nil {
+		data = waveform.data[bytesPerValue*first:]
 	} else {
-		*buffer = slices.Grow((*buffer)[:0], 4*len(dst))[:4*len(dst)]
+		*buffer = resized(*buffer, bytesPerValue*len(dst))
 		data = *buffer
-		if _, err := s.file.ReadAt(data, w.offset+4*int64(first)); err != nil {
+		if _, err := s.file.ReadAt(data, waveform.offset+bytesPerValue*int64(first)); err != nil {
 			return fmt.Errorf("reading back the fitted artifacts: %w", err)
 		}
 	}
+
 	for n := range dst {
-		dst[n] = float64(math.Float32frombits(binary.LittleEndian.Uint32(data[4*n:])))
+		dst[n] = float64(math.Float32frombits(binary.LittleEndian.Uint32(data[bytesPerValue*n:])))
 	}
 	return nil
 }
 
-func (s *store) Close() error {
+// close frees the file, if there is one.
+func (s *store) close() error {
 	if s.file == nil {
 		return nil
 	}
-	if err := s.file.Close(); err != nil || !s.unlinked {
-		return errors.Join(err, os.Remove(s.file.Name()))
+	err := s.file.Close()
+	if err == nil && s.unlinked {
+		return nil
 	}
-	return nil
+	return errors.Join(err, os.Remove(s.file.Name()))
 }

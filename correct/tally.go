@@ -3,65 +3,81 @@ package correct
 import (
 	"context"
 	"fmt"
-	"math"
-	"slices"
+	"sync"
 
+	"github.com/eegmend/eegmend/correct/internal/dsp"
 	"github.com/eegmend/eegmend/recording"
 )
 
-// heavyShare is the share of a channel's samples beyond which the user is told to look.
-const heavyShare = 0.6
+// changeCount is how many samples a correction changes, and how many it must hold at a limit of the digital range.
+type changeCount struct {
+	changed, saturated int
+}
 
-// tally counts exactly what is changed and saturated, and warns of both.
-func (r *run) tally(ctx context.Context, c *corrected) error {
-	channels := summarisedChannels(r.summaries)
-	changed, saturated := map[int]int{}, map[int]int{}
-	for _, group := range r.byRate(channels) {
-		const samplesPerTask = 1 << 17
-		blocks := r.blocks(group[0], max(4096, samplesPerTask/len(group)), 0, 0)
-		type count struct{ channel, changed, saturated int }
-		counts := make([][]count, len(blocks))
-		err := r.parallel(ctx, len(blocks), 2*samplesPerTask, float64(len(group))/float64(len(channels)), func(_ context.Context, w *worker, task int) error {
-			hull := recording.Span{Start: math.MaxInt}
-			for _, p := range c.removal.near(blocks[task].core) {
-				if part := p.span.Intersect(blocks[task].core); part.Len() > 0 {
-					hull = recording.Span{Start: min(hull.Start, part.Start), End: max(hull.End, part.End)}
-				}
-			}
-			if hull.Len() <= 0 {
+func (c changeCount) plus(other changeCount) changeCount {
+	return changeCount{changed: c.changed + other.changed, saturated: c.saturated + other.saturated}
+}
+
+// The size of one task of the tally, in samples: over all its channels, and at least on each.
+const (
+	tallySamples       = 1 << 17
+	fewestTallySamples = 4096
+)
+
+// tally counts the changes in each of some channels. It makes the correction
+// to do so, since only the rounding to stored values tells what changes.
+func tally(ctx context.Context, h *header, workers *pool, c *corrected, channels []int) (map[int]changeCount, error) {
+	counts := map[int]changeCount{}
+	var mutex sync.Mutex
+	count := func(original recording.Range, taken []float64) {
+		change := subtract(h.channel(original.Channel).Calibration, original.Samples, taken)
+		mutex.Lock()
+		defer mutex.Unlock()
+		counts[original.Channel] = counts[original.Channel].plus(change)
+	}
+
+	for _, group := range groupBy(channels, h.rate) {
+		var blocks []recording.Span
+		for _, segment := range h.timeline(group[0]).Spans {
+			blocks = append(blocks, dsp.Split(segment, max(fewestTallySamples, tallySamples/len(group)))...)
+		}
+		countBlock := func(_ context.Context, w *worker, task int) error {
+			patched := c.removal.extentWithin(blocks[task])
+			if patched.Len() == 0 {
 				return nil
 			}
-			ranges := w.ranges(group, hull)
-			if err := c.Source.Read(ranges...); err != nil {
+			originals := rangesIn(&w.arena, group, patched)
+			if err := c.base.Read(originals...); err != nil {
 				return err
 			}
-			return c.eachTaken(ranges, func(stored recording.Range, taken []float64) {
-				n, clipped := subtract(r.info.Channels[stored.Channel].Calibration, stored.Samples, taken)
-				counts[task] = append(counts[task], count{stored.Channel, n, clipped})
-			})
-		})
-		if err != nil {
-			return err
+			return c.removal.eachTaken(originals, count)
 		}
-		for _, n := range slices.Concat(counts...) {
-			changed[n.channel] += n.changed
-			saturated[n.channel] += n.saturated
+
+		// A task holds the original samples, and as many that are taken from them.
+		share := float64(len(group)) / float64(len(channels))
+		if err := workers.each(ctx, len(blocks), 2*tallySamples, share, countBlock); err != nil {
+			return nil, err
 		}
 	}
-	var heavy, clipped []int
-	total := 0
-	for _, channel := range channels {
-		if float64(changed[channel]) > heavyShare*float64(r.info.Channels[channel].Samples) {
-			heavy = append(heavy, channel)
+	return counts, nil
+}
+
+// warnOfChanges names the channels of which much was changed, and those in which samples were saturated.
+func warnOfChanges(warnings *warningList, h *header, channels []int, counts map[int]changeCount) {
+	var heavy, saturated []int
+	saturatedSamples := 0
+	for _, c := range channels {
+		if float64(counts[c].changed) > heavyShare*float64(h.channel(c).Samples) {
+			heavy = append(heavy, c)
 		}
-		if saturated[channel] > 0 {
-			clipped, total = append(clipped, channel), total+saturated[channel]
+		if counts[c].saturated > 0 {
+			saturated = append(saturated, c)
+			saturatedSamples += counts[c].saturated
 		}
 	}
-	for k, s := range r.summaries {
-		r.summaries[k].Changed, r.summaries[k].Saturated = changed[s.Channel], saturated[s.Channel]
-	}
-	r.warn("heavily_changed", heavy, fmt.Sprintf("over %.0f%% of the samples were changed, so look at the result before using it", 100*heavyShare))
-	r.warn("saturated", clipped, fmt.Sprintf("%d corrected samples would have left the digital range, and are saturated at its limit", total))
-	return nil
+
+	warnings.add("heavily_changed", heavy, fmt.Sprintf(
+		"over %.0f%% of the samples were changed, so look at the result before using it", 100*heavyShare))
+	warnings.add("saturated", saturated, fmt.Sprintf(
+		"%d corrected samples would have left the digital range, and are saturated at its limit", saturatedSamples))
 }

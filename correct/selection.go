@@ -1,0 +1,220 @@
+package correct
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/eegmend/eegmend/montage"
+	"github.com/eegmend/eegmend/recording"
+)
+
+// selection is the channels that some options choose, with the presets and parameters of each.
+type selection struct {
+	channels []recording.Channel
+	labels   []montage.Label
+	// maySearch allows the choice of frontal channels to be left to the ocular stage.
+	maySearch bool
+
+	// rules holds the settings of each chosen channel, by its index.
+	rules map[int]Rule
+	// frontalUnknown is that of the [resolution].
+	frontalUnknown bool
+	warnings       []recording.Warning
+}
+
+// selectChannels applies the options in layers: the named or default channels, then each rule, then given events.
+func selectChannels(channels []recording.Channel, o Options, search frontalSearch) (*selection, error) {
+	s := &selection{
+		channels:  channels,
+		labels:    montage.Describe(channels),
+		maySearch: search == byLabelsOrSignal && len(o.Rules) == 0,
+		rules:     map[int]Rule{},
+	}
+	base := Rule{Presets: o.presetsOrDefault(), Parameters: o.Parameters}
+
+	named, err := montage.Select(channels, o.Channels...)
+	if err != nil {
+		return nil, err
+	}
+	for _, c := range named {
+		s.rules[c] = base
+	}
+
+	if o.wantsDefaultChannels() {
+		for _, preset := range base.Presets {
+			// A preset may lack default channels if there are rules, since those can name others.
+			err := s.addDefaults(preset, base.Parameters)
+			if err != nil && len(o.Rules) == 0 {
+				return nil, err
+			}
+		}
+	}
+
+	for k, rule := range o.Rules {
+		if err := s.applyRule(rule, rule.name(k), base, named); err != nil {
+			return nil, err
+		}
+	}
+
+	if o.Events != nil {
+		if err := s.followEvents(o, named); err != nil {
+			return nil, err
+		}
+	}
+	return s, nil
+}
+
+func (o Options) presetsOrDefault() []Preset {
+	switch {
+	case len(o.Presets) > 0:
+		return o.Presets
+	case len(o.At) > 0:
+		return []Preset{Pop}
+	}
+	return []Preset{Ocular}
+}
+
+// wantsDefaultChannels reports whether the options leave it to the presets to choose their channels.
+func (o Options) wantsDefaultChannels() bool {
+	if len(o.Channels) > 0 || o.Events != nil {
+		return false
+	}
+	lacksPresets := func(rule Rule) bool { return len(rule.Presets) == 0 }
+	rulesSayAll := len(o.Rules) > 0 && len(o.Presets) == 0 && !slices.ContainsFunc(o.Rules, lacksPresets)
+	return !rulesSayAll
+}
+
+// applyRule lays a rule over the settings of its channels, or over base where they have none yet.
+// If Options.Channels named any channels, the rule reaches only those.
+func (s *selection) applyRule(rule Rule, name string, base Rule, named []int) error {
+	matches, err := montage.Select(s.channels, rule.Channels...)
+	if err != nil {
+		return fmt.Errorf("%s matches nothing: %w", name, err)
+	}
+	if len(named) > 0 {
+		matches = filter(matches, among(named))
+	}
+	if len(matches) == 0 {
+		s.warnings = append(s.warnings, recording.Warning{
+			Code:    "rule_unused",
+			Message: name + " matches none of the selected channels",
+		})
+	}
+
+	for _, c := range matches {
+		settings, isChosen := s.rules[c]
+		if !isChosen {
+			settings = base
+		}
+		settings.Parameters = rule.Over(settings.Parameters)
+		if len(rule.Presets) > 0 {
+			settings.Presets = rule.Presets
+		}
+		s.rules[c] = settings
+	}
+	return nil
+}
+
+// followEvents gives each channel the presets of the events that it is to lose, and no others. It keeps its parameters.
+func (s *selection) followEvents(o Options, named []int) error {
+	targets := newEventTargets(s.channels, named)
+	rules := map[int]Rule{}
+	for k, given := range o.Events {
+		channels, err := targets.of(given)
+		if err != nil {
+			return givenError(k, given, err)
+		}
+		for _, c := range channels {
+			presets := rules[c].Presets
+			if !slices.Contains(presets, given.Kind.preset()) {
+				presets = append(presets, given.Kind.preset())
+			}
+			rules[c] = Rule{Presets: presets, Parameters: s.rules[c].Over(o.Parameters)}
+		}
+	}
+	s.rules = rules
+	return nil
+}
+
+// addDefaults adds a preset to its default channels.
+func (s *selection) addDefaults(preset Preset, parameters Parameters) error {
+	var channels []int
+	var err error
+	switch preset {
+	case Pop:
+		channels, err = s.brainChannels(preset)
+	case Ocular, Paper:
+		channels, err = s.frontalChannels(preset)
+	}
+	if err != nil {
+		return err
+	}
+
+	for _, c := range channels {
+		s.rules[c] = Rule{Presets: append(s.rules[c].Presets, preset), Parameters: parameters}
+	}
+	return nil
+}
+
+// brainChannels returns the EEG, ECoG and sEEG channels whose rate is high enough for a preset.
+func (s *selection) brainChannels(preset Preset) ([]int, error) {
+	var brain []int
+	for c, label := range s.labels {
+		isFastEnough := preset == Paper || s.channels[c].Rate >= lowestRate
+		if label.Type.Brain() && isFastEnough {
+			brain = append(brain, c)
+		}
+	}
+	if brain == nil {
+		labels := recording.Info{Channels: s.channels}.Labels()
+		return nil, fmt.Errorf("no channel is known to be EEG, ECoG or sEEG, so name those to correct; "+
+			"the channels are %s", strings.Join(labels, ", "))
+	}
+	return brain, nil
+}
+
+// frontalChannels returns Fp1 and Fp2, or else the nearest to them, or else the preset's own substitute.
+func (s *selection) frontalChannels(preset Preset) ([]int, error) {
+	frontal, exact, err := montage.Frontal(s.channels)
+	if err != nil {
+		return s.substituteForFrontal(preset, err)
+	}
+	if !exact {
+		labels := labelsOf(s.channels, frontal)
+		const message = "there is no Fp1 or Fp2, so the nearest frontal channels are corrected: "
+		s.warnings = append(s.warnings, recording.Warning{
+			Code:     "nearest_frontal",
+			Channels: labels,
+			Message:  message + strings.Join(labels, ", "),
+		})
+	}
+	return frontal, nil
+}
+
+// substituteForFrontal returns a preset's channels where no label names a frontal electrode, as noFrontal says.
+// Paper takes all of the brain's, and Ocular those among which its stage is to search.
+func (s *selection) substituteForFrontal(preset Preset, noFrontal error) ([]int, error) {
+	if preset == Paper {
+		return s.brainChannels(preset)
+	}
+
+	candidates := s.unplacedEEG()
+	if candidates == nil || !s.maySearch {
+		return nil, noFrontal
+	}
+	s.frontalUnknown = true
+	return candidates, nil
+}
+
+// unplacedEEG returns the EEG channels that could show a blink, and whose labels give no place on the head.
+func (s *selection) unplacedEEG() []int {
+	var channels []int
+	for c, label := range s.labels {
+		_, placed := label.Position()
+		if label.Type == recording.EEG && !placed && s.channels[c].Rate >= lowestRate {
+			channels = append(channels, c)
+		}
+	}
+	return channels
+}
