@@ -50,12 +50,13 @@ func (s eyeStage) remove(ctx context.Context, assignments []Assignment) (outcome
 	}
 
 	var result outcome
+	result.patches, result.fits = keeper.finish()
 	if out.Nearest != nil {
 		result.dropped = without(targets, among(out.Nearest))
 		targets = out.Nearest
 	}
-	result.patches, result.fits = keeper.finish()
 
+	// An event that was found lies on all the targets. Given ones come back in their order, and keep their channels.
 	failedOn := failedChannels(out.Failures, in.Groups)
 	for k, found := range out.Events {
 		channels := targets

@@ -144,6 +144,7 @@ func (r *removal) loadCoarse(buffers *renderBuffers, waveform stored, first, las
 		return err
 	}
 
+	// At most one value is missing before the waveform, and any number after it.
 	coarse[0] = coarse[missingBefore]
 	for n := missingBefore + count; n < len(coarse); n++ {
 		coarse[n] = coarse[n-1]

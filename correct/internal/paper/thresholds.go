@@ -11,12 +11,12 @@ const (
 	// Samples of context. The upper limit bounds the memory of a task.
 	shortestContext = 1024
 	longestContext  = 1 << 20
-	// Contexts in the length of a block's core, so that at most a third of the work is done twice.
+	// Contexts in the length of a block's core, so that most of what is solved is kept.
 	contextsPerCore = 4
 	// Samples that limit that length.
 	shortestCore = 1 << 16
 	longestCore  = 1 << 20
-	// A cross-fade reaches this fraction of the context, an eighth, to either side of a joint.
+	// A cross-fade reaches to either side of a joint by the context divided by this.
 	fadesPerContext = 8
 )
 
