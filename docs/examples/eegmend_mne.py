@@ -44,7 +44,8 @@ def read_raw(path: str | Path) -> mne.io.RawArray:
             raise ValueError(f"{channel['label']} has no known unit; run eegmend with --unit")
         elif types[k] != "stim":
             types[k] = "misc"  # MNE would take any other type for volts
-    raw = mne.io.RawArray(data, mne.create_info([c["label"] for c in channels], sidecar["rate_hz"], types), verbose=False)
+    info = mne.create_info([c["label"] for c in channels], sidecar["rate_hz"], types)
+    raw = mne.io.RawArray(data, info, verbose=False)
     raw.info["bads"] = [name for name, c in zip(raw.ch_names, channels) if c.get("bad")]
     if sidecar["start"]:
         raw.set_meas_date(np.datetime64(sidecar["start"]).astype("datetime64[us]").item().replace(tzinfo=timezone.utc))
@@ -72,8 +73,10 @@ def write_raw(raw: mne.io.BaseRaw, path: str | Path) -> None:
     if start is not None:
         start = datetime.fromtimestamp(start.timestamp() + raw.first_time, timezone.utc).replace(tzinfo=None)
     # Where two recordings were joined, nothing is to be filtered across.
-    joints = {round((a["onset"] - raw.first_time) * rate) for a in raw.annotations if a["description"] == "EDGE boundary"}
+    joint_times = [a["onset"] - raw.first_time for a in raw.annotations if a["description"] == "EDGE boundary"]
+    joints = {round(time * rate) for time in joint_times}
     edges = sorted({0, int(raw.n_times)} | {n for n in joints if 0 < n < raw.n_times})
+    bads = raw.info["bads"]
     sidecar = {
         "format": "eegmend-sidecar",
         "version": 1,
@@ -82,7 +85,7 @@ def write_raw(raw: mne.io.BaseRaw, path: str | Path) -> None:
         "rate_hz": rate,
         "start": start and start.isoformat(),
         "channels": [
-            {"label": name, "type": t, "unit": "" if t in ("trigger", "other") else "V", "bad": name in raw.info["bads"]}
+            {"label": name, "type": t, "unit": "" if t in ("trigger", "other") else "V", "bad": name in bads}
             for name, t in zip(raw.ch_names, types)
         ],
         "segments": [{"onset_s": a / rate, "duration_s": (b - a) / rate} for a, b in zip(edges, edges[1:])],
@@ -101,11 +104,13 @@ def correct_raw(raw: mne.io.BaseRaw, *flags: str, program: str = "eegmend") -> m
     with tempfile.TemporaryDirectory() as folder:
         before, after = Path(folder, "raw.npy"), Path(folder, "corrected.npy")
         write_raw(raw, before)
-        subprocess.run([program, "correct", str(before), "-o", str(after), *flags], check=True, stdout=subprocess.DEVNULL)
+        command = [program, "correct", str(before), "-o", str(after), *flags]
+        subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
         result = read_raw(after)
     if result.ch_names != raw.ch_names or result.n_times != raw.n_times:
         return result  # a montage or a new rate
     # The input's own info also has electrode positions, filters and projectors.
     copy = mne.io.RawArray(result.get_data(), raw.info.copy(), first_samp=raw.first_samp, verbose=False)
     notes = result.annotations
-    return copy.set_annotations(mne.Annotations(notes.onset, notes.duration, notes.description, ch_names=notes.ch_names))
+    from_first_sample = mne.Annotations(notes.onset, notes.duration, notes.description, ch_names=notes.ch_names)
+    return copy.set_annotations(from_first_sample)

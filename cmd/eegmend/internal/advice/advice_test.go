@@ -7,14 +7,17 @@ import (
 	"io/fs"
 	"path/filepath"
 	"regexp"
+	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/eegmend/eegmend/internal/testsupport/testenv"
 )
 
-// eachLibraryString calls visit with every string literal in the library's source, and its place.
-func eachLibraryString(t *testing.T, visit func(place token.Position, text string)) {
+var libraryFolders = []string{"recording", "etea", "edf", "formats", "montage", "correct", "internal"}
+
+// eachNode calls visit with every piece of syntax in the source below some folders, and its place.
+func eachNode(t *testing.T, folders []string, visit func(place token.Position, node ast.Node)) {
 	t.Helper()
 	files := token.NewFileSet()
 	visitFile := func(path string, _ fs.DirEntry, err error) error {
@@ -26,15 +29,28 @@ func eachLibraryString(t *testing.T, visit func(place token.Position, text strin
 			return err
 		}
 		for node := range ast.Preorder(file) {
-			if literal, ok := node.(*ast.BasicLit); ok && literal.Kind == token.STRING {
-				visit(files.Position(literal.Pos()), literal.Value)
-			}
+			visit(files.Position(node.Pos()), node)
 		}
 		return nil
 	}
-	for _, folder := range []string{"recording", "etea", "edf", "formats", "montage", "correct", "internal"} {
+	for _, folder := range folders {
 		testenv.Check(t, filepath.WalkDir(testenv.Root(t, folder), visitFile))
 	}
+}
+
+// textOf returns the text of a string literal, and "" for any other node.
+func textOf(node ast.Node) string {
+	literal, isLiteral := node.(*ast.BasicLit)
+	if !isLiteral || literal.Kind != token.STRING {
+		return ""
+	}
+	return testenv.Must(strconv.Unquote(literal.Value))
+}
+
+// eachLibraryString calls visit with every string literal in the library's source, and its place.
+func eachLibraryString(t *testing.T, visit func(place token.Position, text string)) {
+	t.Helper()
+	eachNode(t, libraryFolders, func(place token.Position, node ast.Node) { visit(place, textOf(node)) })
 }
 
 func TestTheLibraryNamesNoFlag(t *testing.T) {

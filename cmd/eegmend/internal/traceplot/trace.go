@@ -82,7 +82,8 @@ type traceReader struct {
 
 // addColumn adds the extremes of the samples that begin at first, or ends the line if any is missing.
 func (r *traceReader) addColumn(first int, samples []float64) {
-	low, high := slices.Min(samples), slices.Max(samples)
+	low := slices.Min(samples)
+	high := slices.Max(samples)
 	if height := high - low; math.IsNaN(height) || math.IsInf(height, 0) {
 		r.inLine = false
 		return
