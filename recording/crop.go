@@ -51,13 +51,7 @@ func (i Info) alignCut(from, to time.Duration) (alignedFrom, alignedTo time.Dura
 	if len(i.Channels) == 0 {
 		return from, to, nil
 	}
-	fastest := 0
-	for c, channel := range i.Channels {
-		if channel.Rate > i.Channels[fastest].Rate {
-			fastest = c
-		}
-	}
-
+	fastest := i.fastestChannel()
 	timeline := i.Timeline(fastest)
 	first := timeline.Sample(from)
 	end := timeline.Sample(to)

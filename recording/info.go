@@ -92,6 +92,17 @@ func (i Info) Labels() []string {
 	return labels
 }
 
+// fastestChannel returns the first channel with the highest rate. There must be a channel.
+func (i Info) fastestChannel() int {
+	fastest := 0
+	for c, channel := range i.Channels {
+		if channel.Rate > i.Channels[fastest].Rate {
+			fastest = c
+		}
+	}
+	return fastest
+}
+
 // Duration returns the time from the first sample to the end, gaps included.
 func (i Info) Duration() time.Duration {
 	if len(i.Segments) == 0 {
