@@ -316,6 +316,17 @@ func TestQuirksInDatesAndIdentification(t *testing.T) {
 			readAs: "start=1975-03-04",
 		},
 		{
+			name:   "year 1970 in plain EDF",
+			file:   plain.with(dateField, "01.01.70").with(recordingField, "Startdate 01-JAN-1970 X X X"),
+			code:   "year_out_of_range",
+			readAs: "start=1970-01-01",
+		},
+		{
+			name:   "dates differ in plain EDF",
+			file:   plain.with(recordingField, "Startdate 01-JAN-1970 X X X"),
+			readAs: "start=2021-03-04",
+		},
+		{
 			name:   "missing subfields",
 			file:   plus.with(patientField, "").with(recordingField, "Startdate"),
 			code:   "identification",

@@ -69,10 +69,11 @@ func (h *header) readStart(startdate time.Time) {
 }
 
 // readDate returns the day of the start, or zero if it is unknown. The date field
-// decides. Startdate gives the century, and stands in if the date field is unusable.
+// decides. Startdate gives the century, in plain EDF too, and stands in if the date field is unusable.
 func (h *header) readDate(startdate time.Time) time.Time {
 	short, valid, yearIsLetters := h.readShortDate()
 	hasStartdate := !startdate.IsZero()
+	datesAgree := hasStartdate && short.Format(shortDateLayout) == startdate.Format(shortDateLayout)
 	switch {
 	case !valid && !hasStartdate:
 		h.report(faultStart, dateField, "it is not a date; the start is unknown")
@@ -84,14 +85,13 @@ func (h *header) readDate(startdate time.Time) time.Time {
 				"it is not a date; %s is taken from the recording field", longDate(startdate))
 		}
 		return startdate
-	case !hasStartdate || !h.plus:
-		return short
-	case short.Format(shortDateLayout) != startdate.Format(shortDateLayout):
+	case datesAgree:
+		return startdate
+	case hasStartdate && h.plus:
 		h.report(faultDatesDiffer, dateField,
 			"the recording field says %s; read as %s", longDate(startdate), longDate(short))
-		return short
 	}
-	return startdate
+	return short
 }
 
 // readShortDate reads the date field, dd.mm.yy.
