@@ -26,6 +26,9 @@ func (h *header) readExtent(size int64) error {
 	if err := h.settleHeaderSize(size, claimed); err != nil {
 		return err
 	}
+	if err := h.confirmWidth(size, claimed); err != nil {
+		return err
+	}
 
 	records, err := h.countRecords(size, claimed)
 	if err != nil {

@@ -1,16 +1,6 @@
 package edf
 
-import (
-	"bytes"
-
-	"github.com/eegmend/eegmend/recording"
-)
-
-// What the version field holds.
-const (
-	edfVersion = "0"
-	bdfVersion = "\xffBIOSEMI"
-)
+import "github.com/eegmend/eegmend/recording"
 
 // What the reserved field holds. It is blank in plain EDF. EDF+ and BDF+ put
 // the format's name there with a suffix, which says whether records may have gaps between them.
@@ -19,17 +9,6 @@ const (
 	continuousSuffix    = "+C"
 	discontinuousSuffix = "+D"
 )
-
-// Sniff reports whether the first bytes of a file are those of EDF or BDF.
-func Sniff(head []byte) bool {
-	if len(head) < versionField.width {
-		return false
-	}
-	version := head[:versionField.width]
-	isBDF := version[0] == bdfVersion[0] && bytes.EqualFold(version[1:], []byte(bdfVersion[1:]))
-	isEDF := string(bytes.Trim(version, " \x00")) == edfVersion
-	return isBDF || isEDF
-}
 
 // sampleWidth is the number of bytes in a sample, which is all that tells EDF from BDF.
 type sampleWidth int

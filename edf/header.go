@@ -102,15 +102,6 @@ func (h *header) loadSignalBlocks(r io.ReaderAt, size int64) (int, error) {
 	return int(signals), nil
 }
 
-// checkVersion reports a version field that [Sniff] accepts but the specification does not.
-func (h *header) checkVersion() {
-	exactEDF := h.verbatim(versionField) == edfVersion
-	exactBDF := string(h.raw.get(versionField)) == bdfVersion
-	if !exactEDF && !exactBDF {
-		h.report(faultVersion, versionField, "it is not spelled as the specification says; read as %s", h.width.name())
-	}
-}
-
 // readMarker reads the reserved field, which tells EDF+ and BDF+ from the plain formats.
 func (h *header) readMarker() {
 	reserved := h.text(reservedField)
