@@ -1,6 +1,7 @@
 package edf
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -17,12 +18,20 @@ type File struct {
 	reader io.ReaderAt
 	// closer is nil if the reader belongs to the caller.
 	closer io.Closer
-	info   recording.Info
+	// path is empty if the file came from a reader.
+	path string
+	info recording.Info
 }
 
 // Open reads a file's header and annotations. If the header cannot be
 // trusted, the error wraps a [*HeaderError].
 func Open(path string) (*File, error) {
+	return OpenContext(context.Background(), path)
+}
+
+// OpenContext is [Open], but gives up when ctx is done. Opening EDF+ or BDF+
+// reads a part of every record, which takes a while in a huge file.
+func OpenContext(ctx context.Context, path string) (*File, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
@@ -31,23 +40,31 @@ func Open(path string) (*File, error) {
 	if err != nil {
 		return nil, errors.Join(err, file.Close())
 	}
-	f, err := NewFile(file, stat.Size())
+	f, err := newFile(ctx, file, stat.Size())
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("%s: %w", path, err), file.Close())
 	}
 	f.closer = file
+	f.path = path
 	return f, nil
 }
 
 // NewFile is [Open] for a reader that holds size bytes.
 func NewFile(r io.ReaderAt, size int64) (*File, error) {
+	return newFile(context.Background(), r, size)
+}
+
+func newFile(ctx context.Context, r io.ReaderAt, size int64) (*File, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	h, err := readHeader(r, size)
 	if err != nil {
 		return nil, err
 	}
 	f := &File{header: h, reader: r, info: h.describe()}
 	if len(h.annotationSignals) > 0 {
-		if err := f.readAnnotations(); err != nil {
+		if err := f.readAnnotations(ctx); err != nil {
 			return nil, err
 		}
 	}
@@ -61,6 +78,15 @@ func (f *File) Close() error {
 		return nil
 	}
 	return f.closer.Close()
+}
+
+// Paths returns the files that the recording is read from: the path that it
+// was opened by, or nil if it came from [NewFile].
+func (f *File) Paths() []string {
+	if f.path == "" {
+		return nil
+	}
+	return []string{f.path}
 }
 
 // Info describes the recording. Annotation signals are not among its channels.

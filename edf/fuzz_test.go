@@ -11,6 +11,7 @@ import (
 // Whatever opens must be readable, and whatever is repaired must conform.
 func FuzzHeader(f *testing.F) {
 	for _, seed := range []fixture{plainEDF(), continuousEDF(), plusBDF("+0.5||$", "+9||a@@Fp1|$")} {
+		f.Add([]byte(seed.with(versionField, dateAsVersion)))
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
@@ -47,10 +48,17 @@ func FuzzTAL(f *testing.F) {
 				t.Fatalf("a fault lies at bytes %d to %d of %d", fault.start, fault.end, len(block))
 			}
 		}
+		annotations := 0
 		for _, list := range parser.tals {
 			for _, text := range list.texts {
 				wantTALComesBack(t, list, text)
+				if text != "" {
+					annotations++
+				}
 			}
+		}
+		if counted := countTexts(block); counted < annotations {
+			t.Fatalf("%d annotations are counted, but %d are read", counted, annotations)
 		}
 	})
 }

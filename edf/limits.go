@@ -15,6 +15,8 @@ const (
 const (
 	maxRecordBytes = 256 << 20
 	maxAnnotations = 5_000_000
+	// manyAnnotations are as many as are kept before a file is known to be within maxAnnotations.
+	manyAnnotations = 50_000
 	// maxCount is the largest whole number that a field of 8 characters holds.
 	maxCount = 99_999_999
 	// largestValue bounds physical values, and its inverse bounds the step between them.

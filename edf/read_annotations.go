@@ -1,6 +1,7 @@
 package edf
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"strings"
@@ -14,26 +15,41 @@ const channelMark = "@@"
 
 // annotationReader collects the annotations and the start times of a file's records.
 type annotationReader struct {
-	header *header
-	// extent is the part of a record from its first annotation signal to its last.
-	extent      recording.Span
+	header      *header
 	parser      talParser
 	timekeeper  *timekeeper
 	annotations []recording.Annotation
 }
 
+// annotationBlock is what one record holds of one annotation signal.
+type annotationBlock struct {
+	record int
+	signal *signal
+	data   []byte
+}
+
 // readAnnotations reads the annotation signals of every record. Besides the
 // annotations, they give the segments and the part of a second in the start.
-func (f *File) readAnnotations() error {
+func (f *File) readAnnotations(ctx context.Context) error {
 	h := f.header
-	first := h.annotationSignals[0]
-	last := h.annotationSignals[len(h.annotationSignals)-1]
-	r := annotationReader{
-		header:     h,
-		extent:     recording.Span{Start: first.offset, End: last.offset + last.bytes},
-		timekeeper: newTimekeeper(h),
-	}
-	if err := f.readRecords(recording.Span{End: h.records}, r.extent, r.readRecord); err != nil {
+	r := annotationReader{header: h, timekeeper: newTimekeeper(h)}
+
+	// Most files are read in one pass. Only one that turns out to have many
+	// annotations is counted to its end, before more of them are kept.
+	counted := false
+	err := f.scanBlocks(ctx, func(block annotationBlock) error {
+		if !counted && len(r.annotations)+countTexts(block.data) > manyAnnotations {
+			total, err := f.countAnnotations(ctx)
+			if err != nil {
+				return err
+			}
+			r.annotations = slices.Grow(r.annotations, max(0, total-len(r.annotations)))
+			counted = true
+		}
+		r.readBlock(block)
+		return nil
+	})
+	if err != nil {
 		return err
 	}
 
@@ -49,25 +65,51 @@ func (f *File) readAnnotations() error {
 	return nil
 }
 
-// readRecord takes in the next record. Data is the reader's extent of it.
-func (r *annotationReader) readRecord(record int, data []byte) error {
-	for n, s := range r.header.annotationSignals {
-		start := s.offset - r.extent.Start
-		block := data[start : start+s.bytes]
+// scanBlocks calls visit with each annotation block, in order. Its data is valid only during the call.
+func (f *File) scanBlocks(ctx context.Context, visit func(annotationBlock) error) error {
+	signals := f.header.annotationSignals
+	last := signals[len(signals)-1]
+	extent := recording.Span{Start: signals[0].offset, End: last.offset + last.bytes}
 
-		r.parser.parse(block)
-		r.reportFaults(record, s, block)
-		if n == 0 {
-			r.timekeeper.add(record, r.parser.tals)
+	return f.readRecords(recording.Span{End: f.header.records}, extent, func(record int, data []byte) error {
+		if err := ctx.Err(); err != nil {
+			return err
 		}
-		for _, list := range r.parser.tals {
-			r.collect(list)
+		for n := range signals {
+			s := &signals[n]
+			start := s.offset - extent.Start
+			if err := visit(annotationBlock{record: record, signal: s, data: data[start : start+s.bytes]}); err != nil {
+				return err
+			}
 		}
+		return nil
+	})
+}
+
+// countAnnotations counts the annotations without keeping any, and fails if there are too many.
+func (f *File) countAnnotations(ctx context.Context) (int, error) {
+	total := 0
+	err := f.scanBlocks(ctx, func(block annotationBlock) error {
+		total += countTexts(block.data)
+		if total > maxAnnotations {
+			return fmt.Errorf("there are more annotations than the limit of %d by record %d of %d; "+
+				"export a shorter stretch, or fewer annotations", maxAnnotations, block.record+1, f.header.records)
+		}
+		return nil
+	})
+	return total, err
+}
+
+// readBlock takes in the next block.
+func (r *annotationReader) readBlock(block annotationBlock) {
+	r.parser.parse(block.data)
+	r.reportFaults(block)
+	if block.signal.index == r.header.annotationSignals[0].index {
+		r.timekeeper.add(block.record, r.parser.tals)
 	}
-	if len(r.annotations) > maxAnnotations {
-		return fmt.Errorf("there are more annotations than the limit of %d", maxAnnotations)
+	for _, list := range r.parser.tals {
+		r.collect(list)
 	}
-	return nil
 }
 
 // collect adds an annotation for each text of a TAL, with its onset counted from the first sample.
@@ -85,12 +127,13 @@ func (r *annotationReader) collect(list tal) {
 }
 
 // reportFaults turns the faults in the block that was parsed last into findings.
-func (r *annotationReader) reportFaults(record int, s signal, block []byte) {
+func (r *annotationReader) reportFaults(block annotationBlock) {
 	const quotedBytes = 60
+	s := block.signal
 	for _, fault := range r.parser.faults {
 		r.header.findings.addRecurring(fault.kind, func() Finding {
-			list := block[fault.start:fault.end]
-			start := r.header.recordOffset(record) + int64(s.offset+fault.start)
+			list := block.data[fault.start:fault.end]
+			start := r.header.recordOffset(block.record) + int64(s.offset+fault.start)
 			end := start + int64(len(list))
 			return Finding{
 				Field:        "annotation",
@@ -99,7 +142,7 @@ func (r *annotationReader) reportFaults(record int, s signal, block []byte) {
 				Value:        decodeText(list[:min(len(list), quotedBytes)]),
 				Offset:       start,
 				Message: fmt.Sprintf("the list in bytes %d to %d (record %d): %s",
-					start, end, record+1, fault.problem),
+					start, end, block.record+1, fault.problem),
 			}
 		})
 	}

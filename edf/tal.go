@@ -31,6 +31,17 @@ func (t tal) keepsTime() bool {
 	return len(t.texts) == 0 || t.texts[0] == ""
 }
 
+// countTexts returns the number of annotations in a block without parsing it.
+// That is exact if the block conforms, and else never too few.
+func countTexts(block []byte) int {
+	// Each TAL closes its times and each of its texts, and the last mark comes before a NUL.
+	texts := bytes.Count(block, []byte(textEnd)) - bytes.Count(block, []byte(textEnd+talEnd))
+	if bytes.Contains(block, []byte(textEnd+textEnd)) {
+		texts-- // the empty text of the timekeeping
+	}
+	return texts
+}
+
 // talFault is a fault in the TAL that takes the bytes of a block from start up to end.
 type talFault struct {
 	kind       fault
