@@ -70,16 +70,13 @@ func peak(stats recording.Stats) float64 { return max(-stats.Min, stats.Max) }
 func (q *quantiser) fit(channel recording.Channel, stats recording.Stats, width sampleWidth, options Options) {
 	c := channel.Calibration
 	volts, isVoltage := channel.Volts()
-	// BioSemi's Status is a field of bits, which scaling would destroy.
-	isStatus := c.Digital() && strings.EqualFold(channel.Label, "Status")
-	holdsCodes := isStatus || channel.Type == recording.Trigger
 
-	if options.RangeVolts > 0 && isVoltage && !holdsCodes {
+	if options.RangeVolts > 0 && isVoltage && !holdsCodes(channel) {
 		q.rescale(channel, -options.RangeVolts/volts, options.RangeVolts/volts, width)
 		return
 	}
 	needsOver16Bits := width == edfWidth && !width.holds(c.DigitalMin, c.DigitalMax)
-	if isStatus && needsOver16Bits && !options.repair {
+	if isStatus(channel) && needsOver16Bits && !options.repair {
 		q.keepTriggerBits()
 		return
 	}
@@ -90,6 +87,16 @@ func (q *quantiser) fit(channel recording.Channel, stats recording.Stats, width 
 		return
 	}
 	q.rescale(channel, stats.Min, stats.Max, width)
+}
+
+// isStatus reports whether a channel is BioSemi's Status, which is a field of bits.
+func isStatus(channel recording.Channel) bool {
+	return channel.Calibration.Digital() && strings.EqualFold(channel.Label, "Status")
+}
+
+// holdsCodes reports whether a channel's values are codes, which scaling would destroy.
+func holdsCodes(channel recording.Channel) bool {
+	return isStatus(channel) || channel.Type == recording.Trigger
 }
 
 // keepTriggerBits stores the 16 trigger bits of a Status channel in EDF, as physical values from 0 to 65535.
@@ -174,8 +181,13 @@ func (q *quantiser) rescale(channel recording.Channel, low, high float64, width 
 	// Up to this many volts, the limits in microvolts need no exponent.
 	const mostVolts = 9
 	factor := 1.0
-	if isInVolts(channel) && max(-low, high) < mostVolts {
+	volts, _ := channel.Volts()
+	switch {
+	case isInVolts(channel) && max(-low, high) < mostVolts:
 		factor = 1e6
+		q.unit = "uV"
+	case volts == nanovolt && !holdsCodes(channel):
+		factor = 1e-3
 		q.unit = "uV"
 	}
 	low *= factor

@@ -9,12 +9,14 @@ import (
 	"github.com/eegmend/eegmend/recording"
 )
 
-// The texts of the annotations that writing adds. MNE leaves out stretches whose
-// annotation starts with BAD_ACQ_SKIP, and does not filter across an EDGE.
+// The texts of the annotations that writing adds. MNE does not filter across an EDGE.
+// It takes a stretch that is marked BAD_ACQ_SKIP for one in which no channel was
+// recorded, whichever channels the annotation is tied to, and saves zeros there.
 const (
-	paddingText  = "BAD_ACQ_SKIP_padding"
-	missingText  = "BAD_ACQ_SKIP_missing"
-	boundaryText = "EDGE boundary"
+	paddingText     = "BAD_ACQ_SKIP_padding"
+	allMissingText  = "BAD_ACQ_SKIP_missing"
+	someMissingText = "BAD_missing"
+	boundaryText    = "EDGE boundary"
 )
 
 // recordGrid lays a source's segments out in records.
@@ -119,7 +121,7 @@ func (g *recordGrid) runFor(segment recording.Segment, samplesEnd time.Duration)
 	switch {
 	case startsRun:
 		g.notePadding(samplesEnd, g.end())
-		g.runs = append(g.runs, run{onset: segment.Onset, first: g.records()})
+		g.runs = append(g.runs, run{onset: segment.Onset, first: g.records(), records: 1})
 	case segment.Onset-samplesEnd > timeSlack:
 		g.notePadding(samplesEnd, segment.Onset)
 	default:
@@ -144,6 +146,17 @@ func paddingWarning(padding time.Duration) recording.Warning {
 		Value: fmt.Sprint(seconds(padding)),
 		Message: fmt.Sprintf("EDF holds whole records, so the last value is repeated for %.6g s, which is annotated %s",
 			seconds(padding), paddingText),
+	}
+}
+
+// gapsWarning says what other programs make of a file with gaps.
+func gapsWarning(width sampleWidth, gaps int) recording.Warning {
+	return recording.Warning{
+		Code:  "discontinuous",
+		Value: fmt.Sprint(gaps),
+		Message: fmt.Sprintf("the recording has gaps, so the file is %s, which EDFbrowser refuses and in which MNE "+
+			"puts the annotations after a gap on the wrong samples; for those programs, close the gaps "+
+			"(recording.CloseGaps)", width.name()+discontinuousSuffix),
 	}
 }
 

@@ -18,9 +18,9 @@ func (w *writer) annotateMissing(ctx context.Context, channels []int) ([]recordi
 	if len(annotations) > 0 {
 		w.warn(recording.Warning{
 			Code: "missing_samples",
-			Message: fmt.Sprintf(
-				"EDF cannot hold NaN or Inf; in %d stretches the value before is repeated, and annotated %s",
-				len(annotations), missingText),
+			Message: fmt.Sprintf("EDF cannot hold NaN or Inf; in %d stretches the value before is repeated, "+
+				"and annotated %s, or %s if all channels are missing",
+				len(annotations), someMissingText, allMissingText),
 		})
 	}
 	return annotations, nil
@@ -78,16 +78,17 @@ func missingAnnotations(info recording.Info, channels []int, spans [][]recording
 			if _, seen := indexOf[stretch]; !seen {
 				indexOf[stretch] = len(annotations)
 				annotations = append(annotations,
-					recording.Annotation{Onset: stretch.Onset, Duration: stretch.Duration, Text: missingText})
+					recording.Annotation{Onset: stretch.Onset, Duration: stretch.Duration, Text: someMissingText})
 			}
 			shared := &annotations[indexOf[stretch]]
 			shared.Channels = append(shared.Channels, channel.Label)
 		}
 	}
 
-	// An annotation of all channels names none.
+	// An annotation of all channels has its own text, and names none.
 	for k := range annotations {
 		if len(annotations[k].Channels) == len(info.Channels) {
+			annotations[k].Text = allMissingText
 			annotations[k].Channels = nil
 		}
 	}

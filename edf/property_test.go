@@ -75,7 +75,7 @@ func drawAnnotations(t *rapid.T) []recording.Annotation {
 		annotations = append(annotations, recording.Annotation{
 			Onset:    time.Duration(onset),
 			Duration: time.Duration(rapid.Int64Range(0, 1e12).Draw(t, "length")),
-			Text:     rapid.StringMatching(`[-+.0-9a-zé大 \t\n]{1,60}`).Draw(t, "text"),
+			Text:     rapid.StringMatching(`[-+.0-9a-zé大 \t]{1,60}`).Draw(t, "text"),
 		})
 	}
 	return annotations
@@ -89,7 +89,11 @@ func TestDigitalRecordingsComeBackExactly(t *testing.T) {
 
 		first, warnings := write(t, src, options)
 		back := first.open()
-		wantCodes(t, warnings)
+		if len(src.Info().Segments) > 1 {
+			wantCodes(t, warnings, "discontinuous")
+		} else {
+			wantCodes(t, warnings)
+		}
 		wantEqual(t, "the description", back.Info(), src.Info(),
 			cmpopts.IgnoreFields(recording.Info{}, "Format"), cmpopts.EquateEmpty())
 		wantSameStored(t, back, src)

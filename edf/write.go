@@ -55,6 +55,7 @@ type writer struct {
 // A channel keeps its digital values and calibration if they fit the format.
 // Otherwise it gets the range of its own samples, which takes one more pass
 // over them. A last record that is not full is padded and annotated, as is NaN.
+// Units and annotation texts that MNE would misread are respelled.
 // The warnings list every such change.
 func Write(ctx context.Context, w io.Writer, src recording.Source, options Options) ([]recording.Warning, error) {
 	out := newWriter(src, options)
@@ -89,7 +90,7 @@ func (w *writer) warn(warning recording.Warning) {
 	}
 }
 
-// plan decides the records, each channel's calibration, the labels and the annotations, in that order.
+// plan decides the records, each channel's calibration and unit, the labels and the annotations, in that order.
 func (w *writer) plan(ctx context.Context) error {
 	if err := w.checkWritable(); err != nil {
 		return err
@@ -105,6 +106,7 @@ func (w *writer) plan(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	w.planUnits()
 	w.planLabels()
 	if err := w.planAnnotations(slices.Concat(w.info.Annotations, w.grid.annotations, missing)); err != nil {
 		return err
@@ -126,6 +128,7 @@ func (w *writer) checkWritable() error {
 
 	const mostChannels = strictSignals - 1 // one signal is for annotations
 	channels := len(w.info.Channels)
+	hasSamples := slices.ContainsFunc(w.info.Channels, func(c recording.Channel) bool { return c.Samples > 0 })
 	validRange := w.options.RangeVolts >= 0 && w.options.RangeVolts < largestValue
 	switch {
 	case !validRange:
@@ -135,7 +138,7 @@ func (w *writer) checkWritable() error {
 			channels, mostChannels)
 	case channels == 0:
 		return nil // EDF+ allows a file of annotations alone
-	case len(w.info.Segments) == 0:
+	case len(w.info.Segments) == 0 || !hasSamples:
 		return errors.New("there are no samples, and an EDF file needs at least one record")
 	case w.info.Segments[0].Onset != 0:
 		return errors.New("the first segment must start at 0, since times count from the first sample")
@@ -169,18 +172,23 @@ func (w *writer) planRecords() error {
 	if w.grid.padding > 0 {
 		w.warn(paddingWarning(w.grid.padding))
 	}
+	if w.grid.hasGaps() {
+		w.warn(gapsWarning(w.width, len(w.grid.runs)-1))
+	}
 	return nil
 }
 
-// planAnnotations encodes the annotations, and gives each a record.
+// planAnnotations encodes the annotations, and gives each a record. It may change their texts in place.
 func (w *writer) planAnnotations(annotations []recording.Annotation) error {
-	// The header holds whole seconds; EDF+ puts the rest in the first record's onset.
-	origin := time.Duration(w.info.Start.Nanosecond())
-	w.annotations = newAnnotationSignal(annotations, w.labels, origin, w.grid)
-	if count := len(w.annotations.tals); count > maxAnnotations {
+	if count := countTALs(annotations); count > maxAnnotations {
 		return fmt.Errorf("there are %d annotations, and the limit is %d; write a shorter stretch",
 			count, maxAnnotations)
 	}
+	w.rewordAnnotations(annotations)
+
+	// The header holds whole seconds; EDF+ puts the rest in the first record's onset.
+	origin := time.Duration(w.info.Start.Nanosecond())
+	w.annotations = newAnnotationSignal(annotations, w.labels, origin, w.grid)
 
 	// Without channels, there are only as many records as keep each well within the size limit.
 	if len(w.info.Channels) == 0 {

@@ -28,6 +28,15 @@ type placedTAL struct {
 	data   []byte
 }
 
+// countTALs returns how many TALs [newAnnotationSignal] would make of annotations.
+func countTALs(annotations []recording.Annotation) int {
+	count := 0
+	for _, a := range annotations {
+		count += max(1, len(a.Channels))
+	}
+	return count
+}
+
 // newAnnotationSignal encodes annotations, with a TAL for each channel that one
 // is tied to. Labels maps the channels' labels to those that are written.
 func newAnnotationSignal(

@@ -115,6 +115,7 @@ func TestCutsAndGapsGetShorterRecordsInsteadOfPadding(t *testing.T) {
 		name                  string
 		src                   recording.Source
 		segments, annotations string
+		warnings              []string
 	}{
 		{
 			name:        "a cut inside a record",
@@ -133,6 +134,7 @@ func TestCutsAndGapsGetShorterRecordsInsteadOfPadding(t *testing.T) {
 			}),
 			segments:    "[{0s 1.2s} {12.345s 500ms}]",
 			annotations: "[{700ms 0s EDGE boundary []}]",
+			warnings:    []string{"discontinuous"},
 		},
 	}
 	for _, c := range cases {
@@ -141,7 +143,7 @@ func TestCutsAndGapsGetShorterRecordsInsteadOfPadding(t *testing.T) {
 			wantEqual(t, "the segments", fmt.Sprint(back.Info().Segments), c.segments)
 			wantEqual(t, "the annotations", fmt.Sprint(back.Info().Annotations), c.annotations)
 			wantEqual(t, "the signals", sourcetest.Physical(back), sourcetest.Physical(c.src))
-			wantCodes(t, warnings)
+			wantCodes(t, warnings, c.warnings...)
 		})
 	}
 }
@@ -166,11 +168,22 @@ func TestPaddingNeverMovesALaterSegment(t *testing.T) {
 	wantEqual(t, "the number of annotations", len(back.Info().Annotations), 3)
 }
 
+func TestASegmentTooShortForASampleDoesNotMoveTheNext(t *testing.T) {
+	src := sourcetest.Redescribed(oneChannel(1, []float64{5, 6}), func(info *recording.Info) {
+		info.Segments = []recording.Segment{
+			{Onset: 0, Duration: time.Millisecond},
+			{Onset: 10 * time.Second, Duration: 2 * time.Second},
+		}
+	})
+	back, _ := roundTrip(t, src, Options{})
+	wantEqual(t, "the segments", fmt.Sprint(back.Info().Segments), "[{0s 1s} {10s 2s}]")
+}
+
 func TestNaNIsHeldAndAnnotated(t *testing.T) {
 	src := sourcetest.Microvolts(4, []string{"a", "b"}, []float64{5, math.NaN(), math.Inf(1), 8}, ramp(4, 0, 1))
 	back, warnings := roundTrip(t, src, Options{})
 	wantEqual(t, "the signal", sourcetest.Physical(back)[0], []float64{5, 5, 5, 8})
-	wantEqual(t, "the annotations", fmt.Sprint(back.Info().Annotations), "[{250ms 500ms BAD_ACQ_SKIP_missing [a]}]")
+	wantEqual(t, "the annotations", fmt.Sprint(back.Info().Annotations), "[{250ms 500ms BAD_missing [a]}]")
 	wantCodes(t, warnings, "missing_samples")
 }
 
@@ -232,6 +245,13 @@ func TestWhatCannotBeWrittenIsRefused(t *testing.T) {
 		want string
 	}{
 		{name: "empty", src: oneChannel(1, nil), want: "no samples"},
+		{
+			name: "a segment without samples",
+			src: sourcetest.Redescribed(oneChannel(1, nil), func(info *recording.Info) {
+				info.Segments = []recording.Segment{{Duration: time.Second}}
+			}),
+			want: "no samples",
+		},
 		{name: "absurd value", src: oneChannel(1, []float64{1e200}), want: "which is no signal"},
 		{
 			name: "too many channels",
