@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 )
 
 // Hints supplies what a file of bare numbers does not say. Zero fields say nothing.
@@ -18,6 +19,52 @@ type Hints struct {
 	Layout Layout
 	// Dataset chooses among the arrays in an HDF5 or NPZ file.
 	Dataset string
+}
+
+// ApplyTo is [Hints.Apply] for a whole description, whose lists it changes. An annotation
+// that is tied to a channel stays with that channel when Labels gives it another label.
+func (h Hints) ApplyTo(info *Info) error {
+	oldLabels := info.Labels()
+	if err := h.Apply(info.Channels); err != nil {
+		return err
+	}
+	if len(h.Labels) == 0 {
+		return nil
+	}
+
+	// Labels need not be unique, so an old one may stand for several new ones.
+	renamed := map[string][]string{}
+	for c, old := range oldLabels {
+		old = labelOrNumber(old, c)
+		renamed[old] = append(renamed[old], info.Channels[c].Label)
+	}
+	for k, a := range info.Annotations {
+		info.Annotations[k].Channels = rename(a.Channels, renamed)
+	}
+	return nil
+}
+
+// rename returns the new labels for some old ones, each once. One that no channel had stays as it is.
+func rename(oldLabels []string, renamed map[string][]string) (labels []string) {
+	for _, old := range oldLabels {
+		replacements, known := renamed[old]
+		if !known {
+			replacements = []string{old}
+		}
+		for _, label := range replacements {
+			if !slices.Contains(labels, label) {
+				labels = append(labels, label)
+			}
+		}
+	}
+	return labels
+}
+
+func labelOrNumber(label string, channel int) string {
+	if label == "" {
+		return fmt.Sprint("ch", channel+1)
+	}
+	return label
 }
 
 // Apply fills in what channels lack. It is an error if a rate is still missing,
@@ -37,9 +84,7 @@ func (h Hints) Apply(channels []Channel) error {
 		if len(h.Labels) > 0 {
 			c.Label = h.Labels[k]
 		}
-		if c.Label == "" {
-			c.Label = fmt.Sprint("ch", k+1)
-		}
+		c.Label = labelOrNumber(c.Label, k)
 		if err := h.applyRate(c); err != nil {
 			return err
 		}

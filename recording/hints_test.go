@@ -1,6 +1,7 @@
 package recording_test
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/eegmend/eegmend/internal/testsupport/testenv"
@@ -90,5 +91,24 @@ func TestHintsThatDoNotSuitTheFileAreRefused(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			testenv.WantError(t, c.hints.Apply([]recording.Channel{c.channel}), c.want)
 		})
+	}
+}
+
+func TestAnnotationsStayWithTheirChannelsUnderNewLabels(t *testing.T) {
+	info := recording.Info{
+		Channels: []recording.Channel{{Label: "Fp1"}, {Label: "twice"}, {Label: "twice"}, {}},
+		Annotations: []recording.Annotation{
+			{Channels: []string{"Fp1", "absent"}},
+			{Channels: []string{"twice", "twice"}},
+			{Channels: []string{"ch4"}},
+			{},
+		},
+	}
+	testenv.Check(t, recording.Hints{Rate: 1, Labels: []string{"a", "Fp1", "c", "d"}}.ApplyTo(&info))
+
+	for k, want := range [][]string{{"a", "absent"}, {"Fp1", "c"}, {"d"}, nil} {
+		if got := info.Annotations[k].Channels; !slices.Equal(got, want) {
+			t.Errorf("annotation %d names %q, want %q", k, got, want)
+		}
 	}
 }
