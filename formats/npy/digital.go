@@ -24,7 +24,7 @@ func (f *File) Digital(ctx context.Context) (recording.Source, error) {
 	var remembered []int
 	for c, o := range f.originals {
 		if o != nil && o.Calibration.Digital() && o.Gain != 0 {
-			originals[c] = o
+			originals[c] = o.forUnit(f.info.Channels[c].Unit)
 			remembered = append(remembered, c)
 		}
 	}
@@ -80,4 +80,34 @@ func (o *original) isBetweenSteps(value float64) bool {
 	stored := o.toStored(value)
 	onStep := math.Abs(stored-math.RoundToEven(stored)) < tolerance
 	return !onStep
+}
+
+// forUnit returns the original of a channel whose values in the array have the given unit. If that is no longer
+// the unit that they were written in, the digital values stay, but stand for the array's values in the new unit.
+// The original of nil is nil.
+func (o *original) forUnit(unit string) *original {
+	if o == nil || o.agreesWith(unit) {
+		return o
+	}
+	restated := *o
+	restated.Unit = unit
+	restated.Uncalibrated = false
+	restated.Calibration.PhysicalMin = float64(float64(o.Calibration.DigitalMin)*o.Gain) + o.Offset
+	restated.Calibration.PhysicalMax = float64(float64(o.Calibration.DigitalMax)*o.Gain) + o.Offset
+	return &restated
+}
+
+// agreesWith reports whether a digital step has one size by the calibration and by the array, given the array's unit.
+func (o *original) agreesWith(unit string) bool {
+	const tolerance = 1e-3 // as a share; units differ far more
+	if unit == "" {
+		return true
+	}
+	arrayVolts, arrayIsVoltage := recording.Channel{Unit: unit}.Volts()
+	originalVolts, wasVoltage := recording.Channel{Unit: o.Unit, Uncalibrated: o.Uncalibrated}.Volts()
+	if !arrayIsVoltage || !wasVoltage {
+		return unit == o.Unit && !o.Uncalibrated
+	}
+	step, _ := o.Calibration.Scale()
+	return math.Abs(o.Gain*arrayVolts/(step*originalVolts)-1) < tolerance
 }

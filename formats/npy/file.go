@@ -16,6 +16,7 @@ import (
 
 // File is an open array. It is a [recording.Source].
 type File struct {
+	path string
 	// data holds the array from the start of its header.
 	data   *io.SectionReader
 	header header
@@ -37,7 +38,7 @@ func Open(path string, hints recording.Hints) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &File{closers: []func() error{file.Close}}
+	f := &File{path: path, closers: []func() error{file.Close}}
 	fail := func(err error) error { return errors.Join(fmt.Errorf("%s: %w", path, err), f.Close()) }
 
 	stat, err := file.Stat()
@@ -80,7 +81,7 @@ func (f *File) load(content *io.SectionReader, sidecarPath string, hints recordi
 	} else if err := side.describe(f); err != nil {
 		return sidecarError(sidecarPath, err)
 	}
-	if err := hints.Apply(f.info.Channels); err != nil {
+	if err := hints.ApplyTo(&f.info); err != nil {
 		return err
 	}
 	if err := f.assumeContinuous(); err != nil {
@@ -182,6 +183,10 @@ func (f *File) extent() (channels, samples int) {
 
 // Info describes the recording.
 func (f *File) Info() recording.Info { return f.info }
+
+// Paths returns the files that the recording is read from: the array, and its sidecar.
+// The sidecar is listed even if it is absent, since a file put there would change how the array is read.
+func (f *File) Paths() []string { return slices.Compact([]string{f.path, SidecarPath(f.path)}) }
 
 // IsArchive reports whether the file is an NPZ.
 func (f *File) IsArchive() bool { return f.archive != nil }

@@ -41,11 +41,18 @@ type memberSurvey struct {
 	listing []string
 }
 
-func (s *memberSurvey) add(member *zip.File) {
+func (s *memberSurvey) add(member *zip.File) error {
 	h, content, err := readMember(member)
-	if err != nil {
-		return // a zip may hold other things than arrays
+	if errors.Is(err, zip.ErrChecksum) {
+		return damagedMember(member, err)
 	}
+	if err == nil { // a zip may hold other things than arrays
+		s.addArray(member, h, content)
+	}
+	return nil
+}
+
+func (s *memberSurvey) addArray(member *zip.File, h header, content []byte) {
 	name := arrayName(member.Name)
 	s.listing = append(s.listing, fmt.Sprintf("%s %v", name, h.shape))
 

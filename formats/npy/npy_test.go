@@ -118,7 +118,7 @@ func FuzzArray(f *testing.F) {
 func FuzzSidecar(f *testing.F) {
 	f.Add(testenv.Must(os.ReadFile("../../testdata/sidecar-1/version1.json")))
 	f.Fuzz(func(t *testing.T, text []byte) {
-		side, err := parseSidecar(text)
+		side, _, err := parseSidecar(text)
 		if err != nil || side == nil {
 			return
 		}

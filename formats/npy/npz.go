@@ -2,9 +2,11 @@ package npy
 
 import (
 	"archive/zip"
+	"errors"
 	"fmt"
 	"io"
 	"os"
+	"slices"
 )
 
 const (
@@ -17,6 +19,8 @@ const (
 type archive struct {
 	members []*zip.File
 	signal  *zip.File
+	// verify returns an error if any member is damaged. Only its first call takes time.
+	verify func() error
 }
 
 // openIfArchive does nothing unless the file's data are an NPZ. It then replaces them with the
@@ -35,7 +39,9 @@ func (f *File) openIfArchive(wanted string) (bundledMetadata, error) {
 
 	survey := memberSurvey{wanted: wanted}
 	for _, member := range reader.File {
-		survey.add(member)
+		if err := survey.add(member); err != nil {
+			return bundledMetadata{}, err
+		}
 	}
 	signal, err := survey.signal()
 	if err != nil {
@@ -60,7 +66,7 @@ func isZip(data *io.SectionReader) (bool, error) {
 }
 
 // extract makes a member the file's data. A compressed one cannot be read
-// out of order, so it is unpacked to a temporary file.
+// out of order, so it is unpacked to a temporary file, which verifies its checksum.
 func (f *File) extract(member *zip.File) error {
 	if member.UncompressedSize64 > largestUnpacked {
 		return fmt.Errorf("its member %s claims %d bytes, and the limit is %d GB; save it with numpy.save",
@@ -72,18 +78,24 @@ func (f *File) extract(member *zip.File) error {
 	readableInPlace := err == nil && member.Method == zip.Store && offset+size <= f.data.Size()
 	if readableInPlace {
 		f.data = io.NewSectionReader(f.data, offset, size)
-		return nil
+		return f.archive.planVerification(f.archive.members)
 	}
 
 	unpacked, err := f.createTemp()
 	if err != nil {
 		return err
 	}
-	if err := unpack(unpacked, member); err != nil {
+	err = unpack(unpacked, member)
+	if errors.Is(err, zip.ErrChecksum) {
+		return damagedMember(member, err)
+	}
+	if err != nil {
 		return fmt.Errorf("unpacking its member %s to %s: %w", member.Name, os.TempDir(), err)
 	}
 	f.data = io.NewSectionReader(unpacked, 0, size)
-	return nil
+
+	others := slices.DeleteFunc(slices.Clone(f.archive.members), func(m *zip.File) bool { return m == member })
+	return f.archive.planVerification(others)
 }
 
 // createTemp returns a temporary file that is gone once f is closed.

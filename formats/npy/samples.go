@@ -73,6 +73,12 @@ var pieceBuffers = sync.Pool{New: func() any { return new([]byte) }}
 
 // readPieces calls visit with the bytes that hold a span of a channel, piece by piece. Visit may change them.
 func (f *File) readPieces(channel int, span recording.Span, visit func(piece) error) error {
+	if f.IsArchive() {
+		if err := f.archive.verify(); err != nil {
+			return fmt.Errorf("%s: %w", f.path, err)
+		}
+	}
+
 	channels, samples := f.extent()
 	var p piece
 	origin := f.header.dataOffset // where a piece that starts at sample 0 would lie

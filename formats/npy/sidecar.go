@@ -104,7 +104,7 @@ func newSidecar(info recording.Info, shape []int, layout recording.Layout, origi
 			Prefilter:  channel.Prefilter,
 		}
 		if originals != nil {
-			entry.Original = originals[c]
+			entry.Original = originals[c].forUnit(channel.Unit)
 		}
 		s.Channels = append(s.Channels, entry)
 	}

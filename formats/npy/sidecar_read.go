@@ -2,16 +2,21 @@ package npy
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
 	"math"
 	"os"
+	"reflect"
 	"slices"
 	"strings"
 	"time"
+	"unicode/utf8"
 
+	"github.com/eegmend/eegmend/formats/internal/clock"
+	"github.com/eegmend/eegmend/internal/textfile"
 	"github.com/eegmend/eegmend/recording"
 )
 
@@ -38,10 +43,11 @@ func (f *File) readSidecar(path string) (*sidecar, error) {
 	if err != nil {
 		return nil, err
 	}
-	side, err := parseSidecar(text)
+	side, warnings, err := parseSidecar(text)
 	if err != nil {
 		return nil, sidecarError(path, err)
 	}
+	f.info.Warnings = append(f.info.Warnings, warnings...)
 	if side == nil {
 		f.warn(recording.Warning{
 			Code:    "foreign_sidecar",
@@ -52,31 +58,91 @@ func (f *File) readSidecar(path string) (*sidecar, error) {
 }
 
 // parseSidecar returns nil for sound JSON that does not claim to be a sidecar.
-func parseSidecar(text []byte) (*sidecar, error) {
-	const byteOrderMark = "\ufeff"
-	text = bytes.TrimPrefix(text, []byte(byteOrderMark))
-	if json.Valid(text) && !bytes.Contains(text, []byte(`"`+sidecarFormat+`"`)) {
-		return nil, nil
+func parseSidecar(content []byte) (*sidecar, []recording.Warning, error) {
+	text, err := decodeJSONText(content)
+	if err != nil {
+		return nil, nil, fmt.Errorf("is not valid: %w", err)
+	}
+	if !bytes.Contains(text, []byte(`"`+sidecarFormat+`"`)) && json.Valid(text) {
+		return nil, nil, nil
 	}
 
 	var side sidecar
-	err := json.Unmarshal(text, &side)
-	switch {
-	case side.Version > sidecarVersion: // which explains any other error, so it comes first
-		return nil, fmt.Errorf("has version %d, and this eegmend reads up to %d, so upgrade eegmend",
+	err = json.Unmarshal(text, &side)
+	if side.Version > sidecarVersion { // which explains any other error, so it comes first
+		return nil, nil, fmt.Errorf("has version %d, and this eegmend reads up to %d, so upgrade eegmend",
 			side.Version, sidecarVersion)
-	case err != nil:
-		return nil, fmt.Errorf("is not valid: %w", err)
-	case side.Version < 1:
-		return nil, errors.New("has no version")
-	case side.Layout != recording.ChannelsFirst && side.Layout != recording.ChannelsLast:
-		return nil, fmt.Errorf("has the layout %q, which is neither %s nor %s",
-			side.Layout, recording.ChannelsFirst, recording.ChannelsLast)
-	case side.Rate <= 0 || side.Rate > recording.MaxRate:
-		return nil, fmt.Errorf("has a rate_hz of %g, which must be above 0 and at most %g",
-			side.Rate, recording.MaxRate)
 	}
-	return &side, nil
+	if err != nil {
+		return nil, nil, explainJSONError(text, err)
+	}
+	warnings, err := auditFields(text)
+	if err != nil {
+		return nil, nil, err
+	}
+	return &side, append(warnings, encodingWarning(content)...), side.validate()
+}
+
+// encodingWarning returns a warning for text in a code page, since nothing in a file says which it is.
+func encodingWarning(content []byte) []recording.Warning {
+	isUTF16 := bytes.IndexByte(content, 0) >= 0
+	if isUTF16 || utf8.Valid(content) {
+		return nil
+	}
+	return []recording.Warning{{
+		Code:    "sidecar_encoding",
+		Message: "the sidecar is not UTF-8, and is read as Windows-1252; if its text looks wrong, save it as UTF-8",
+	}}
+}
+
+// decodeJSONText returns a file's text as UTF-8. Sound JSON is
+// left as it is, since decoding would turn a no-break space in a label into a plain one.
+func decodeJSONText(content []byte) ([]byte, error) {
+	if utf8.Valid(content) && json.Valid(content) {
+		return content, nil
+	}
+	text, err := textfile.Decode(content)
+	return []byte(text), err
+}
+
+// explainJSONError words an error of package json for somebody who edits the text.
+func explainJSONError(text []byte, err error) error {
+	lineAt := func(offset int64) int { return 1 + bytes.Count(text[:min(offset, int64(len(text)))], []byte("\n")) }
+
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		return fmt.Errorf("is not valid JSON at line %d: %w", lineAt(syntax.Offset), err)
+	}
+	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		field := cmp.Or(mismatch.Field, "the whole")
+		return fmt.Errorf("is not valid at line %d: %s must be %s, and not the %s that is there",
+			lineAt(mismatch.Offset), field, jsonKinds[mismatch.Type.Kind()], mismatch.Value)
+	}
+	return fmt.Errorf("is not valid: %w", err)
+}
+
+// jsonKinds says how each kind of value in a sidecar is written.
+var jsonKinds = map[reflect.Kind]string{
+	reflect.Bool:    "true or false",
+	reflect.Int:     "a whole number",
+	reflect.Int64:   "a whole number",
+	reflect.Float64: "a number",
+	reflect.String:  "text in quotes",
+	reflect.Slice:   "a list in [ ]",
+	reflect.Struct:  "an object in { }",
+}
+
+// validate checks the values that do not depend on the array.
+func (s *sidecar) validate() error {
+	switch {
+	case s.Version < 1:
+		return errors.New("has no version")
+	case s.Layout != recording.ChannelsFirst && s.Layout != recording.ChannelsLast:
+		return fmt.Errorf("has the layout %q, which is neither %s nor %s",
+			s.Layout, recording.ChannelsFirst, recording.ChannelsLast)
+	case s.Rate <= 0 || s.Rate > recording.MaxRate:
+		return fmt.Errorf("has a rate_hz of %g, which must be above 0 and at most %g", s.Rate, recording.MaxRate)
+	}
+	return nil
 }
 
 // describe adds what the sidecar says to the description of a file, which has its channels already.
@@ -118,13 +184,12 @@ func (entry sidecarChannel) describe(channel *recording.Channel) error {
 
 // describeTimes fills in the start, the segments, the annotations and the duration of a record.
 func (s *sidecar) describeTimes(info *recording.Info) error {
-	if s.Start != nil {
-		withoutZone := strings.TrimSuffix(strings.TrimSuffix(*s.Start, "Z"), "+00:00")
-		start, err := time.Parse(startLayout, withoutZone)
-		if err != nil {
+	if s.Start != nil && strings.TrimSpace(*s.Start) != "" {
+		start, ok := clock.Parse(*s.Start, time.UTC)
+		if !ok {
 			return fmt.Errorf("has the start %q, which is not like 2021-03-04T05:06:07", *s.Start)
 		}
-		info.Start = start
+		info.Start = clock.Reading(start)
 	}
 
 	var times timeConverter
