@@ -42,7 +42,7 @@ func foreignFiles(t *testing.T, dir string) []foreignFile {
 		withGap = "[{0s 6s} {36s 4s}]"
 		invalid = "[{1s 500ms BAD_invalid_times []}]"
 	)
-	nwbStart := time.Date(2021, 3, 4, 5, 6, 7, 0, time.UTC)
+	nwbStart := time.Date(2021, 3, 4, 6, 6, 7, 0, time.UTC) // local time, at +01:00
 
 	files := []foreignFile{
 		{name: "stored.npz", labels: labels, segments: whole},
@@ -55,6 +55,10 @@ func foreignFiles(t *testing.T, dir string) []foreignFile {
 		{name: "gap.nwb", labels: labels, unit: "V", segments: withGap, annotations: invalid, start: nwbStart},
 		{name: "variables.mat", labels: labels, segments: whole},
 		{name: "fieldtrip.mat", labels: labels, segments: withGap},
+		{name: "no_cfg.mat", labels: labels, segments: withGap},
+		{name: "unlabelled.h5", labels: "[ch1 ch2 ch3]", segments: whole},
+		{name: "unlabelled.mat", labels: "[ch1 ch2 ch3]", segments: whole},
+		{name: "one_event.set", labels: labels, unit: "uV", segments: whole, annotations: "[{1s 0s 7 []}]"},
 		{name: "epochs.set", labels: labels, unit: "uV", segments: "[{0s 5s} {5s 5s}]"},
 		{
 			name: "eeglab.set", labels: labels, unit: "uV", segments: "[{0s 6s} {6s 4s}]",
@@ -148,15 +152,25 @@ func wantSameSize(t *testing.T, before, after string) {
 
 var differencesFound = regexp.MustCompile(`(?m)^(\d+) differences found`)
 
-// wantOnlyOurDifferences asks h5diff what changed, apart from the group that we add.
+// ourPaths are where a correction may add to a file or change it, apart from the samples.
+var ourPaths = []string{
+	"/eegmend", "/ft/cfg/eegmend", "/EEG/event", "/EEG/etc", "/event", "/etc",
+	"/intervals/eegmend_events", "/general/eegmend", "/identifier", "/file_create_date",
+}
+
+// wantOnlyOurDifferences asks h5diff what changed, apart from ourPaths.
 func wantOnlyOurDifferences(t *testing.T, before, after string) {
 	t.Helper()
-	h5diff := exec.Command(testenv.Tool(t, "h5diff"),
-		"--exclude-path", "/eegmend", "--exclude-path", "/intervals/eegmend_events", "-c", before, after)
+	args := []string{"-c"}
+	for _, path := range ourPaths {
+		args = append(args, "--exclude-path", path)
+	}
+	h5diff := exec.Command(testenv.Tool(t, "h5diff"), append(args, before, after)...)
 	output, _ := h5diff.CombinedOutput() // it fails if there are differences
 	report := string(output)
 
-	if strings.Contains(report, "Not comparable") {
+	// A struct to which we add a field has a longer list of them.
+	if strings.Count(report, "Not comparable") > strings.Count(report, "Not comparable: <MATLAB_fields>") {
 		t.Errorf("h5diff cannot compare the files:\n%s", report)
 	}
 	if strings.Contains(before, "lzf") {
@@ -177,7 +191,7 @@ func wantOnlyOurDifferences(t *testing.T, before, after string) {
 func TestOtherProgramsReadOurCopies(t *testing.T) {
 	const script = `
 import sys, h5py, numpy as np
-npz_path, half_path, lzf_path, nwb_path, *mat_paths = sys.argv[1:]
+npz_path, half_path, lzf_path, nwb_path = sys.argv[1:]
 
 npz = np.load(npz_path)
 print(npz["x"].dtype, npz["x"][599:601, 1], npz["note"])
@@ -186,25 +200,37 @@ print(half.dtype, half[1, 609:611])
 eeg = h5py.File(lzf_path)["session/eeg"]
 print(eeg.compression, eeg[1, 589:591])
 table = h5py.File(nwb_path)["intervals/eegmend_events"]
-print(table.attrs["neurodata_type"], table["id"].attrs["namespace"], table["start_time"][:], table["text"].asstr()[0])
-for path in mat_paths:
-    struct = h5py.File(path)["eegmend"]
-    print(open(path, "rb").read(10), struct.attrs["MATLAB_class"], "".join(map(chr, struct["text"][:, 0])))`
+print(table.attrs["neurodata_type"], table["id"].attrs["namespace"], table["start_time"][:], table["text"].asstr()[0])`
 	const want = `int16 [151 102] kept
 float16 [111. 110.]
 lzf [139. 142.]
 TimeIntervals hdmf-common [12.9] corrected_pop µ
-b'MATLAB 7.3' b'struct' corrected_pop µ
-b'MATLAB 7.3' b'struct' corrected_pop µ
 `
 	dir := makeForeign(t)
 	args := []string{"-X", "utf8", "-c", script}
-	for _, name := range []string{"deflated.npz", "lef2.npy", "lzf.h5", "gap.nwb", "fieldtrip.mat", "variables.mat"} {
+	for _, name := range []string{"deflated.npz", "lef2.npy", "lzf.h5", "gap.nwb"} {
 		original := open(t, filepath.Join(dir, name), recording.Hints{Rate: 100})
 		args = append(args, saveCopy(t, name, raised{original}))
 	}
 	if got := testenv.Run(t, testenv.Python(t, "h5py"), args...); got != want {
 		t.Errorf("Python printed\n%swant\n%s", got, want)
+	}
+}
+
+func TestFieldsThatH5pyListedKeepTheirOrder(t *testing.T) {
+	// Unlike MATLAB, h5py pads the characters of the names instead of ending them.
+	const relist = `
+import sys, h5py, numpy as np
+with h5py.File(sys.argv[1], "r+") as file:
+    names = np.empty(2, h5py.vlen_dtype(np.dtype("S1")))
+    names[:] = [np.array(list(name), "S1") for name in ("demean", "channel")]
+    file["ft/cfg"].attrs["MATLAB_fields"] = names`
+	path := filepath.Join(makeForeign(t), "fieldtrip.mat")
+	testenv.Run(t, testenv.Python(t, "h5py"), "-c", relist, path)
+
+	got := matioSees(t, saveCopy(t, "a.mat", raised{open(t, path, recording.Hints{})}), "ft")
+	if want := "|no|Fp1|Fp2|Cz|5.9|"; !strings.Contains(got, want) {
+		t.Errorf("what matio sees ends in %q, want %q in it", got[max(0, len(got)-200):], want)
 	}
 }
 

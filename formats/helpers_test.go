@@ -104,7 +104,11 @@ func sample() recording.Source {
 // openDigital opens a file for its digital values, which an array has to be asked for.
 func openDigital(t *testing.T, path string) recording.Source {
 	t.Helper()
-	f := open(t, path, recording.Hints{})
+	return digitalOf(t, open(t, path, recording.Hints{}))
+}
+
+func digitalOf(t *testing.T, f File) recording.Source {
+	t.Helper()
 	if array, ok := f.(*npy.File); ok {
 		return testenv.Must(array.Digital(t.Context()))
 	}

@@ -109,6 +109,9 @@ func (d destination) write(ctx context.Context, src recording.Source) ([]recordi
 		}
 	case *hdf5.File:
 		if d.format == HDF5 {
+			if err := original.CheckCopyName(d.path); err != nil {
+				return nil, err
+			}
 			return nil, original.WriteCopy(ctx, d.files[d.path], src, d.options.Progress)
 		}
 	}

@@ -81,12 +81,16 @@ func readTextColumn(dataset h5.Node) []string {
 // addTo adds the table's complete rows to a description.
 func (t annotationTable) addTo(d *description) {
 	for k := range min(len(t.onsets), len(t.durations), len(t.texts), len(t.channels)) {
-		var labels []string
-		if t.channels[k] != "" {
-			labels = strings.Split(t.channels[k], "\n")
-		}
-		d.addAnnotation(t.onsets[k], t.durations[k], t.texts[k], labels)
+		d.addAnnotation(t.onsets[k], t.durations[k], t.texts[k], labelsOnLines(t.channels[k]))
 	}
+}
+
+// labelsOnLines returns the labels in a text that has one on each line.
+func labelsOnLines(text string) []string {
+	if text == "" {
+		return nil
+	}
+	return strings.Split(text, "\n")
 }
 
 // encodeHistory returns the attribute that holds some steps, as a JSON list.

@@ -38,7 +38,7 @@ func (f *File) WriteCopy(
 	if err := out.patch(ctx, src, changed, progress); err != nil {
 		return err
 	}
-	return out.dialect.annotate(out.file, out.info, src.Info())
+	return out.annotate(src.Info())
 }
 
 // checkRewritable returns an error if writing samples of some channels into a copy could change anything else.

@@ -174,5 +174,14 @@ func (d *description) addAnnotation(onset, duration float64, text string, channe
 	})
 }
 
+// relabel gives the channels other labels, if there is one for each. The annotations so far stay with their channels.
+func (d *description) relabel(labels []string) {
+	if len(labels) != len(d.info.Channels) {
+		return
+	}
+	hints := recording.Hints{Labels: labels, Rate: d.hints.Rate}
+	_ = hints.ApplyTo(&d.info) // only the rate can be wrong, which is reported when all the hints are applied
+}
+
 // isIndex reports whether a number from a file can index a list of some length. NaN cannot.
 func isIndex(number float64, length int) bool { return number >= 0 && number < float64(length) }

@@ -2,7 +2,6 @@ package hdf5
 
 import (
 	"github.com/eegmend/eegmend/formats/hdf5/internal/h5"
-	"github.com/eegmend/eegmend/recording"
 )
 
 // A dialect is one program's way of keeping a recording in HDF5. A value of it
@@ -14,8 +13,8 @@ type dialect interface {
 	describe(file *h5.File, d *description) error
 	// readAdditions adds the annotations and history that earlier corrections left beside the recording.
 	readAdditions(file *h5.File, d *description)
-	// annotate gives a copy of the file, which described itself as before, the annotations and history of after.
-	annotate(file *h5.File, before, after recording.Info) error
+	// annotate makes a copy of the file say what a revision adds.
+	annotate(file *h5.File, r revision) error
 }
 
 // A recogniser reports whether a group holds a recording in its dialect.

@@ -1,6 +1,7 @@
 package hdf5
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -16,6 +17,9 @@ type eeglab struct {
 	// path is that of the group with the fields.
 	path string
 }
+
+// eeglabExtras is the field of a set in which other programs may keep what they like.
+const eeglabExtras = "etc"
 
 func recogniseEEGLAB(group h5.Node) (candidate, bool) {
 	if !group.Has("srate", "nbchan", "pnts", "data") {
@@ -59,9 +63,12 @@ func (e eeglab) describe(file *h5.File, d *description) error {
 		}
 	}
 
+	setStatedTypes(d.info.Channels, matlabTexts(set.Child("chanlocs/type")))
+
 	if err := d.segmentTrials(rate, nil); err != nil {
 		return err
 	}
+	rate = cmp.Or(rate, d.hints.Rate)
 	if rate > 0 {
 		return readEEGLABEvents(set, rate, d)
 	}
@@ -70,18 +77,16 @@ func (e eeglab) describe(file *h5.File, d *description) error {
 
 func (e eeglab) readAdditions(file *h5.File, d *description) {
 	additionsAtRoot(e.path).read(file, d)
-}
-
-func (e eeglab) annotate(file *h5.File, before, after recording.Info) error {
-	return additionsAtRoot(e.path).add(file, before, after, writeMATLABTable)
+	additionsInField(e.path, eeglabExtras).read(file, d)
 }
 
 // readEEGLABEvents adds each event as an annotation. An event of the type "boundary"
 // marks where data were cut out, so it also divides a continuous set into segments.
 func readEEGLABEvents(set h5.Node, rate float64, d *description) error {
 	latencies := matlabNumbers(set.Child("event/latency")) // in samples, counted from 1
-	types := matlabTexts(set.Child("event/type"))
+	types := fieldTexts(set.Child("event/type"))
 	durations := matlabNumbers(set.Child("event/duration")) // in samples
+	channels := matlabTexts(set.Child("event/" + eeglabEventChannels))
 	samples := float64(d.info.Channels[0].Samples)
 
 	var cuts []float64
@@ -94,7 +99,11 @@ func readEEGLABEvents(set h5.Node, rate float64, d *description) error {
 		if !isBoundary && k < len(durations) {
 			duration = durations[k] / rate
 		}
-		d.addAnnotation(position/rate, duration, types[k], nil)
+		var labels []string
+		if k < len(channels) {
+			labels = labelsOnLines(channels[k])
+		}
+		d.addAnnotation(position/rate, duration, types[k], labels)
 
 		nextSample := math.Ceil(position)
 		if isBoundary && nextSample > 0 && nextSample < samples {

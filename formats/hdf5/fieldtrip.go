@@ -1,9 +1,10 @@
 package hdf5
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"slices"
+	"path"
 
 	"github.com/eegmend/eegmend/formats/hdf5/internal/h5"
 	"github.com/eegmend/eegmend/recording"
@@ -15,13 +16,17 @@ type fieldTrip struct {
 	path string
 }
 
+// fieldTripSettings is the field that says how the data were made. Additions go
+// there, since FieldTrip loads a file by itself only if it has a single variable.
+const fieldTripSettings = "cfg"
+
 func recogniseFieldTrip(group h5.Node) (candidate, bool) {
 	if !group.Has("trial", "label") || group.Child("trial").Class != h5.Reference {
 		return candidate{}, false
 	}
 	return candidate{
 		name:     group.Path,
-		alias:    group.Path + "/trial",
+		alias:    path.Join(group.Path, "trial"),
 		declared: true,
 		dialect:  fieldTrip{path: group.Path},
 	}, true
@@ -40,7 +45,7 @@ func (ft fieldTrip) describe(file *h5.File, d *description) error {
 	}
 
 	rate := fieldTripRate(data)
-	unitOf := fieldTripUnits(data)
+	units := fieldTripColumn(data.Child("hdr"), "chanunit")
 	labels := matlabTexts(data.Child("label"))
 	if len(labels) != len(d.channels) {
 		return fmt.Errorf("there are %d labels for %d channels", len(labels), len(d.channels))
@@ -49,8 +54,9 @@ func (ft fieldTrip) describe(file *h5.File, d *description) error {
 		channel := &d.info.Channels[c]
 		channel.Label = label
 		channel.Rate = rate
-		channel.Unit = unitOf(label)
+		channel.Unit = units[label]
 	}
+	setStatedTypes(d.info.Channels, fieldTripTypes(data, labels))
 
 	// The field sampleinfo holds the first sample of every trial, and then the last of every trial.
 	var starts []float64
@@ -62,10 +68,16 @@ func (ft fieldTrip) describe(file *h5.File, d *description) error {
 
 func (ft fieldTrip) readAdditions(file *h5.File, d *description) {
 	additionsAtRoot(ft.path).read(file, d)
+	additionsInField(ft.path, fieldTripSettings).read(file, d)
 }
 
-func (ft fieldTrip) annotate(file *h5.File, before, after recording.Info) error {
-	return additionsAtRoot(ft.path).add(file, before, after, writeMATLABTable)
+func (ft fieldTrip) annotate(file *h5.File, r revision) error {
+	content, err := r.addition()
+	if err != nil {
+		return err
+	}
+	newMATLABWriter(file).addToField(ft.path, fieldTripSettings, content)
+	return nil
 }
 
 func fieldTripTrials(cells h5.Node) (trials []*array, err error) {
@@ -98,16 +110,32 @@ func fieldTripRate(data h5.Node) float64 {
 	return float64(steps) / (times[steps] - times[0])
 }
 
-// fieldTripUnits returns a function that gives the unit for a label, or "". The units
-// are in the header of the file that the data came from, which may have had other channels.
-func fieldTripUnits(data h5.Node) func(label string) string {
-	units := matlabTexts(data.Child("hdr/chanunit"))
-	labels := matlabTexts(data.Child("hdr/label"))
-	return func(label string) string {
-		k := slices.Index(labels, label)
-		if k < 0 || k >= len(units) || units[k] == "unknown" {
-			return ""
+// fieldTripTypes returns the name of the type for each label, or "". The data's own word counts
+// first, then that of the header of the file that they came from, and then that of the sensors' descriptions.
+func fieldTripTypes(data h5.Node, labels []string) []string {
+	types := make([]string, len(labels))
+	for _, source := range []h5.Node{data, data.Child("hdr"), data.Child("grad"), data.Child("elec")} {
+		stated := fieldTripColumn(source, "chantype")
+		for c, label := range labels {
+			types[c] = cmp.Or(types[c], stated[label])
 		}
-		return units[k]
 	}
+	return types
+}
+
+// fieldTripColumn returns, by label, the known values of a field that has a text for each of a struct's labels.
+// Those need not be the labels of the data, which may have lost channels since.
+func fieldTripColumn(source h5.Node, field string) map[string]string {
+	values := matlabTexts(source.Child(field))
+	if values == nil {
+		return nil
+	}
+	labels := matlabTexts(source.Child("label"))
+	byLabel := map[string]string{}
+	for k := range min(len(labels), len(values)) {
+		if values[k] != "unknown" {
+			byLabel[labels[k]] = cmp.Or(byLabel[labels[k]], values[k])
+		}
+	}
+	return byLabel
 }

@@ -46,6 +46,8 @@ type File struct {
 	info    recording.Info
 	// channels says where each channel's samples are.
 	channels []channel
+	// fileLabels are the labels that the file itself gives the channels, whatever the hints say.
+	fileLabels []string
 }
 
 // Open opens the recording in a file. If there are several, the error lists them for hints.Dataset to choose from.
@@ -90,11 +92,12 @@ func (f *File) load() error {
 	if err := f.dialect.describe(f.file, d); err != nil {
 		return fmt.Errorf("at %s: %w", chosen.name, err)
 	}
-	if err := f.hints.Apply(d.info.Channels); err != nil {
+	f.dialect.readAdditions(f.file, d)
+	f.fileLabels = d.info.Labels()
+	if err := f.hints.ApplyTo(&d.info); err != nil {
 		return err
 	}
 	d.assumeContinuous()
-	f.dialect.readAdditions(f.file, d)
 
 	f.info = d.info
 	f.channels = d.channels

@@ -10,17 +10,23 @@ import (
 	"github.com/eegmend/eegmend/formats/hdf5/internal/h5"
 )
 
-// This file reads and writes the values of MATLAB 7.3, for the dialects that are kept in its files.
+// This file reads the values of MATLAB 7.3, for the dialects that are kept in its files.
 // MATLAB stores an array with its axes reversed, text as UTF-16, and each cell as a reference to a dataset.
 
-// matlabClass is the attribute that names a value's type in MATLAB.
-const matlabClass = "MATLAB_class"
+// The attributes of a value.
+const (
+	matlabClass = "MATLAB_class" // names its type
+	matlabEmpty = "MATLAB_empty" // marks it as having no elements
+)
 
 func isMATLABValue(n h5.Node) bool { return n.Attr(matlabClass).Strings != nil }
 func isMATLABText(n h5.Node) bool  { return n.Attr(matlabClass).String() == "char" }
 
 // isMATLABEmpty reports whether a dataset stands for an empty array. It then holds that array's shape, not its values.
-func isMATLABEmpty(n h5.Node) bool { return n.Attr("MATLAB_empty").Numbers != nil }
+func isMATLABEmpty(n h5.Node) bool { return n.Attr(matlabEmpty).Numbers != nil }
+
+// isMATLABUnset reports whether a field is missing or empty.
+func isMATLABUnset(n h5.Node) bool { return !n.Exists() || isMATLABEmpty(n) }
 
 // matlabTexts returns the rows of a char array or the texts in a cell array, and nil for anything else.
 // A cell that holds one number gives that number as text.
@@ -31,14 +37,25 @@ func matlabTexts(n h5.Node) (texts []string) {
 	if n.Class != h5.Reference {
 		return charRows(n)
 	}
-	eachCell(n, func(cell h5.Node) {
-		if numbers := matlabNumbers(cell); len(numbers) == 1 {
-			texts = append(texts, fmt.Sprint(numbers[0]))
-		} else {
-			texts = append(texts, strings.Join(charRows(cell), " "))
-		}
-	})
+	eachCell(n, func(cell h5.Node) { texts = append(texts, matlabText(cell)) })
 	return texts
+}
+
+// matlabText returns a char array as one text, or a single number as text.
+func matlabText(n h5.Node) string {
+	if numbers := matlabNumbers(n); len(numbers) == 1 {
+		return fmt.Sprint(numbers[0])
+	}
+	return strings.Join(charRows(n), " ")
+}
+
+// fieldTexts returns a field's text in each element of a struct array. A single struct holds the value itself.
+func fieldTexts(field h5.Node) []string {
+	isOneNumber := field.IsNumeric() && field.Count() == 1
+	if isOneNumber {
+		return []string{matlabText(field)}
+	}
+	return matlabTexts(field)
 }
 
 // charRows returns the rows of a char array without their padding, and nil for anything else.
@@ -85,52 +102,17 @@ func eachCell(cells h5.Node, visit func(cell h5.Node)) {
 	}
 }
 
-// writeMATLABTable makes a group a struct with a field for each column, or with none if the table has no rows.
-func writeMATLABTable(table annotationTable, group h5.Node) {
-	setMATLABClass(group, "struct")
-	if len(table.texts) == 0 {
-		return
+// structFields returns the fields of a struct: those that it lists, in their order, and then any others.
+func structFields(n h5.Node) []string { return appendMissing(n.MATLABFields(), n.Children()...) }
+
+// isScalarStruct reports whether a node is a single struct. The fields of a struct array are bare lists of references.
+func isScalarStruct(n h5.Node) bool {
+	isOfAnArray := func(name string) bool {
+		field := n.Child(name)
+		defer field.Close()
+		return field.Class == h5.Reference && !isMATLABValue(field)
 	}
-	for _, c := range table.columns() {
-		if c.value.Strings != nil {
-			putCharRows(group, c.name, c.value.Strings)
-		} else {
-			putColumnVector(group, c.name, c.value.Numbers)
-		}
-	}
-}
-
-func putColumnVector(group h5.Node, name string, numbers []float64) {
-	dataset := group.Put(name, h5.Value{Numbers: numbers, Shape: []int{1, len(numbers)}})
-	setMATLABClass(dataset, "double")
-}
-
-// putCharRows writes texts as the rows of a char array, padded with spaces.
-func putCharRows(group h5.Node, name string, texts []string) {
-	const decodeAsUTF16 = 2
-
-	rows := len(texts)
-	encoded := make([][]uint16, rows)
-	width := 1
-	for row, text := range texts {
-		encoded[row] = utf16.Encode([]rune(text))
-		width = max(width, len(encoded[row]))
-	}
-
-	codes := slices.Repeat([]float64{' '}, width*rows)
-	for row, units := range encoded {
-		for k, unit := range units {
-			codes[k*rows+row] = float64(unit)
-		}
-	}
-
-	dataset := group.Put(name, h5.Value{Numbers: codes, Shape: []int{width, rows}, Type: h5.Uint16})
-	setMATLABClass(dataset, "char")
-	dataset.SetAttr("MATLAB_int_decode", h5.Number(decodeAsUTF16, h5.Int32))
-}
-
-func setMATLABClass(n h5.Node, class string) {
-	v := h5.Text(class)
-	v.Fixed = true
-	n.SetAttr(matlabClass, v)
+	class := n.Attr(matlabClass).String()
+	isStruct := n.IsGroup && (class == "struct" || class == "")
+	return isStruct && !slices.ContainsFunc(n.Children(), isOfAnArray)
 }

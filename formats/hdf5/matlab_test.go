@@ -1,10 +1,12 @@
 package hdf5_test
 
 import (
+	"fmt"
 	"testing"
 
 	"github.com/eegmend/eegmend/formats/hdf5/internal/h5"
 	"github.com/eegmend/eegmend/internal/testsupport/sourcetest"
+	"github.com/eegmend/eegmend/recording"
 )
 
 // chars returns ASCII text as MATLAB stores it.
@@ -36,6 +38,21 @@ func putFieldTrip(root h5.Node) h5.Node {
 	putCells(data, "trial", ramp(5, 2), ramp(5, 2))
 	putCells(data, "label", chars("Cz"), chars("Pz"))
 	return data
+}
+
+// putEEGLAB writes a set of 40 samples at 10 Hz, without events.
+func putEEGLAB(root h5.Node, channels int) {
+	root.Put("data", ramp(40, channels))
+	root.Put("srate", numbers(10))
+	root.Put("nbchan", numbers(float64(channels)))
+	root.Put("pnts", numbers(40))
+}
+
+func typesOf(info recording.Info) (types []string) {
+	for _, c := range info.Channels {
+		types = append(types, fmt.Sprintf("%q", c.Type))
+	}
+	return types
 }
 
 func TestFieldTripsRateMayComeFromItsTimesAndUnitsFromItsHeader(t *testing.T) {
@@ -70,11 +87,7 @@ func TestOverlappingTrialsAreLaidEndToEnd(t *testing.T) {
 
 func TestEEGLABsBoundariesCutTheRecordingAndHaveNoDuration(t *testing.T) {
 	info := describe(t, func(root h5.Node) {
-		root.Put("data", ramp(40, 2))
-		root.Put("srate", numbers(10))
-		root.Put("nbchan", numbers(2))
-		root.Put("pnts", numbers(40))
-
+		putEEGLAB(root, 2)
 		events := root.Group("event")
 		putCells(events, "type", chars("boundary"), chars("tone"), chars("boundary"))
 		putCells(events, "latency", numbers(1), numbers(11), numbers(30.5))
@@ -83,4 +96,68 @@ func TestEEGLABsBoundariesCutTheRecordingAndHaveNoDuration(t *testing.T) {
 	wantPrinted(t, "segments", info.Segments, "[{0s 3s} {3s 1s}]")
 	const want = "[{0s 0s boundary []} {1s 500ms tone []} {2.95s 0s boundary []}]"
 	wantPrinted(t, "annotations", info.Annotations, want)
+}
+
+func TestEEGLABsChannelTypesAreUsed(t *testing.T) {
+	tests := []struct {
+		stated []string
+		want   string
+	}{
+		{[]string{"EEG", "VEOG", "EKG", "MEG", "ECoG", "STIM"}, `["eeg" "eog" "ecg" "other" "ecog" "trigger"]`},
+		{[]string{"EEG", "photodiode", "unknown", "1"}, `["eeg" "other" "" ""]`},
+		{[]string{"cap", "cap", "EOG"}, `["" "" "eog"]`},
+	}
+	for _, test := range tests {
+		info := describe(t, func(root h5.Node) {
+			putEEGLAB(root, len(test.stated))
+			var cells []h5.Value
+			for _, name := range test.stated {
+				cells = append(cells, chars(name))
+			}
+			putCells(root.Group("chanlocs"), "type", cells...)
+		})
+		wantPrinted(t, fmt.Sprint("types for ", test.stated), typesOf(info), test.want)
+	}
+}
+
+func TestFieldTripsChannelTypesAreLookedUpByLabel(t *testing.T) {
+	info := describe(t, func(root h5.Node) {
+		data := putFieldTrip(root)
+		data.Put("fsample", numbers(5))
+		header := data.Group("hdr")
+		putCells(header, "label", chars("Pz"), chars("Cz"))
+		putCells(header, "chantype", chars("eog"), chars("unknown"))
+		sensors := data.Group("grad")
+		putCells(sensors, "label", chars("dropped"), chars("Cz"))
+		putCells(sensors, "chantype", chars("eeg"), chars("refmag"))
+	})
+	wantPrinted(t, "types", typesOf(info), `["other" "eog"]`)
+}
+
+func TestFieldTripsFieldsAtTheRootAreChosenByTheirTrials(t *testing.T) {
+	path := build(t, func(root h5.Node) {
+		putCells(root, "trial", ramp(5, 1))
+		putCells(root, "label", chars("Cz"))
+	})
+	wantPrinted(t, "labels", open(t, path, recording.Hints{Dataset: "trial", Rate: 5}).Info().Labels(), "[Cz]")
+}
+
+func TestASettingsFieldThatIsNoStructIsLeftAlone(t *testing.T) {
+	hints := recording.Hints{Rate: 5}
+	path := build(t, func(root h5.Node) { putFieldTrip(root).Put("cfg", numbers(7)) })
+	path = copyWithNote(t, path, hints, "new")
+
+	wantPrinted(t, "values of cfg", inspect(t, path).Child("data/cfg").Value().Numbers, "[7]")
+	wantPrinted(t, "annotations", open(t, path, hints).Info().Annotations, "[{1s 0s new []}]")
+}
+
+func TestEventsWhoseFieldsAreOutOfStepAreLeftAlone(t *testing.T) {
+	path := build(t, func(root h5.Node) {
+		putEEGLAB(root, 2)
+		events := root.Group("event")
+		putCells(events, "type", chars("tone"))
+		putCells(events, "latency", numbers(1), numbers(21))
+	})
+	info := open(t, copyWithNote(t, path, recording.Hints{}, "new"), recording.Hints{}).Info()
+	wantPrinted(t, "annotations", info.Annotations, "[{0s 0s tone []} {1s 0s new []}]")
 }

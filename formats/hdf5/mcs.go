@@ -72,8 +72,13 @@ func (m mcs) readAdditions(file *h5.File, d *description) {
 	additionsAtRoot(m.dataPath).read(file, d)
 }
 
-func (m mcs) annotate(file *h5.File, before, after recording.Info) error {
-	return additionsAtRoot(m.dataPath).add(file, before, after, annotationTable.write)
+func (m mcs) annotate(file *h5.File, r revision) error {
+	content, err := r.addition()
+	if err != nil {
+		return err
+	}
+	additionsAtRoot(m.dataPath).add(file, content)
+	return nil
 }
 
 // mcsTable is the columns of InfoChannel, which has an entry for each channel.

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/eegmend/eegmend/formats/hdf5/internal/h5"
+	"github.com/eegmend/eegmend/formats/internal/clock"
 	"github.com/eegmend/eegmend/recording"
 )
 
@@ -84,17 +85,8 @@ func (n *nwb) describe(file *h5.File, d *description) error {
 }
 
 func (n *nwb) readAdditions(file *h5.File, d *description) {
-	n.additions().read(file, d)
-}
-
-func (n *nwb) annotate(file *h5.File, before, after recording.Info) error {
-	return n.additions().add(file, before, after, func(table annotationTable, group h5.Node) {
-		n.writeIntervals(file, table, group)
-	})
-}
-
-func (n *nwb) additions() additions {
-	return additions{parent: nwbIntervals, prefix: "eegmend_events", subject: n.path, clockStart: n.clockStart}
+	n.eventAdditions().read(file, d)
+	n.historyAdditions().read(file, d)
 }
 
 // layout returns which way the data lie. The schema says time by channels, and
@@ -217,30 +209,22 @@ func allDiffer(texts []string) bool {
 	return len(distinct) == len(texts)
 }
 
-// nwbTimeLayouts are the spellings of a date and time that NWB's writers use.
-var nwbTimeLayouts = []string{
-	time.RFC3339Nano,
-	"2006-01-02T15:04:05.999999999Z0700",
-	"2006-01-02T15:04:05.999999999",
-	"2006-01-02 15:04:05.999999999Z07:00",
-}
-
-// nwbStart returns the date and time in UTC of a reading of the session's clock, or zero if it is unknown.
+// nwbStart returns the local date and time of a reading of the session's clock, or zero if it is unknown.
+// The zone is that of the session's start, since the clock's zero may be given in another.
 func nwbStart(file *h5.File, seconds float64) time.Time {
 	const longestSession = 1e9 // in seconds, about 30 years
 
-	clockZero := cmp.Or(
-		file.At("/timestamps_reference_time").Value().String(),
-		file.At("/session_start_time").Value().String(),
-	)
+	sessionText := file.At("/session_start_time").Value().String()
+	zeroText := cmp.Or(file.At("/timestamps_reference_time").Value().String(), sessionText)
+	zero, known := clock.Parse(zeroText, time.UTC)
 	plausible := math.Abs(seconds) < longestSession
-	if !plausible {
+	if !known || !plausible {
 		return time.Time{}
 	}
-	for _, layout := range nwbTimeLayouts {
-		if zero, err := time.Parse(layout, clockZero); err == nil {
-			return zero.UTC().Add(recording.Seconds(seconds))
-		}
+
+	if session, ok := clock.Parse(sessionText, zero.Location()); ok {
+		zero, _ = clock.Parse(zeroText, session.Location()) // again, in case it has no zone
+		zero = zero.In(session.Location())
 	}
-	return time.Time{}
+	return clock.Reading(zero).Add(recording.Seconds(seconds))
 }

@@ -49,7 +49,7 @@ func (n *nwb) readIntervalTable(table h5.Node, title string, d *description) {
 }
 
 // writeIntervals fills a group as a TimeIntervals table.
-func (n *nwb) writeIntervals(file *h5.File, table annotationTable, group h5.Node) {
+func (n *nwb) writeIntervals(file *h5.File, table annotationTable, group h5.Node, seed idSeed) {
 	var ids, starts, stops []float64
 	for k, onset := range table.onsets {
 		start := n.clockStart + onset
@@ -59,7 +59,6 @@ func (n *nwb) writeIntervals(file *h5.File, table annotationTable, group h5.Node
 	}
 
 	namespace := columnNamespace(file)
-	seed := n.seedForIDs(file, table)
 	putColumn := func(name string, values h5.Value, kind, description string) {
 		object := nwbObject{kind: kind, namespace: namespace, description: description}
 		object.mark(group.Put(name, values), seed)
@@ -90,20 +89,19 @@ func columnNamespace(file *h5.File) string {
 	return "hdmf-common"
 }
 
-// idSeed is what the ids of a table and its columns are made from.
+// idSeed is what the ids of a copy, its new table and the columns are made from.
 type idSeed [sha256.Size]byte
 
 // seedForIDs hashes the file's identifier and what is added to it. NWB's ids are
-// usually random, but these follow from the content, so that a rerun gives the same bytes.
-func (n *nwb) seedForIDs(file *h5.File, t annotationTable) idSeed {
-	identifier := file.At("/identifier").Value().String()
+// usually random, but these follow from the content, so that a rerun gives the same ones.
+func (n *nwb) seedForIDs(identifier string, t annotationTable) idSeed {
 	content := fmt.Appendf(nil, "%s%s{%v %v %v %v}", identifier, n.path, t.onsets, t.durations, t.texts, t.channels)
 	return sha256.Sum256(content)
 }
 
-// uuid returns the id of the object at a path, in the form of a random UUID (RFC 9562, section 5.4).
-func (seed idSeed) uuid(path string) string {
-	id := sha256.Sum256(append(seed[:], path...))
+// uuid returns the id for a name, such as an object's path, in the form of a random UUID (RFC 9562, section 5.4).
+func (seed idSeed) uuid(name string) string {
+	id := sha256.Sum256(append(seed[:], name...))
 	id[6] = id[6]&0x0f | 0x40 // the version
 	id[8] = id[8]&0x3f | 0x80 // the variant
 	return fmt.Sprintf("%x-%x-%x-%x-%x", id[:4], id[4:6], id[6:8], id[8:10], id[10:16])

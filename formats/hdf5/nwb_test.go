@@ -3,6 +3,7 @@ package hdf5_test
 import (
 	"math"
 	"testing"
+	"time"
 
 	"github.com/eegmend/eegmend/formats/hdf5"
 	"github.com/eegmend/eegmend/formats/hdf5/internal/h5"
@@ -172,5 +173,81 @@ func TestOurIntervalsFollowTheFilesSchemaAndHaveStableIDs(t *testing.T) {
 				t.Errorf("the id is %s, want %s", got, wantID)
 			}
 		})
+	}
+}
+
+func buildSession(t *testing.T) string {
+	return build(t, func(root h5.Node) {
+		root.Put("identifier", h5.Text("session 1"))
+		root.Put("file_create_date", texts("2021-03-05T00:00:00+01:00"))
+		putRegularSeries(root, "ElectricalSeries", ramp(40))
+	})
+}
+
+// copyWithStep copies a file with one more step and no new annotation, and returns the copy's path.
+func copyWithStep(t *testing.T, path, settings string) string {
+	t.Helper()
+	f := open(t, path, recording.Hints{})
+	stepped := sourcetest.Redescribed(f, func(info *recording.Info) {
+		info.History = append(info.History, recording.Step{Version: "1", Command: "correct", Settings: settings})
+	})
+	return testenv.Must(writeCopy(t, f, stepped))
+}
+
+func TestACopysIdentifierFollowsFromWhatWasDone(t *testing.T) {
+	identifier := func(path string) string { return inspect(t, path).Child("identifier").Value().String() }
+	original := buildSession(t)
+	first := copyWithStep(t, original, "a")
+
+	want := identifier(first)
+	if got := identifier(copyWithStep(t, original, "a")); got != want {
+		t.Errorf("a rerun has the identifier %q, want %q again", got, want)
+	}
+	for name, other := range map[string]string{
+		"the original":        original,
+		"other settings":      copyWithStep(t, original, "b"),
+		"a second correction": copyWithStep(t, first, "a"),
+	} {
+		if identifier(other) == want {
+			t.Errorf("%s has the same identifier, %q", name, want)
+		}
+	}
+}
+
+func TestACopyHasOneMoreCreateDate(t *testing.T) {
+	began := time.Now().Truncate(time.Second)
+	dates := inspect(t, copyWithStep(t, buildSession(t), "a")).Child("file_create_date").Value().Strings
+	if len(dates) != 2 {
+		t.Fatalf("the dates are %q, want two", dates)
+	}
+	wantPrinted(t, "old dates", dates[:1], "[2021-03-05T00:00:00+01:00]")
+	if added := testenv.Must(time.Parse(time.RFC3339, dates[1])); added.Before(began) {
+		t.Errorf("the new date is %v, want %v or later", added, began)
+	}
+}
+
+func TestWithoutEventsThereIsAHistoryButNoTable(t *testing.T) {
+	path := copyWithStep(t, buildSession(t), "a")
+	wantPrinted(t, "tables", inspect(t, path).Child("intervals").Children(), "[]")
+	wantPrinted(t, "steps", open(t, path, recording.Hints{}).Info().History, "[{1 correct a}]")
+}
+
+func TestTheStartIsInTheSessionsOwnZone(t *testing.T) {
+	const want = "2021-03-04 23:30:07 +0000 UTC"
+	tests := []struct{ session, clockZero string }{
+		{"2021-03-04T23:30:00-08:00", ""},
+		{"2021-03-04T23:00:00-08:00", "2021-03-05T07:30:00Z"},
+		{"2021-03-04T23:00:00-08:00", "2021-03-04T23:30:00"},
+		{"2021-03-04T23:00:00", "2021-03-04T23:30:00-08:00"},
+	}
+	for _, test := range tests {
+		info := describe(t, func(root h5.Node) {
+			root.Put("session_start_time", h5.Text(test.session))
+			root.Put("timestamps_reference_time", h5.Text(test.clockZero))
+			putRegularSeries(root, "ElectricalSeries", ramp(40))
+		})
+		if got := info.Start.String(); got != want {
+			t.Errorf("with %q, the start is %s, want %s", test, got, want)
+		}
 	}
 }

@@ -49,11 +49,11 @@ func (own) describe(file *h5.File, d *description) error {
 // readAdditions has nothing to read, since annotate makes no additions.
 func (own) readAdditions(*h5.File, *description) {}
 
-// annotate replaces the file's annotations and history.
-func (own) annotate(file *h5.File, _, after recording.Info) error {
+// annotate replaces the file's annotations and history, and what it says about the channels that they name.
+func (own) annotate(file *h5.File, r revision) error {
 	file.Root.Delete("annotations")
-	writeOwnNotes(file.Root, after)
-	return nil
+	writeOwnNotes(file.Root, r.after)
+	return updateChannelTable(file.At("/channels"), r.after.Channels)
 }
 
 func readOwnHeader(root h5.Node, info *recording.Info) error {

@@ -3,6 +3,7 @@ package hdf5
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/eegmend/eegmend/formats/hdf5/internal/h5"
 	"github.com/eegmend/eegmend/recording"
@@ -109,6 +110,30 @@ func writeChannelTable(group h5.Node, entries []channelEntry) {
 		}
 		group.Put(column.name, h5.Value{Numbers: numbers, Type: column.storedAs})
 	}
+}
+
+// updateChannelTable makes the table describe some channels, whose samples stay where they are.
+func updateChannelTable(group h5.Node, channels []recording.Channel) error {
+	old, err := readChannelTable(group)
+	if err != nil {
+		return err
+	}
+	entries := make([]channelEntry, len(old))
+	for c, entry := range old {
+		entries[c] = newChannelEntry(channels[c], int(entry.signal), int(entry.row))
+	}
+	if slices.Equal(entries, old) {
+		return nil
+	}
+
+	for _, column := range textColumns {
+		group.Delete(column.name)
+	}
+	for _, column := range numberColumns {
+		group.Delete(column.name)
+	}
+	writeChannelTable(group, entries)
+	return nil
 }
 
 // readChannelTable reads what writeChannelTable wrote. A column of the wrong kind gives empty texts or NaN.

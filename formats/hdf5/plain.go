@@ -23,9 +23,12 @@ type plain struct {
 	// fromMATLAB means that MATLAB saved the data, so that additions must be values that it can load.
 	// It is set by describe.
 	fromMATLAB bool
+	// labelsGiven means that the hints name the channels. It is set by describe.
+	labelsGiven bool
 }
 
 func (p *plain) describe(file *h5.File, d *description) error {
+	p.labelsGiven = len(d.hints.Labels) > 0
 	for _, path := range p.paths {
 		if err := p.describeDataset(file.At(path), d); err != nil {
 			return err
@@ -38,12 +41,29 @@ func (p *plain) readAdditions(file *h5.File, d *description) {
 	additionsAtRoot(p.name).read(file, d)
 }
 
-func (p *plain) annotate(file *h5.File, before, after recording.Info) error {
-	writeTable := annotationTable.write
-	if p.fromMATLAB {
-		writeTable = writeMATLABTable
+func (p *plain) annotate(file *h5.File, r revision) error {
+	content, err := p.addition(r)
+	if err != nil {
+		return err
 	}
-	return additionsAtRoot(p.name).add(file, before, after, writeTable)
+	if p.fromMATLAB {
+		newMATLABWriter(file).add(additionsAtRoot(p.name), content)
+	} else {
+		additionsAtRoot(p.name).add(file, content)
+	}
+	return nil
+}
+
+// addition returns what a revision adds. For a matrix without labels, that includes any that it was given.
+func (p *plain) addition(r revision) (addition, error) {
+	hasLabels := slices.ContainsFunc(r.fileLabels, func(label string) bool { return label != "" })
+	if hasLabels || !p.labelsGiven {
+		return r.addition()
+	}
+	labels := r.after.Labels()
+	content, err := r.additionWithLabels(labels)
+	content.labels = labels
+	return content, err
 }
 
 // describeDataset adds the channels of one dataset.

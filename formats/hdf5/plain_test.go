@@ -101,3 +101,18 @@ func TestDatasetsAreChosenByName(t *testing.T) {
 		})
 	}
 }
+
+func TestAdditionsAreFoundHoweverAListIsSpelled(t *testing.T) {
+	path := build(t, func(root h5.Node) {
+		root.SetAttr("fs", numbers(10))
+		for _, name := range []string{"a", "b", "c"} {
+			root.Put(name, ramp(40))
+		}
+	})
+	path = copyWithNote(t, path, recording.Hints{Dataset: "a, b"}, "new")
+
+	const found = "[{1s 0s new []}]"
+	for list, want := range map[string]string{"a,b": found, "/b , /a": found, "a,c": "[]"} {
+		wantPrinted(t, "annotations of "+list, open(t, path, recording.Hints{Dataset: list}).Info().Annotations, want)
+	}
+}

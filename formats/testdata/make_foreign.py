@@ -62,6 +62,9 @@ def write_plain_hdf5(out: Path) -> None:
         for name, row in zip(("ch2", "ch10", "ch11"), DATA):
             file.create_dataset(name, data=row.astype(float)).attrs["fs"] = RATE
 
+    with h5py.File(out / "unlabelled.h5", "w") as file:
+        file.create_dataset("eeg", data=DATA.astype(float)).attrs["fs"] = RATE
+
     with h5py.File(out / "bad_several.h5", "w") as file:
         file["a"] = DATA
         file["b/c"] = DATA
@@ -85,6 +88,8 @@ def write_nwb(path: Path, dtype: str, with_gap: bool) -> None:
     session_time = 7.0  # of the first sample
     with h5py.File(path, "w") as file:
         file.attrs.update(neurodata_type="NWBFile", nwb_version="2.6.0")
+        file["identifier"] = "session 1"
+        file.create_dataset("file_create_date", data=["2021-03-05T00:00:00+01:00"], dtype=h5py.string_dtype("ascii"))
         file["session_start_time"] = "2021-03-04T06:06:00+01:00"
         table = file.create_group("general/extracellular_ephys/electrodes")
         table["id"] = np.arange(4)
@@ -124,33 +129,78 @@ def write_mcs(path: Path) -> None:
         stream["ChannelDataTimeStamps"] = [[1_000_000, 0, AFTER_GAP - 1], [37_000_000, AFTER_GAP, SAMPLES - 1]]
 
 
-def put_matlab(group: h5py.Group, name: str, value: object) -> h5py.Dataset:
-    """Stores a str as a char array, a list as a cell array, and anything else as doubles."""
+class StructArray(list[dict[str, object]]):
+    """Structs with the same fields, of which there are at least two."""
+
+
+def put_cells(group: h5py.Group, name: str, items: list[object]) -> h5py.Dataset:
+    refs = group.file.require_group("#refs#")
+    cells = [[put_matlab(refs, str(len(refs)), item).ref] for item in items]
+    return group.create_dataset(name, data=cells, dtype=h5py.ref_dtype)
+
+
+def put_raw_attribute(node: h5py.HLObject, name: str, datatype: h5py.h5t.TypeID, shape: tuple[int, ...], raw: object) -> None:
+    """Writes bytes unconverted. MATLAB's strings claim to end in a zero but have none, which h5py would not write."""
+    attribute = h5py.h5a.create(node.id, name.encode(), datatype, h5py.h5s.create_simple(shape))
+    attribute.write(np.asarray(raw), mtype=datatype)
+
+
+def set_class(node: h5py.HLObject, matlab_class: str) -> None:
+    datatype = h5py.h5t.C_S1.copy()
+    datatype.set_size(len(matlab_class))
+    put_raw_attribute(node, "MATLAB_class", datatype, (), matlab_class.encode())
+
+
+def list_fields(struct: h5py.Group, names: list[str]) -> None:
+    spelled = [np.frombuffer(name.encode(), "u1") for name in names]
+    sequences = np.array([(len(name), name.ctypes.data) for name in spelled], "uintp,uintp")
+    put_raw_attribute(struct, "MATLAB_fields", h5py.h5t.vlen_create(h5py.h5t.C_S1), (len(names),), sequences)
+
+
+def put_matlab(group: h5py.Group, name: str, value: object) -> h5py.HLObject:
+    """Stores a str as a char array, a dict as a struct, a list as a cell array, None as [], and the rest as doubles."""
     if isinstance(value, str):
         matlab_class = "char"
-        dataset = group.create_dataset(name, data=np.array([[ord(c)] for c in value], "u2"))
+        node = group.create_dataset(name, data=np.array([[ord(c)] for c in value], "u2"))
+        node.attrs["MATLAB_int_decode"] = np.int32(2)
+    elif isinstance(value, dict):
+        matlab_class = "struct"
+        node = group.create_group(name)
+        for field, content in value.items():
+            put_matlab(node, field, content)
+        list_fields(node, list(value))
+    elif isinstance(value, StructArray):
+        matlab_class = "struct"
+        node = group.create_group(name)
+        for field in value[0]:
+            put_cells(node, field, [element[field] for element in value])
+        list_fields(node, list(value[0]))
     elif isinstance(value, list):
         matlab_class = "cell"
-        refs = group.file.require_group("#refs#")
-        cells = [put_matlab(refs, str(len(refs)), item).ref for item in value]
-        dataset = group.create_dataset(name, data=[cells], dtype=h5py.ref_dtype)
+        node = put_cells(group, name, value)
+    elif value is None:
+        matlab_class = "double"
+        node = group.create_dataset(name, data=np.zeros(2, "u8"))
+        node.attrs["MATLAB_empty"] = np.uint8(1)
     else:
         matlab_class = "double"
-        dataset = group.create_dataset(name, data=np.atleast_2d(np.asarray(value, float)).T)
-    dataset.attrs["MATLAB_class"] = np.bytes_(matlab_class)
-    return dataset
+        node = group.create_dataset(name, data=np.atleast_2d(np.asarray(value, float)).T)
+    set_class(node, matlab_class)
+    return node
 
 
-def write_mat(path: Path, fields: dict[str, object], struct: str = "") -> None:
+def write_mat(path: Path, variables: dict[str, object]) -> None:
     with h5py.File(path, "w", userblock_size=512) as file:
-        for name, value in fields.items():
-            put_matlab(file, f"{struct}/{name}", value)
+        for name, value in variables.items():
+            put_matlab(file, name, value)
     with open(path, "r+b") as file:
-        file.write(b"MATLAB 7.3 MAT-file")
+        version_and_byte_order = b"\x00\x02IM"
+        file.write(b"MATLAB 7.3 MAT-file".ljust(116) + bytes(8) + version_and_byte_order)
 
 
 def write_matlab_files(out: Path) -> None:
     write_mat(out / "variables.mat", {"eeg": DATA, "fs": RATE, "labels": LABELS})
+    write_mat(out / "unlabelled.mat", {"eeg": DATA, "fs": RATE})
 
     fieldtrip: dict[str, object] = {
         "trial": [DATA[:, :AFTER_GAP], DATA[:, AFTER_GAP:]],
@@ -158,13 +208,19 @@ def write_matlab_files(out: Path) -> None:
         "fsample": RATE,
         "sampleinfo": np.array([[11, 610], [3611, 4010]]),
     }
-    write_mat(out / "fieldtrip.mat", fieldtrip, struct="ft")
+    write_mat(out / "fieldtrip.mat", {"ft": {**fieldtrip, "cfg": {"demean": "no", "channel": LABELS}}})
+    write_mat(out / "no_cfg.mat", {"ft": fieldtrip})
 
-    eeglab: dict[str, object] = {"srate": RATE, "nbchan": len(LABELS), "pnts": SAMPLES, "chanlocs/labels": LABELS}
-    events: dict[str, object] = {"event/latency": [101, 600.5], "event/type": [7, "boundary"]}
+
+def write_eeglab_sets(out: Path) -> None:
+    chanlocs = StructArray({"labels": label, "type": None} for label in LABELS)
+    eeglab: dict[str, object] = {"srate": RATE, "nbchan": len(LABELS), "pnts": SAMPLES, "chanlocs": chanlocs}
+    tone: dict[str, object] = {"type": 7, "latency": 101, "urevent": 1}
+    events = StructArray([tone, {"type": "boundary", "latency": 600.5, "urevent": None}])
     two_epochs = DATA.reshape(len(LABELS), 2, SAMPLES // 2).transpose(0, 2, 1)
-    write_mat(out / "eeglab.set", {**eeglab, "data": DATA, **events}, struct="EEG")
-    write_mat(out / "epochs.set", {**eeglab, "data": two_epochs})
+    write_mat(out / "eeglab.set", {"EEG": {**eeglab, "data": DATA, "event": events, "etc": {"version": "2021"}}})
+    write_mat(out / "one_event.set", {"EEG": {**eeglab, "data": DATA, "event": tone, "etc": None}})
+    write_mat(out / "epochs.set", {**eeglab, "data": two_epochs, "event": None})
     write_mat(out / "bad_fdt.set", {**eeglab, "data": "samples.fdt"})
 
 
@@ -177,6 +233,7 @@ def main(out: Path) -> None:
     write_nwb(out / "gap.nwb", "f4", with_gap=True)
     write_mcs(out / "mcs.h5")
     write_matlab_files(out)
+    write_eeglab_sets(out)
 
 
 if __name__ == "__main__":

@@ -38,6 +38,7 @@ var lib struct {
 	H5Gget_info        func(group id, info *groupInfo) int32
 	H5Lexists          func(parent id, name string, access id) int32
 	H5Ldelete          func(parent id, name string, access id) int32
+	H5Lmove            func(parent id, name string, newParent id, newName string, link, access id) int32
 	H5Lget_val         func(parent id, name string, value *byte, size uintptr, access id) int32
 	H5Lget_name_by_idx nameByIndex
 	H5Rcreate          func(reference *uint64, parent id, name string, kind int32, space id) int32
@@ -72,6 +73,7 @@ var lib struct {
 	// Datatypes.
 	H5Tcopy             func(id) id
 	H5Tcreate           func(class int32, size uintptr) id
+	H5Tvlen_create      func(element id) id
 	H5Tequal            func(a, b id) int32
 	H5Tget_class        func(id) int32
 	H5Tget_sign         func(id) int32
@@ -79,6 +81,7 @@ var lib struct {
 	H5Tis_variable_str  func(id) int32
 	H5Tset_size         func(id, uintptr) int32
 	H5Tset_cset         func(id, int32) int32
+	H5Tset_strpad       func(id, int32) int32
 	H5Tinsert           func(compound id, name string, offset uintptr, member id) int32
 	H5Tget_member_index func(compound id, name string) int32
 	H5Tget_member_type  func(compound id, index uint32) id
@@ -131,6 +134,8 @@ var variables = []struct {
 	{"H5T_STD_U16LE_g", &numberTypes[Uint16]},
 	{"H5T_STD_I32LE_g", &numberTypes[Int32]},
 	{"H5T_STD_I64LE_g", &numberTypes[Int64]},
+	{"H5T_STD_U8LE_g", &numberTypes[Uint8]},
+	{"H5T_STD_U64LE_g", &numberTypes[Uint64]},
 }
 
 // Constants from the library's headers.

@@ -10,6 +10,8 @@ const (
 	Uint16
 	Int32
 	Int64
+	Uint8
+	Uint64
 	numberTypeCount
 )
 
