@@ -2,6 +2,7 @@
 package resample
 
 import (
+	"context"
 	"fmt"
 	"math"
 
@@ -21,11 +22,13 @@ type resampled struct {
 	info recording.Info
 	// oldTimelines and newTimelines say, for each channel, which of its samples lie in each segment.
 	oldTimelines, newTimelines []recording.Timeline
+	// triggers holds the trigger channels whose rate is lowered.
+	triggers map[int]*trigger
 }
 
 // To returns src at the given rate. No filter reaches across a gap or a NaN.
-// Trigger channels hold codes, so they take the nearest sample instead.
-func To(src recording.Source, rate float64) (recording.Source, error) {
+// Trigger channels hold codes, so they are not filtered, and even a code of one sample is kept.
+func To(ctx context.Context, src recording.Source, rate float64) (recording.Source, error) {
 	old := src.Info()
 	r := &resampled{base: src, info: old.Clone()}
 	samples, err := trimSegments(r.info.Segments, rate)
@@ -51,7 +54,10 @@ func To(src recording.Source, rate float64) (recording.Source, error) {
 		r.oldTimelines = append(r.oldTimelines, old.Timeline(c))
 		r.newTimelines = append(r.newTimelines, r.info.Timeline(c))
 	}
-	return r, r.info.Validate()
+	if err := r.info.Validate(); err != nil {
+		return nil, err
+	}
+	return r, r.keepTriggers(ctx)
 }
 
 // trimSegments shortens each segment to a whole number of samples, and returns how many they hold in all.
@@ -79,6 +85,10 @@ func (r *resampled) Read(ranges ...recording.Range) error {
 		return err
 	}
 	for _, out := range ranges {
+		if t := r.triggers[out.Channel]; t != nil {
+			t.read(out)
+			continue
+		}
 		if err := r.readRange(out); err != nil {
 			return err
 		}

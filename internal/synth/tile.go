@@ -41,6 +41,9 @@ func Tile(src recording.Source, seconds, channels int) (recording.Source, error)
 func (t *tiled) Info() recording.Info { return t.info }
 
 func (t *tiled) Read(ranges ...recording.Range) error {
+	if err := t.info.CheckRanges(ranges); err != nil {
+		return err
+	}
 	for _, r := range ranges {
 		tile := t.tile[r.Channel%len(t.tile)]
 		for done := 0; done < len(r.Samples); {
@@ -48,5 +51,5 @@ func (t *tiled) Read(ranges ...recording.Range) error {
 			done += copy(r.Samples[done:], tile[inTile:])
 		}
 	}
-	return t.info.CheckRanges(ranges)
+	return nil
 }

@@ -43,7 +43,7 @@ func writeTiled(path string, s size) error {
 	if err != nil {
 		return err
 	}
-	resampled, err := resample.To(minute, float64(s.rate))
+	resampled, err := resample.To(context.Background(), minute, float64(s.rate))
 	if err != nil {
 		return err
 	}
