@@ -19,6 +19,14 @@ const (
 	HDF5 Format = "HDF5"
 )
 
+// Extension returns the usual extension of the format, with its dot.
+func (f Format) Extension() string {
+	if f == HDF5 {
+		return ".h5"
+	}
+	return "." + strings.ToLower(string(f))
+}
+
 // fileType is what an extension promises.
 type fileType struct {
 	format Format

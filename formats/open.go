@@ -6,6 +6,7 @@ package formats
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -30,23 +31,49 @@ var ErrUnknown = errors.New("this is not an EDF, BDF, HDF5, NPY or NPZ file")
 // Open opens an EDF, BDF, HDF5, NPY or NPZ file, whatever it is called. Hints
 // supplies what the file does not say; most files need none.
 func Open(path string, hints recording.Hints) (File, error) {
-	if err := checkRegular(path); err != nil {
+	return OpenContext(context.Background(), path, hints)
+}
+
+// OpenContext is [Open] for a caller that may give up. Once ctx has ended, opening and reading the file may fail.
+func OpenContext(ctx context.Context, path string, hints recording.Hints) (File, error) {
+	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	head, isHDF5, err := sniff(path)
+	format, _, err := sniff(path)
 	if err != nil {
 		return nil, err
 	}
-
-	switch {
-	case edf.Sniff(head):
-		return openEDF(path, hints)
-	case npy.Sniff(head):
+	switch format {
+	case NPY:
 		return asFile(npy.Open(path, hints))
-	case isHDF5:
+	case HDF5:
 		return asFile(hdf5.Open(path, hints))
+	default:
+		return openEDF(ctx, path, hints)
 	}
-	return nil, explainUnknown(path, head)
+}
+
+// ByContent returns the format that a file's first bytes show. Any zip archive
+// begins as an NPZ does, so one counts only if it is named like an array.
+func ByContent(path string) (Format, error) {
+	format, head, err := sniff(path)
+	named, _ := ByName(path) // empty if the extension names none
+	if bytes.HasPrefix(head, []byte("PK")) && format == NPY && named != NPY {
+		return "", explainUnknown(path, head)
+	}
+	return format, err
+}
+
+// Paths returns every file that an open recording is read from. Replacing any of them would change the
+// recording. The list includes a companion, such as a sidecar, that is absent but would be read if it were there.
+func Paths(f File) []string {
+	if hinted, ok := f.(hintedFile); ok {
+		f = hinted.file
+	}
+	if lister, ok := f.(interface{ Paths() []string }); ok {
+		return lister.Paths()
+	}
+	return nil
 }
 
 func checkRegular(path string) error {
@@ -62,17 +89,36 @@ func checkRegular(path string) error {
 	return nil
 }
 
-// sniff returns a file's first bytes, and whether it is HDF5, whose signature may lie further on.
-func sniff(path string) (head []byte, isHDF5 bool, err error) {
-	const headBytes = 16
+// sniff returns a file's format, and its first bytes.
+func sniff(path string) (Format, []byte, error) {
+	if err := checkRegular(path); err != nil {
+		return "", nil, err
+	}
 	file, err := os.Open(path)
 	if err != nil {
-		return nil, false, err
+		return "", nil, err
 	}
-	head = make([]byte, headBytes)
-	n, _ := file.ReadAt(head, 0) // a shorter file is in none of the formats
-	isHDF5 = hdf5.Sniff(file)
-	return head[:n], isHDF5, file.Close()
+	const headBytes = 256 // the fixed part of an EDF header
+	head := make([]byte, headBytes)
+	n, _ := file.ReadAt(head, 0) // a shorter file may still be an array
+	head = head[:n]
+	isHDF5 := hdf5.Sniff(file) // whose signature may lie further on
+	if err := file.Close(); err != nil {
+		return "", nil, err
+	}
+
+	const bdfFirstByte = 0xff
+	switch {
+	case edf.Sniff(head) && head[0] == bdfFirstByte:
+		return BDF, head, nil
+	case edf.Sniff(head):
+		return EDF, head, nil
+	case npy.Sniff(head):
+		return NPY, head, nil
+	case isHDF5:
+		return HDF5, head, nil
+	}
+	return "", head, explainUnknown(path, head)
 }
 
 // explainUnknown returns the error for a file in none of the formats, with advice that fits its first bytes.
@@ -105,12 +151,14 @@ func asFile[F File](f F, err error) (File, error) {
 // hintedFile is an open file whose description is completed by hints.
 type hintedFile struct {
 	recording.Overlay
-	io.Closer
+	file File
 }
 
+func (h hintedFile) Close() error { return h.file.Close() }
+
 // openEDF opens an EDF or BDF file and applies the hints, which package edf does not take.
-func openEDF(path string, hints recording.Hints) (File, error) {
-	f, err := edf.Open(path)
+func openEDF(ctx context.Context, path string, hints recording.Hints) (File, error) {
+	f, err := edf.OpenContext(ctx, path)
 	if err != nil {
 		return nil, err
 	}
@@ -120,8 +168,8 @@ func openEDF(path string, hints recording.Hints) (File, error) {
 	}
 
 	info := f.Info().Clone()
-	if err := hints.Apply(info.Channels); err != nil {
+	if err := hints.ApplyTo(&info); err != nil {
 		return nil, errors.Join(fmt.Errorf("%s: %w", path, err), f.Close())
 	}
-	return hintedFile{Overlay: recording.WithInfo(f, info), Closer: f}, nil
+	return hintedFile{Overlay: recording.WithInfo(f, info), file: f}, nil
 }

@@ -22,6 +22,8 @@ type Options struct {
 	KeepLayout bool
 	// RangeVolts is that of [edf.Options].
 	RangeVolts float64
+	// AccessLike, unless empty, names a file such as the input. The output is no more open to other people than it is.
+	AccessLike string
 	// Progress, if not nil, is told what share is written.
 	Progress func(done float64)
 }
@@ -69,7 +71,7 @@ func Prepare(ctx context.Context, path string, src recording.Source, options Opt
 		return nil, err
 	}
 
-	p := &Pending{files: atomicfile.Set{Replace: options.Replace}}
+	p := &Pending{files: atomicfile.Set{Replace: options.Replace, AccessLike: options.AccessLike}}
 	dst := destination{path: path, format: format, options: options, files: map[string]*os.File{}}
 	for _, name := range Files(path) {
 		dst.files[name], err = p.files.Create(name)
@@ -83,6 +85,10 @@ func Prepare(ctx context.Context, path string, src recording.Source, options Opt
 	if err != nil {
 		p.Discard()
 		return nil, atomicfile.Describe(path, err)
+	}
+	if err := p.files.Sync(); err != nil {
+		p.Discard()
+		return nil, err
 	}
 	return p, nil
 }

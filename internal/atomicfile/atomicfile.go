@@ -1,4 +1,6 @@
 // Package atomicfile writes files under temporary names, so that a name only ever holds a complete file.
+//
+// That holds through a power cut too: a file's content is forced to disk before it gets its name, and its folder after.
 package atomicfile
 
 import (
@@ -9,6 +11,9 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
+
+	"github.com/rogpeppe/go-internal/robustio"
 )
 
 // Set is a group of files that appear together, in the order of their creation.
@@ -16,14 +21,18 @@ import (
 type Set struct {
 	// Replace allows existing files to be replaced.
 	Replace bool
+	// AccessLike, unless empty, names a file. The new ones are no more open to other people than it is.
+	AccessLike string
+
 	pending []pendingFile
 }
 
 // pendingFile is a file under its temporary name.
 type pendingFile struct {
 	// path is the name that it will get.
-	path string
-	file *os.File
+	path   string
+	file   *os.File
+	synced bool
 }
 
 // Check returns the error that creating a file at path would meet, as far as that can be told beforehand.
@@ -47,9 +56,9 @@ func Check(path string, replace bool) error {
 	return nil
 }
 
-// temporaryName returns the hidden file beside path that is written first.
+// TemporaryName returns the hidden file beside path that is written first.
 // It is the same on every attempt, so that the next one clears what a killed one left.
-func temporaryName(path string) string {
+func TemporaryName(path string) string {
 	sum := sha256.Sum256([]byte(filepath.Base(path)))
 	return filepath.Join(filepath.Dir(path), fmt.Sprintf(".eegmend-%x.tmp", sum[:8]))
 }
@@ -60,11 +69,12 @@ func (s *Set) Create(path string) (*os.File, error) {
 		return nil, err
 	}
 
-	name := temporaryName(path)
+	name := TemporaryName(path)
 	if err := os.Remove(name); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, Describe(path, err)
 	}
-	file, err := os.OpenFile(name, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666)
+	// A file that is replaced may have been closed to others on purpose, so it limits the new one as well.
+	file, err := createLike(name, s.AccessLike, path)
 	if err != nil {
 		return nil, Describe(path, err)
 	}
@@ -78,17 +88,49 @@ func (s *Set) Write(path string, write func(io.Writer) error) error {
 	if err != nil {
 		return err
 	}
-	return Describe(path, write(file))
+	if err := write(file); err != nil {
+		return Describe(path, err)
+	}
+	return s.Sync()
 }
 
-// Replace writes one file, in place of any that is there.
-func Replace(path string, write func(io.Writer) error) error {
-	s := Set{Replace: true}
+// WriteOne is Write and Commit, for a set of one file.
+func (s *Set) WriteOne(path string, write func(io.Writer) error) error {
 	defer s.Discard()
 	if err := s.Write(path, write); err != nil {
 		return err
 	}
 	return s.Commit()
+}
+
+// Replace writes one file, in place of any that is there.
+func Replace(path string, write func(io.Writer) error) error {
+	s := Set{Replace: true}
+	return s.WriteOne(path, write)
+}
+
+// Text returns a function that writes a text, for [Set.Write].
+func Text(text string) func(io.Writer) error {
+	return func(w io.Writer) error {
+		_, err := io.WriteString(w, text)
+		return err
+	}
+}
+
+// Sync forces the files to disk; call it once they are written. Commit does it anyway. But some disks report
+// only then that they are full, and a caller with several sets must know that before it commits the first.
+func (s *Set) Sync() error {
+	for k := range s.pending {
+		p := &s.pending[k]
+		if p.synced {
+			continue
+		}
+		if err := syncFile(p.file); err != nil {
+			return Describe(p.path, err)
+		}
+		p.synced = true
+	}
+	return nil
 }
 
 // Describe rewords an error in writing path, so that it names path and not the temporary file.
@@ -97,7 +139,7 @@ func Describe(path string, err error) error {
 	if err == nil {
 		return nil
 	}
-	if failed, ok := errors.AsType[*fs.PathError](err); ok && failed.Path == temporaryName(path) {
+	if failed, ok := errors.AsType[*fs.PathError](err); ok && failed.Path == TemporaryName(path) {
 		err = failed.Err
 	}
 	return fmt.Errorf("cannot write %s: %w", path, err)
@@ -110,19 +152,38 @@ func (s *Set) Commit() error {
 		return err
 	}
 
+	var folders []string
 	for len(s.pending) > 0 {
 		next := s.pending[0]
-		if os.Rename(next.file.Name(), next.path) != nil {
-			return fmt.Errorf("cannot write %s: the finished file could not be given that name; "+
-				"is it open in another program?", next.path)
+		if err := rename(next.file.Name(), next.path); err != nil {
+			return err
 		}
 		s.pending = s.pending[1:]
+		folders = append(folders, filepath.Dir(next.path))
+	}
+	for _, folder := range slices.Compact(folders) {
+		if err := syncFolder(folder); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// rename gives a finished file its name. On Windows that fails for a moment while a virus scanner
+// or an indexer has either file open, so robustio tries again there, as Go's own tools do.
+func rename(temporary, path string) error {
+	if robustio.Rename(temporary, path) != nil {
+		return fmt.Errorf("cannot write %s: the finished file could not be given that name; "+
+			"is it open in another program?", path)
 	}
 	return nil
 }
 
 // finish closes the files, and checks that each can still be given its name.
 func (s *Set) finish() error {
+	if err := s.Sync(); err != nil {
+		return err
+	}
 	for _, p := range s.pending {
 		written, statErr := p.file.Stat()
 		closeErr := p.file.Close()
