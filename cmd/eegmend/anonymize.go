@@ -25,6 +25,7 @@ Annotation text and the file's name may still identify someone.
 Example:
   eegmend anonymize demo.edf -o anonymous.edf --shift-days -200 --drop-annotation-text`,
 		Flags: append(outputFlags(ui, "write to `OUT` (default: IN_anonymized), or into an existing folder"),
+			idleJobsFlag(),
 			textFlag(general, "shift-days", "move the start by `DAYS` instead, which keeps the time of day"),
 			switchFlag("drop-annotation-text", "replace the text of each annotation with X; times are kept")),
 		Action: func(c *cli.Context) error { return runAnonymize(c, ui) },

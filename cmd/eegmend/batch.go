@@ -1,7 +1,9 @@
 package main
 
 import (
+	"errors"
 	"fmt"
+	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -10,11 +12,14 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/batch"
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/tree"
 	"github.com/eegmend/eegmend/formats"
+	"github.com/eegmend/eegmend/recording"
 )
 
 func batchCommand(ui *console) *cli.Command {
 	ownFlags := []cli.Flag{
+		jobsFlag(),
 		textFlag(general, "list", "also take the paths in `FILE`, one on each line"),
 		switchFlag("convert", "only convert; correct nothing"),
 		textFlag(general, "format", "write `FORMAT`: edf, bdf, h5 or npy (default: each file's own)"),
@@ -47,19 +52,20 @@ func runBatch(c *cli.Context, ui *console) error {
 		return flags.err
 	}
 	b.Progress = ui.progress
-	b.Finished = func(row batch.Row) { printRow(ui, row) }
-
-	var rows []batch.Row
-	var err error
-	if c.Bool("merge") {
-		rows, err = b.Merge()
-	} else {
-		rows, err = b.Run(c.Context)
+	b.Finished = func(result batch.Result) { printResult(ui, result) }
+	if b.Shards > 0 && !strings.HasSuffix(c.String("shard"), fmt.Sprint("/", b.Shards)) {
+		ui.say("Doing shard %d of %d, as the batch in %s was split.", b.Shard, b.Shards, b.Out)
 	}
-	if err != nil {
+
+	run := b.Run
+	if c.Bool("merge") {
+		run = b.Merge
+	}
+	results, err := run(c.Context)
+	if err != nil && results == nil {
 		return err
 	}
-	return concludeBatch(ui, b.Out, rows)
+	return errors.Join(err, concludeBatch(ui, b.Out, results))
 }
 
 // batch reads all flags and arguments of the batch command.
@@ -70,7 +76,7 @@ func (f *flagReader) batch() batch.Batch {
 		f.fail(usagef("name a folder or some files, and the output folder with -o"))
 	}
 	b.Extension = f.extension()
-	b.Shard, b.Shards = f.shard()
+	b.Shard, b.Shards = f.shard(b.Out)
 	if f.Bool("convert") {
 		f.refuseCorrectionFlags()
 		b.Settings = f.conversionSettings()
@@ -78,6 +84,7 @@ func (f *flagReader) batch() batch.Batch {
 		b.Settings = f.correctionSettings()
 	}
 	b.Inputs = f.batchInputs()
+	b.Protected = append(f.settingsFiles(), f.Args().Slice()...)
 	return b
 }
 
@@ -94,13 +101,21 @@ func (f *flagReader) extension() string {
 }
 
 // shard returns the two numbers of --shard I/N, or zeros if it is absent.
-func (f *flagReader) shard() (shard, shards int) {
+//
+// A task of a Slurm array that is resubmitted alone is told the size of the new array, and not of the first.
+// So where N may be that, and the output folder holds an unfinished batch with more shards, that number is taken.
+func (f *flagReader) shard(out string) (shard, shards int) {
 	if !f.IsSet("shard") {
 		return 0, 0
 	}
 	before, after, _ := strings.Cut(f.String("shard"), "/")
 	shard, shardErr := strconv.Atoi(before)
 	shards, shardsErr := strconv.Atoi(after)
+	mayBeResubmitted := shards == 1 || shard > shards || after == os.Getenv("SLURM_ARRAY_TASK_COUNT")
+	if mayBeResubmitted && shards > 0 {
+		shards = max(shards, batch.UnfinishedShards(out))
+	}
+
 	inRange := shards >= 1 && shard >= 0 && shard <= shards
 	if shardErr != nil || shardsErr != nil || !inRange {
 		f.fail(usagef("--shard is %q; use I/N, such as 2/4, with I at most N", f.String("shard")))
@@ -130,7 +145,7 @@ func (f *flagReader) batchInputs() []string {
 		switch {
 		case path == "":
 		case path == list || strings.EqualFold(filepath.Ext(path), ".txt"):
-			listed, err := batch.ReadList(path)
+			listed, err := tree.ReadList(path)
 			f.fail(err)
 			inputs = append(inputs, listed...)
 		default:
@@ -140,34 +155,42 @@ func (f *flagReader) batchInputs() []string {
 	return inputs
 }
 
-// printRow says what has just become of one recording.
-func printRow(ui *console, row batch.Row) {
+// printResult says what has just become of one recording.
+func printResult(ui *console, result batch.Result) {
 	switch {
-	case row.Status == batch.Failed:
-		name := row.File + ": "
-		ui.complain(name + strings.TrimPrefix(row.Message, name))
-	case row.Skipped:
-		ui.say("skipped %s", row.File)
+	case result.Status == batch.Failed:
+		name := result.File + ": "
+		ui.complain(name + strings.TrimPrefix(result.Message, name))
+	case result.Skipped && result.Notes != nil:
+		ui.say("skipped %s (%s)", result.File, strings.Join(result.Notes, "; "))
+	case result.Skipped:
+		ui.say("skipped %s", result.File)
 	default:
-		ui.say("done    %s", row.File)
+		ui.say("done    %s", result.File)
 	}
+
+	// Most warnings are only coded in the summary. These mean that the input was misunderstood.
+	isRoutine := func(w recording.Warning) bool {
+		return w.Code != "channels_unmatched" && w.Code != "implausible_unit"
+	}
+	ui.warn(result.File, slices.DeleteFunc(result.Warnings, isRoutine))
 }
 
 // concludeBatch prints the totals, and returns an error unless every recording is done.
-func concludeBatch(ui *console, out string, rows []batch.Row) error {
+func concludeBatch(ui *console, out string, results []batch.Result) error {
 	counts := map[batch.Status]int{}
 	skipped := 0
-	for _, row := range rows {
-		counts[row.Status]++
-		if row.Skipped {
+	for _, result := range results {
+		counts[result.Status]++
+		if result.Skipped {
 			skipped++
 		}
 	}
 	ui.say("%d done, %d skipped, %d failed, %d pending. See %s.", counts[batch.Done]-skipped, skipped,
 		counts[batch.Failed], counts[batch.Pending], filepath.Join(out, batch.SummaryName))
 
-	if unfinished := len(rows) - counts[batch.Done]; unfinished > 0 {
-		return fmt.Errorf("%d of %d files are not done", unfinished, len(rows))
+	if unfinished := len(results) - counts[batch.Done]; unfinished > 0 {
+		return fmt.Errorf("%d of %d files are not done", unfinished, len(results))
 	}
 	return nil
 }

@@ -4,28 +4,31 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"slices"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/advice"
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/rewrite"
 	"github.com/eegmend/eegmend/edf"
 	"github.com/eegmend/eegmend/formats"
 	"github.com/eegmend/eegmend/recording"
 )
 
 func checkCommand(ui *console) *cli.Command {
+	jsonFlag := switchFlag("json", "print a list with an entry for each file, as JSON")
 	return &cli.Command{
 		Name:      "check",
 		Usage:     "list where EDF or BDF files depart from the specification",
-		UsageText: "eegmend check FILE... [--json]",
+		UsageText: "eegmend check FILE... [--json] [FLAGS]",
 		Description: "An error breaks the specification, and makes the exit status 1. " +
 			`A note is allowed, but trips some readers.
 Files in other formats are only read through.
 
 Example:
   eegmend check demo.edf`,
-		Flags:  []cli.Flag{switchFlag("json", "print a list with an entry for each file, as JSON"), quietFlag(ui)},
+		Flags:  append([]cli.Flag{jsonFlag, quietFlag(ui)}, hintFlags()...),
 		Action: func(c *cli.Context) error { return runCheck(c, ui) },
 	}
 }
@@ -43,11 +46,17 @@ func runCheck(c *cli.Context, ui *console) error {
 	if c.NArg() == 0 {
 		return usagef("name the files to check")
 	}
+	flags := &flagReader{Context: c}
+	hints := flags.hints()
+	if flags.err != nil {
+		return flags.err
+	}
+
 	var verdicts []verdict
 	failed := 0
 	for _, path := range c.Args().Slice() {
-		findings, err := checkFile(c.Context, path)
-		if c.Err() != nil {
+		findings, err := checkFile(c.Context, path, hints)
+		if err := c.Err(); err != nil {
 			return err
 		}
 		v := newVerdict(path, findings, err)
@@ -72,20 +81,44 @@ func runCheck(c *cli.Context, ui *console) error {
 
 // checkFile compares an EDF or BDF file with the specification, and reads any other to its end.
 // A header that is too damaged to open gives both a finding and an error.
-func checkFile(ctx context.Context, path string) (findings []edf.Finding, err error) {
-	file, err := formats.Open(path, recording.Hints{})
+func checkFile(ctx context.Context, path string, hints recording.Hints) (findings []edf.Finding, err error) {
+	if format, _ := formats.ByContent(path); format == formats.EDF || format == formats.BDF {
+		hints = recording.Hints{} // they are for the arrays among the files
+	}
+	file, err := formats.OpenContext(ctx, path, hints)
 	if refusal, ok := errors.AsType[*edf.HeaderError](err); ok {
 		return []edf.Finding{untrustedHeader(refusal)}, err
 	}
 	if err != nil {
 		return nil, err
 	}
-	if edfFile, isEDF := file.(*edf.File); isEDF {
+	edfFile, isEDF := file.(*edf.File)
+	if isEDF {
 		findings, err = edfFile.Check(ctx)
 	} else {
 		_, err = recording.Measure(ctx, file, file.Info().All())
 	}
-	return findings, errors.Join(err, file.Close())
+	return append(findings, wrongExtension(path, isEDF)...), errors.Join(err, file.Close())
+}
+
+// wrongExtension returns a note if a file's name promises another format, since most programs go by the name.
+func wrongExtension(path string, isEDF bool) []edf.Finding {
+	right := rewrite.Extension(path)
+	if right == filepath.Ext(path) {
+		return nil
+	}
+	note := edf.Finding{
+		Code:     "wrong_extension",
+		Severity: edf.Note,
+		Field:    "file name",
+		Value:    filepath.Ext(path),
+		Message:  "the content calls for " + right + ", and programs that go by the name fail on it",
+		Count:    1,
+	}
+	if isEDF {
+		note.Repairable, note.Remedy = true, "the copy is named "+right
+	}
+	return []edf.Finding{note}
 }
 
 func untrustedHeader(refusal *edf.HeaderError) edf.Finding {
@@ -115,7 +148,7 @@ func (v verdict) print(ui *console) {
 		ui.complain(v.Error)
 		return
 	}
-	for _, finding := range v.Findings {
+	for _, finding := range advice.FoldFindings(v.Findings) {
 		if ui.quiet && finding.Severity != edf.Error {
 			continue
 		}

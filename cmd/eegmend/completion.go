@@ -65,7 +65,7 @@ func bashCompletion(app *cli.App) string {
 	var commands, cases []string
 	for _, command := range app.VisibleCommands() {
 		var flags []string
-		for _, flag := range command.Flags {
+		for _, flag := range command.VisibleFlags() {
 			flags = append(flags, "--"+flag.Names()[0])
 		}
 		commands = append(commands, command.Name)

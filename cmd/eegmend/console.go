@@ -85,25 +85,12 @@ func (c *console) complain(message string) {
 	_, _ = fmt.Fprintln(c.stderr, "eegmend: "+strings.Join(lines, "\n"))
 }
 
-// warn shows the first few warnings of each code, and counts the rest.
+// warn shows a line for each kind of warning, with those that need action first.
 func (c *console) warn(path string, warnings []recording.Warning) {
-	const mostShown = 8
 	if c.quiet {
 		return
 	}
-	totals := map[string]int{}
-	for _, w := range warnings {
-		totals[w.Code]++
-	}
-	shown := map[string]int{}
-	for _, w := range warnings {
-		if shown[w.Code] == mostShown {
-			continue
-		}
-		shown[w.Code]++
-		if shown[w.Code] == mostShown && totals[w.Code] > mostShown {
-			w.Message += fmt.Sprintf(" (and %d more like it)", totals[w.Code]-mostShown)
-		}
+	for _, w := range advice.Digest(warnings) {
 		c.complain("warning: " + textfile.Line(path+": "+w.Message))
 	}
 }

@@ -19,7 +19,7 @@ Digital values are kept wherever the format can hold them.
 Examples:
   eegmend convert demo.edf -o demo.npy
   eegmend convert demo.edf -o banana.edf --montage double-banana --start 10 --end 40`,
-		Flags: slices.Concat(outputFlags(ui, "write to `OUT`"), []cli.Flag{channelsFlag("keep")},
+		Flags: slices.Concat(outputFlags(ui, "write to `OUT`"), []cli.Flag{idleJobsFlag(), channelsFlag("keep")},
 			timeFlags("the end"), readingFlags(), writingFlags()),
 		Action: func(c *cli.Context) error { return runConvert(c, ui) },
 	}
@@ -31,7 +31,7 @@ func runConvert(c *cli.Context, ui *console) error {
 		In:        flags.oneFile(),
 		Out:       flags.recordingPath("output", ""),
 		Force:     c.Bool("force"),
-		Protected: []string{c.String("montage")},
+		Protected: flags.settingsFiles(),
 	}
 	flags.jobs() // only checked
 	if task.Out == "" {

@@ -14,6 +14,7 @@ import (
 func correctCommand(ui *console) *cli.Command {
 	const outputUsage = "write to `OUT` (default: IN_corrected); another extension converts as well"
 	ownFlags := []cli.Flag{
+		jobsFlag(),
 		channelsFlag("correct"),
 		textFlag(general, "events", "write a table of the events to `FILE.tsv`"),
 		suspectedFlag(),
@@ -43,12 +44,12 @@ func runCorrect(c *cli.Context, ui *console) error {
 	in := flags.oneFile()
 	task := pipeline.Task{
 		In:        in,
-		Out:       flags.recordingPath("output", tagged(in, "_corrected")),
+		Out:       flags.recordingPath("output", renamed(in, "_corrected"+pipeline.OwnExtension(in))),
 		Artifact:  flags.recordingPath("artifact", ""),
 		Events:    c.String("events"),
 		Report:    c.String("report"),
 		Force:     c.Bool("force"),
-		Protected: []string{c.String("config"), c.String("montage"), c.String("from-events")},
+		Protected: flags.settingsFiles(),
 	}
 	task.Settings = flags.correctionSettings()
 	task.Correct.Jobs = flags.jobs()
@@ -78,7 +79,7 @@ func runTask(ctx context.Context, ui *console, task pipeline.Task) error {
 		return err
 	}
 
-	ui.warn(task.In, outcome.Warnings)
+	ui.warn(task.In, append(outcome.Warnings, idleFlags(task)...))
 	for _, path := range slices.Backward(task.Outputs()) { // the recording first
 		ui.say("Wrote %s", path)
 	}

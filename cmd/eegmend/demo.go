@@ -1,19 +1,21 @@
 package main
 
 import (
-	"bytes"
 	"cmp"
 	"context"
-	"io"
+	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/config"
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/pipeline"
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/runfiles"
 	"github.com/eegmend/eegmend/correct"
-	"github.com/eegmend/eegmend/edf"
+	"github.com/eegmend/eegmend/formats"
 	"github.com/eegmend/eegmend/internal/atomicfile"
 	"github.com/eegmend/eegmend/internal/synth"
 )
@@ -38,26 +40,16 @@ func runDemo(c *cli.Context, ui *console) error {
 		return usagef("demo takes one folder, but was given %d", c.NArg())
 	}
 	folder := cmp.Or(c.Args().First(), "eegmend-demo")
-	if err := os.MkdirAll(folder, 0o777); err != nil {
-		return err
-	}
 	task := demoTask(folder)
-	content, err := demoEDF(c.Context)
-	if err != nil {
+	if !c.Bool("force") {
+		if err := checkOnlyDemoFiles(c.Context, task); err != nil {
+			return err
+		}
+	}
+	if err := atomicfile.MakeFolder(folder); err != nil {
 		return err
 	}
-
-	// An earlier demo's files may be replaced unasked.
-	existing, _ := os.ReadFile(task.In) // a file that cannot be read is not an earlier demo
-	mayReplace := c.Bool("force") || bytes.Equal(existing, content)
-	if err := pipeline.CheckOutputs(nil, append(task.Outputs(), task.In), mayReplace); err != nil {
-		return err
-	}
-	err = atomicfile.Replace(task.In, func(w io.Writer) error {
-		_, err := w.Write(content)
-		return err
-	})
-	if err != nil {
+	if err := writeDemoRecording(c.Context, task.In); err != nil {
 		return err
 	}
 	ui.say("Wrote %s, a synthetic recording", task.In)
@@ -66,6 +58,40 @@ func runDemo(c *cli.Context, ui *console) error {
 		return err
 	}
 	ui.say("Open %s in a browser to see what was changed.", task.Report)
+	return nil
+}
+
+// checkOnlyDemoFiles returns an error if the demo would replace anything but an earlier demo's unchanged files.
+// The demo is the same every time, so it tells those by running once more in a temporary folder.
+func checkOnlyDemoFiles(ctx context.Context, task pipeline.Task) (err error) {
+	isAbsent := func(path string) bool { return runfiles.StampInput(path).Size < 0 }
+	existing := slices.DeleteFunc(append(task.Outputs(), task.In), isAbsent)
+	if len(existing) == 0 {
+		return nil
+	}
+
+	scratch, err := os.MkdirTemp("", "eegmend-demo")
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, os.RemoveAll(scratch)) }()
+	fresh := demoTask(scratch)
+	if err := writeDemoRecording(ctx, fresh.In); err != nil {
+		return err
+	}
+	if _, err := fresh.Run(ctx); err != nil {
+		return err
+	}
+
+	for _, path := range existing {
+		stamp, err := runfiles.StampOutput(filepath.Join(scratch, filepath.Base(path)))
+		if err != nil {
+			return err
+		}
+		if !stamp.Fits(path) {
+			return fmt.Errorf("%s is not as this demo writes it; choose another folder, or replace it (--force)", path)
+		}
+	}
 	return nil
 }
 
@@ -85,13 +111,11 @@ func demoTask(folder string) pipeline.Task {
 	}
 }
 
-// demoEDF returns the bytes of the demo recording, which are the same every time.
-func demoEDF(ctx context.Context) ([]byte, error) {
+func writeDemoRecording(ctx context.Context, path string) error {
 	src, err := synth.Demo().Source()
 	if err != nil {
-		return nil, err
+		return err
 	}
-	var content bytes.Buffer
-	_, err = edf.Write(ctx, &content, src, edf.Options{})
-	return content.Bytes(), err
+	_, err = formats.Write(ctx, path, src, formats.Options{Replace: true})
+	return err
 }

@@ -129,8 +129,7 @@ func (f *flagReader) recordingPath(name, fallback string) string {
 	return f.String(name)
 }
 
-// tagged returns a path with a tag, such as "_corrected", before its extension.
-func tagged(path, tag string) string {
-	extension := filepath.Ext(path)
-	return strings.TrimSuffix(path, extension) + tag + extension
+// renamed returns a path with another ending, such as "_corrected.edf", in place of its extension.
+func renamed(path, ending string) string {
+	return strings.TrimSuffix(path, filepath.Ext(path)) + ending
 }

@@ -58,18 +58,35 @@ func outputFlags(ui *console, outputUsage string) []cli.Flag {
 		textFlag(general, "output", outputUsage, "o"),
 		switchFlag("force", "replace existing outputs; an input is never replaced"),
 		quietFlag(ui),
-		textFlag(general, "jobs", "use at most `N` cores (default: all)", "j"),
 	}
+}
+
+func jobsFlag() cli.Flag {
+	return textFlag(general, "jobs", "use at most `N` cores (default: all)", "j")
+}
+
+// idleJobsFlag lets a command that works on one core accept --jobs, as scripts may give it, without offering it.
+func idleJobsFlag() cli.Flag {
+	return &cli.StringFlag{Name: "jobs", Aliases: []string{"j"}, Hidden: true}
 }
 
 // readingFlags say how a file is to be understood.
 func readingFlags() []cli.Flag {
-	return []cli.Flag{
+	describing := []cli.Flag{
+		listFlag(general, "force-unit",
+			"take voltages to be in `UNIT`, whatever the file says; PATTERN=UNIT does that for some channels"),
 		listFlag(general, "type",
 			"state channel types, as `PATTERN=TYPE`: eeg, eog, ecg, emg, ecog, seeg, trigger or other"),
 		listFlag(general, "bad", "keep these `CHANNELS` out of averages and evidence"),
 		textFlag(general, "montage", "derive channels by a `MONTAGE`: double-banana, transverse, tcp, average, "+
 			"linked-ears, ipsilateral, bipolar, a reference such as Cz, or a file"),
+	}
+	return append(describing, hintFlags()...)
+}
+
+// hintFlags supply what a file of bare numbers does not say.
+func hintFlags() []cli.Flag {
+	return []cli.Flag{
 		textFlag(bareArrays, "rate", "the sampling rate in `HZ`"),
 		textFlag(bareArrays, "unit", "the `UNIT` of the values: V, mV, uV or nV"),
 		listFlag(bareArrays, "labels", "the `LABELS` of all channels, with commas between"),
@@ -91,6 +108,7 @@ func suspectedFlag() cli.Flag {
 // writingFlags say how samples are to be stored.
 func writingFlags() []cli.Flag {
 	return []cli.Flag{
+		switchFlag("close-gaps", "lay the segments end to end, move the annotations with them, and mark each joint"),
 		textFlag(general, "resample", "bring every channel to `HZ`, with an anti-aliasing filter"),
 		textFlag(general, "range", "in EDF or BDF, give every voltage the range ±`MICROVOLTS`, and saturate beyond it"),
 	}

@@ -32,7 +32,7 @@ func TestStoppingLeavesTheEarlierResult(t *testing.T) {
 	in, out := filepath.Join(dir, "long.edf"), filepath.Join(dir, "out", "a.npy")
 	testenv.Check(t, write(in, testenv.Must(synth.Tile(demo(), 1800, 19))))
 	testenv.Check(t, write(out, demo()))
-	earlier := tree(t, filepath.Dir(out))
+	earlier := filesIn(t, filepath.Dir(out))
 	for _, signal := range []syscall.Signal{syscall.SIGKILL, syscall.SIGINT} {
 		// Resampling makes the writing last for seconds.
 		cmd := exec.Command("eegmend", "convert", in, "-o", out, "--force", "--resample", "250")
@@ -44,7 +44,7 @@ func TestStoppingLeavesTheEarlierResult(t *testing.T) {
 			t.Errorf("after %v, the command reports success", signal)
 		}
 
-		now := tree(t, filepath.Dir(out))
+		now := filesIn(t, filepath.Dir(out))
 		if signal == syscall.SIGKILL { // which leaves no time to tidy up
 			maps.DeleteFunc(now, func(name, _ string) bool { return strings.HasSuffix(name, ".tmp") })
 		}
@@ -82,7 +82,7 @@ func TestAFullDiskLeavesNothing(t *testing.T) {
 			if want := "eegmend: demo.edf: cannot write " + name; !strings.HasPrefix(string(message), want) {
 				t.Errorf("the message is %q, want it to begin with %q", message, want)
 			}
-			if files := tree(t, "."); len(files) != 1 {
+			if files := filesIn(t, "."); len(files) != 1 {
 				t.Errorf("the folder holds %v, want only the input", slices.Sorted(maps.Keys(files)))
 			}
 		})

@@ -91,6 +91,8 @@ Start with:
 func run(args []string, stdout, stderr io.Writer) int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
+	// The first Ctrl-C lets the work end tidily. After it, a second one ends the process at once.
+	context.AfterFunc(ctx, stop)
 
 	ui := newConsole(stdout, stderr)
 	app := newApp(ui)
@@ -103,11 +105,11 @@ func run(args []string, stdout, stderr io.Writer) int {
 
 	_, isUsage := errors.AsType[usageError](err)
 	switch {
-	case err == nil:
-		return exitSuccess
-	case ctx.Err() != nil:
+	case ctx.Err() != nil: // even without an error, since work may have been left out
 		ui.complain("interrupted; no unfinished file is left")
 		return exitFailure
+	case err == nil:
+		return exitSuccess
 	case isUsage:
 		ui.complain(fmt.Sprintf("%v\nSee %q.", err, helpCommandLine(app, args)))
 		return exitUsage

@@ -101,8 +101,8 @@ func needHDF5(t *testing.T) {
 	testenv.Check(t, f.Close())
 }
 
-// tree returns the content of every file below a folder.
-func tree(t *testing.T, folder string) map[string]string {
+// filesIn returns the content of every file below a folder.
+func filesIn(t *testing.T, folder string) map[string]string {
 	t.Helper()
 	files := map[string]string{}
 	testenv.Check(t, fs.WalkDir(os.DirFS(folder), ".", func(name string, entry fs.DirEntry, err error) error {

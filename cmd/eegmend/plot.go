@@ -11,7 +11,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/eegmend/eegmend/cmd/eegmend/internal/pipeline"
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/runfiles"
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/traceplot"
 	"github.com/eegmend/eegmend/internal/atomicfile"
 )
@@ -21,6 +21,7 @@ const plotPage = 10 * time.Second
 
 func plotCommand(ui *console) *cli.Command {
 	ownFlags := []cli.Flag{
+		idleJobsFlag(),
 		textFlag(general, "over", "draw a second `FILE`, such as the original, behind the first"),
 		textFlag(general, "scale", "leave `MICROVOLTS` between traces (default: from the signal)"),
 		channelsFlag("draw"),
@@ -52,10 +53,8 @@ func runPlot(c *cli.Context, ui *console) (err error) {
 	if flags.err != nil {
 		return flags.err
 	}
-	if err := pipeline.CheckOutputs(paths, []string{out}, c.Bool("force")); err != nil {
-		return err
-	}
 
+	inputs := flags.settingsFiles()
 	var layers []traceplot.Layer
 	for _, path := range paths {
 		view, openErr := input.Open(c.Context, path)
@@ -64,6 +63,7 @@ func runPlot(c *cli.Context, ui *console) (err error) {
 		}
 		defer func() { err = errors.Join(err, view.Close()) }()
 		ui.warn(path, view.Info().Warnings)
+		inputs = append(inputs, view.Paths()...)
 		layers = append(layers, traceplot.Layer{Name: filepath.Base(path), Source: view})
 	}
 	figure.Front = layers[0]
@@ -71,7 +71,11 @@ func runPlot(c *cli.Context, ui *console) (err error) {
 		figure.Back = &layers[1]
 	}
 
-	err = atomicfile.Replace(out, func(w io.Writer) error { return figure.Write(c.Context, w) })
+	if err := runfiles.Check(inputs, []string{out}, c.Bool("force")); err != nil {
+		return err
+	}
+	picture := atomicfile.Set{Replace: c.Bool("force"), AccessLike: paths[0]}
+	err = picture.WriteOne(out, func(w io.Writer) error { return figure.Write(c.Context, w) })
 	if err != nil {
 		return fmt.Errorf("%s: %w", paths[0], err)
 	}

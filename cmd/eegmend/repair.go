@@ -5,6 +5,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/advice"
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/rewrite"
 	"github.com/eegmend/eegmend/edf"
 )
@@ -18,7 +19,8 @@ func repairCommand(ui *console) *cli.Command {
 
 Example:
   eegmend repair demo.edf -o repaired.edf`,
-		Flags:  outputFlags(ui, "write to `OUT` (default: IN_repaired), or into an existing folder"),
+		Flags: append(outputFlags(ui, "write to `OUT` (default: IN_repaired), or into an existing folder"),
+			idleJobsFlag()),
 		Action: func(c *cli.Context) error { return runRepair(c, ui) },
 	}
 }
@@ -27,7 +29,7 @@ func runRepair(c *cli.Context, ui *console) error {
 	return rewriteEach(c, ui, "_repaired", func(w io.Writer, file *edf.File) (rewrite.Outcome, error) {
 		mended, warnings, err := edf.Repair(c.Context, w, file)
 		outcome := rewrite.Outcome{Warnings: warnings}
-		for _, finding := range mended {
+		for _, finding := range advice.FoldFindings(mended) {
 			outcome.Changes = append(outcome.Changes, finding.String()+": "+finding.Remedy)
 		}
 		if len(mended) == 0 {

@@ -2,14 +2,15 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"os"
 	"path/filepath"
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/eegmend/eegmend/cmd/eegmend/internal/pipeline"
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/rewrite"
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/runfiles"
 )
 
 // rewriteEach makes a changed copy of each file on the command line. A bad file does not stop the others.
@@ -30,39 +31,40 @@ func rewriteEach(c *cli.Context, ui *console, tag string, write rewrite.Func) er
 		return flags.err
 	}
 
-	var failures []error
-	taken := map[string]bool{}
+	var outputs []string
 	for _, in := range inputs {
-		out := cmp.Or(output, tagged(in, tag))
+		extension := rewrite.Extension(in)
+		out := cmp.Or(output, renamed(in, tag+extension))
 		if intoFolder {
-			out = filepath.Join(output, filepath.Base(in))
+			out = filepath.Join(output, renamed(filepath.Base(in), extension))
 		}
-		// Inputs from different folders may share a name. Even with --force, one's copy must not replace another's.
-		force := c.Bool("force") && !taken[out]
-		taken[out] = true
+		outputs = append(outputs, out)
+	}
+	if err := runfiles.CheckApart(inputs, outputs); err != nil {
+		return err
+	}
 
-		err := pipeline.CheckOutputs(inputs, []string{out}, force)
-		if err == nil {
-			err = rewriteOne(ui, in, out, write)
+	var failures []error
+	for k, in := range inputs {
+		if err := c.Err(); err != nil {
+			return err
 		}
-		failures = append(failures, err)
-		if c.Err() != nil {
-			break
-		}
+		job := rewrite.Job{In: in, Out: outputs[k], Force: c.Bool("force"), Write: write}
+		failures = append(failures, rewriteOne(c.Context, ui, job))
 	}
 	return errors.Join(failures...)
 }
 
-func rewriteOne(ui *console, in, out string, write rewrite.Func) error {
-	outcome, err := rewrite.File(in, out, write)
+func rewriteOne(ctx context.Context, ui *console, job rewrite.Job) error {
+	outcome, err := job.Run(ctx)
 	if _, misnamed := errors.AsType[*rewrite.ExtensionError](err); misnamed {
 		return asUsage(err)
 	}
 	if err != nil {
 		return err
 	}
-	ui.warn(in, outcome.Warnings)
-	ui.say("Wrote %s", out)
+	ui.warn(job.In, outcome.Warnings)
+	ui.say("Wrote %s", job.Out)
 	for _, change := range outcome.Changes {
 		ui.say("  %s", change)
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/config"
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/pipeline"
+	"github.com/eegmend/eegmend/formats"
 	"github.com/eegmend/eegmend/recording"
 )
 
@@ -34,13 +35,15 @@ func (f *flagReader) sharedSettings() pipeline.Settings {
 	}
 }
 
-// input reads the readingFlags, and --resample where a command has it.
+// input reads the readingFlags, and --resample and --close-gaps where a command has them.
 func (f *flagReader) input() pipeline.Input {
 	input := pipeline.Input{
-		Hints:    f.hints(),
-		Bad:      f.list("bad"),
-		Resample: f.positive("resample", recording.MaxRate),
-		Types:    f.typeRules(),
+		Hints:     f.hints(),
+		Bad:       f.list("bad"),
+		Resample:  f.positive("resample", recording.MaxRate),
+		Types:     f.typeRules(),
+		Units:     f.unitRules(),
+		CloseGaps: f.Bool("close-gaps"),
 	}
 	if f.String("montage") != "" {
 		f.fail(input.SetMontage(f.String("montage")))
@@ -56,8 +59,7 @@ func (f *flagReader) hints() recording.Hints {
 		Labels:  f.list("labels"),
 		Dataset: f.String("dataset"),
 	}
-	_, isVoltage := recording.Channel{Unit: hints.Unit}.Volts()
-	if f.IsSet("unit") && !isVoltage {
+	if f.IsSet("unit") && !isVoltage(hints.Unit) {
 		f.fail(usagef("--unit is %q; use V, mV, uV or nV", hints.Unit))
 	}
 	if f.IsSet("layout") {
@@ -82,6 +84,52 @@ func (f *flagReader) typeRules() []config.TypeRule {
 		rules = append(rules, config.TypeRule{Name: "--type " + text, Pattern: text[:equals], Type: channelType})
 	}
 	return rules
+}
+
+// unitRules reads each UNIT or PATTERN=UNIT of --force-unit.
+func (f *flagReader) unitRules() []pipeline.UnitRule {
+	var rules []pipeline.UnitRule
+	for _, text := range f.list("force-unit") {
+		rule := pipeline.UnitRule{Unit: text}
+		if equals := strings.LastIndexByte(text, '='); equals > 0 {
+			rule = pipeline.UnitRule{Pattern: text[:equals], Unit: text[equals+1:]}
+		}
+		if !isVoltage(rule.Unit) {
+			f.fail(usagef("--force-unit is %q; use V, mV, uV or nV, or a pattern and a unit, such as eeg=uV", text))
+		}
+		rules = append(rules, rule)
+	}
+	return rules
+}
+
+func isVoltage(unit string) bool {
+	_, known := recording.Channel{Unit: unit}.Volts()
+	return known
+}
+
+// settingsFiles returns the paths that flags name for reading. None of them may be replaced.
+func (f *flagReader) settingsFiles() []string {
+	return []string{f.String("config"), f.String("montage"), f.String("from-events"), f.String("list")}
+}
+
+// idleFlags returns a warning for each flag that can do nothing for a task's outputs.
+func idleFlags(task pipeline.Task) []recording.Warning {
+	var warnings []recording.Warning
+	warn := func(flag, reason string) {
+		message := flag + " has no effect, since " + reason
+		warnings = append(warnings, recording.Warning{Code: "flag_ignored", Field: flag, Message: message})
+	}
+	isEDF := func(path string) bool {
+		format, _ := formats.ByName(path) // empty for no path
+		return format == formats.EDF || format == formats.BDF
+	}
+	if task.RangeVolts != 0 && !isEDF(task.Out) && !isEDF(task.Artifact) {
+		warn("--range", "no EDF or BDF file is written")
+	}
+	if task.Suspected && task.Events == "" {
+		warn("--suspected", "no table is written; add --events")
+	}
+	return warnings
 }
 
 // correction returns the config file, if one is named, with the correctionFlags laid over it.

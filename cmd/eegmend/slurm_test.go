@@ -116,7 +116,7 @@ func TestFourSlurmTasksGiveTheFilesOfOneLocalRun(t *testing.T) {
 	})
 	testenv.Run(t, "scancel", "--full", "--signal=KILL", job+"_1")
 	await(t, "the array", idle)
-	summary := tree(t, "cluster")["summary.tsv"]
+	summary := filesIn(t, "cluster")["summary.tsv"]
 	if !strings.Contains(summary, "0/0.edf\tpending") {
 		t.Fatalf("the killed task's file is not pending:\n%s", summary)
 	}
@@ -124,11 +124,10 @@ func TestFourSlurmTasksGiveTheFilesOfOneLocalRun(t *testing.T) {
 		t.Fatalf("%d files are done, want the 6 of the other tasks:\n%s", done, summary)
 	}
 
-	t.Setenv("SHARDS", "4")
 	submit("1")
 	eegmend(t, append([]string{"batch", "in", "-o", "local"}, flags...)...)
 	await(t, "the resubmitted task", idle)
-	if got, want := tree(t, "cluster"), tree(t, "local"); !maps.Equal(got, want) {
+	if got, want := filesIn(t, "cluster"), filesIn(t, "local"); !maps.Equal(got, want) {
 		t.Errorf("the cluster wrote %v\nand a local run %v",
 			slices.Sorted(maps.Keys(got)), slices.Sorted(maps.Keys(want)))
 	}

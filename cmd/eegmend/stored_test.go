@@ -2,6 +2,7 @@ package main
 
 import (
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
 	"strings"
@@ -83,17 +84,45 @@ func TestStoredBatchesStayFinished(t *testing.T) {
 	for folder, commandLine := range storedBatches {
 		t.Run(folder, func(t *testing.T) {
 			enterStoredBatches(t)
-			before := tree(t, folder)
+			before := filesIn(t, folder)
 			printed := eegmend(t, strings.Fields(commandLine)...)
 			if !strings.Contains(printed, "\n0 done, ") {
 				t.Errorf("work was done again:\n%s", printed)
 			}
+			if !strings.Contains(printed, "finished by eegmend 0.1.0") {
+				t.Errorf("it does not say which release did the work:\n%s", printed)
+			}
 
-			after := tree(t, folder)
+			after := filesIn(t, folder)
 			after["index.html"] = before["index.html"] // whose looks may change
+			maps.DeleteFunc(after, func(name, _ string) bool {
+				_, wasThere := before[name]
+				return !wasThere && strings.HasPrefix(name, ".eegmend/")
+			})
 			if diff := cmp.Diff(before, after); diff != "" {
 				t.Errorf("the folder has changed (-before +after):\n%s", diff)
 			}
 		})
+	}
+}
+
+func TestAStoredBatchKeepsAnEditOfTheSameLength(t *testing.T) {
+	enterStoredBatches(t)
+	const table = "corrected/a_events.tsv"
+	edited := strings.Replace(string(testenv.Must(os.ReadFile(table))), "corrected_", "suspected_", 1)
+	testenv.Check(t, os.WriteFile(table, []byte(edited), 0o600))
+	testenv.Check(t, os.Remove("corrected/a.edf"))
+	wantFailure(t, "a_events.tsv has been changed", strings.Fields(storedBatches["corrected"])...)
+	if now := string(testenv.Must(os.ReadFile(table))); now != edited {
+		t.Errorf("the edited table was replaced by:\n%s", now)
+	}
+}
+
+func TestAStoredBatchMakesALostOutputAgain(t *testing.T) {
+	enterStoredBatches(t)
+	testenv.Check(t, os.Remove("corrected/a.edf"))
+	printed := eegmend(t, strings.Fields(storedBatches["corrected"])...)
+	if want := "1 done, 1 skipped"; !strings.Contains(printed, want) {
+		t.Errorf("it does not say %q:\n%s", want, printed)
 	}
 }

@@ -3,11 +3,11 @@
 #
 #   sbatch --array=1-4 slurm-array.sh recordings cleaned --preset ocular,pop
 #
-# To resubmit task 3 alone, say how many there were:
+# Task 3 can be resubmitted alone, since the batch remembers how many there were:
 #
-#   SHARDS=4 sbatch --array=3 slurm-array.sh recordings cleaned --preset ocular,pop
+#   sbatch --array=3 slurm-array.sh recordings cleaned --preset ocular,pop
 #
-# Set EEGMEND to the program's path if it is not on PATH.
+# Set SHARDS to state that number yourself, and EEGMEND to the program's path if it is not on PATH.
 #SBATCH --job-name=eegmend
 #SBATCH --cpus-per-task=1
 #SBATCH --output=eegmend-%A-%a.log

@@ -18,6 +18,7 @@ var toFlags = strings.NewReplacer(
 	"(Hints.Rate)", "(--rate)",
 	"(Hints.Unit)", "(--unit)",
 	"(Options.Replace)", "(--force)",
+	"(recording.CloseGaps)", "(--close-gaps)",
 	"(recording.Select), resample them,", "(--channels), resample them (--resample HZ),",
 	"(recording.Select)", "(--channels)",
 	"set Options.Channels to eeg", "use --channels eeg",

@@ -37,13 +37,13 @@ func writeRecordings(t *testing.T, paths ...string) {
 
 // correction is a batch that corrects the folder in, and writes the folder out.
 func correction() Batch {
-	b := Batch{Inputs: []string{"in"}, Out: "out", Finished: func(Row) {}, Progress: func(float64) {}}
+	b := Batch{Inputs: []string{"in"}, Out: "out", Finished: func(Result) {}, Progress: func(float64) {}}
 	b.Correct = &config.Config{}
 	return b
 }
 
 // wantOutcomes compares what became of each recording: its status, or "skipped".
-func wantOutcomes(t *testing.T, rows []Row, want map[string]string) {
+func wantOutcomes(t *testing.T, rows []Result, want map[string]string) {
 	t.Helper()
 	got := map[string]string{}
 	for _, row := range rows {
@@ -57,7 +57,7 @@ func wantOutcomes(t *testing.T, rows []Row, want map[string]string) {
 	}
 }
 
-func runBatch(t *testing.T, b Batch) []Row {
+func runBatch(t *testing.T, b Batch) []Result {
 	t.Helper()
 	rows, err := b.Run(t.Context())
 	testenv.Check(t, err)
@@ -118,13 +118,14 @@ func TestMergeSeesWhatEachShardHasDone(t *testing.T) {
 	first := correction()
 	first.Shard, first.Shards = 1, 2
 	wantOutcomes(t, runBatch(t, first), map[string]string{"a.edf": "done"})
-	wantOutcomes(t, testenv.Must(correction().Merge()), map[string]string{"a.edf": "done", "b.edf": "pending"})
+	merged := testenv.Must(correction().Merge(t.Context()))
+	wantOutcomes(t, merged, map[string]string{"a.edf": "done", "b.edf": "pending"})
 }
 
 func TestShardsShareAllFilesEvenly(t *testing.T) {
-	var items []item
+	var items []job
 	for k, size := range []int64{10, 70, 20, 30, 40, 10} {
-		items = append(items, item{name: fmt.Sprint(k), size: size})
+		items = append(items, job{item: item{name: fmt.Sprint(k), size: size}})
 	}
 	owners := map[string]int{}
 	for shard := 1; shard <= 2; shard++ {

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/pipeline"
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/tree"
 	"github.com/eegmend/eegmend/internal/textfile"
 	"github.com/eegmend/eegmend/recording"
 )
@@ -17,8 +18,7 @@ import (
 // with underscores between: sub-01_task-rest_eeg.edf has two entities and the suffix eeg.
 
 const (
-	// bidsDescription marks the top of a dataset.
-	bidsDescription          = "dataset_description.json"
+	bidsIgnore               = ".bidsignore"
 	largestMetadataMegabytes = 16
 )
 
@@ -36,9 +36,11 @@ var typesFromBIDS = map[string]recording.Type{
 	"TRIG": recording.Trigger,
 }
 
-// isBIDSSignal reports whether a name, without its extension, is that of an EEG or iEEG recording.
-func isBIDSSignal(stem string) bool {
-	return strings.HasSuffix(stem, "_eeg") || strings.HasSuffix(stem, "_ieeg")
+// bidsInputs returns the metadata files that are read for a recording.
+func (b *Batch) bidsInputs(it item) []string {
+	_, suffix := cutBIDSSuffix(tree.Stem(it.name))
+	description := filepath.Join(b.plan.dataset, tree.BIDSDescription)
+	return slices.Concat([]string{description}, b.inherited(it, "channels.tsv"), b.inherited(it, suffix+".json"))
 }
 
 // cutBIDSSuffix parts a name at its last underscore.
@@ -61,11 +63,11 @@ func withDescription(entities string) string {
 // inherited returns the metadata files with an ending, such as "channels.tsv", that apply to a recording.
 // By BIDS's inheritance principle they lie in its folder or above. The most specific comes last.
 func (b *Batch) inherited(it item, ending string) []string {
-	entities := strings.Split(filepath.Base(it.path), "_")
+	entities := strings.Split(filepath.Base(it.Path), "_")
 	var paths []string
-	for folder := filepath.Dir(it.path); ; folder = filepath.Dir(folder) {
+	for folder := filepath.Dir(it.Path); ; folder = filepath.Dir(folder) {
 		paths = append(applicable(folder, entities, ending), paths...)
-		if folder == b.plan.root || isTop(folder) {
+		if folder == b.plan.dataset || tree.IsTop(folder) {
 			return paths
 		}
 	}

@@ -4,13 +4,13 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
-	"io"
 	"path/filepath"
 	"strings"
 
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/eventtable"
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/pipeline"
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/tree"
 	"github.com/eegmend/eegmend/formats"
-	"github.com/eegmend/eegmend/internal/atomicfile"
 	"github.com/eegmend/eegmend/internal/textfile"
 	"github.com/eegmend/eegmend/internal/version"
 	"github.com/eegmend/eegmend/recording"
@@ -18,37 +18,43 @@ import (
 
 // This file writes the metadata that makes the output tree a BIDS derivative.
 
-// writeBIDSCompanions writes the metadata that belongs beside an output.
-func (b *Batch) writeBIDSCompanions(it item, info recording.Info) error {
-	if !isBIDSSignal(withoutExtension(it.name)) || len(info.Channels) == 0 {
+// bidsCompanions returns the metadata that belongs beside an output.
+func (b *Batch) bidsCompanions(it item) []pipeline.Companion {
+	if !tree.IsBIDSSignal(tree.Stem(it.name)) {
 		return nil
 	}
-	if err := b.writeChannelsTable(it, info); err != nil {
-		return err
-	}
+	companions := []pipeline.Companion{{
+		Path:    b.inOut(it.stem + "_channels.tsv"),
+		Content: func(o pipeline.Outcome) (string, error) { return b.derivedChannelsTable(it, o.Info) },
+	}}
 	if b.Correct != nil {
-		if err := writeText(b.inOut(it.stem+"_events.json"), eventtable.Description); err != nil {
-			return err
-		}
+		companions = append(companions, pipeline.Companion{
+			Path:    b.inOut(it.stem + "_events.json"),
+			Content: func(pipeline.Outcome) (string, error) { return eventtable.Description, nil },
+		})
 	}
-	if format, _ := formats.ByName(it.out); format == formats.NPY {
-		return nil // an array's own sidecar has the name that BIDS's would
+	// An array's own sidecar has the name that BIDS's would.
+	if format, _ := formats.ByName(it.out); format != formats.NPY {
+		companions = append(companions, pipeline.Companion{
+			Path:    b.inOut(tree.WithoutExtension(it.out) + ".json"),
+			Content: func(o pipeline.Outcome) (string, error) { return b.derivedSidecar(it, o.Info) },
+		})
 	}
-	return b.writeBIDSSidecar(it, info)
+	return companions
 }
 
-// writeChannelsTable copies the recording's channels.tsv, or makes a new one if the settings outdate it.
-func (b *Batch) writeChannelsTable(it item, info recording.Info) error {
+// derivedChannelsTable returns the recording's channels.tsv, or a new one if the settings outdate it.
+func (b *Batch) derivedChannelsTable(it item, info recording.Info) (string, error) {
 	_, text, err := b.channelsTable(it)
 	if err != nil {
-		return err
+		return "", err
 	}
 	otherChannels := b.Montage != "" || b.Channels != nil || b.Resample != 0
-	otherDescription := b.Types != nil || b.Bad != nil
+	otherDescription := b.Types != nil || b.Bad != nil || b.Units != nil
 	if text == "" || otherChannels || otherDescription {
 		text = describeChannels(info.Channels)
 	}
-	return writeText(b.inOut(it.stem+"_channels.tsv"), text)
+	return text, nil
 }
 
 // describeChannels returns a channels.tsv.
@@ -75,36 +81,33 @@ func typeForBIDS(t recording.Type) string {
 	return strings.ToUpper(string(t))
 }
 
-// writeBIDSSidecar writes the output's eeg.json or ieeg.json: all that the input inherits, and where it came from.
-func (b *Batch) writeBIDSSidecar(it item, info recording.Info) error {
-	stem := withoutExtension(it.out)
-	_, suffix := cutBIDSSuffix(stem)
+// derivedSidecar returns the output's eeg.json or ieeg.json: all that the input inherits, and where it came from.
+func (b *Batch) derivedSidecar(it item, info recording.Info) (string, error) {
+	_, suffix := cutBIDSSuffix(tree.Stem(it.name))
 	fields := map[string]json.RawMessage{}
 	for _, path := range b.inherited(it, suffix+".json") {
 		text, err := textfile.Read(path, largestMetadataMegabytes)
 		if err != nil {
-			return err
+			return "", err
 		}
 		// Decoding into one map lets each file override those before it.
 		if err := json.Unmarshal([]byte(text), &fields); err != nil || fields == nil {
-			return fmt.Errorf("%s is not a JSON object; mend it", path)
+			return "", fmt.Errorf("%s is not a JSON object; mend it", path)
 		}
 	}
 
-	if fields["SamplingFrequency"] == nil || b.Resample != 0 {
+	needsRate := fields["SamplingFrequency"] == nil || b.Resample != 0
+	if needsRate && len(info.Channels) > 0 {
 		fields["SamplingFrequency"] = fmt.Append(nil, info.Channels[0].Rate)
 	}
 	sources, err := json.Marshal([]string{"bids:raw:" + it.name})
 	if err != nil {
-		return err
+		return "", err
 	}
 	fields["Sources"] = sources
 
 	text, err := json.MarshalIndent(fields, "", "  ")
-	if err != nil {
-		return err
-	}
-	return writeText(b.inOut(stem+".json"), string(text)+"\n")
+	return string(text) + "\n", err
 }
 
 // datasetDescription is a dataset_description.json. Its fields have the names that BIDS gives them.
@@ -118,8 +121,9 @@ type datasetDescription struct {
 type generator struct{ Name, Version string }
 
 // writeBIDSDescription writes the two files that belong at the top of a derivative.
-func (b *Batch) writeBIDSDescription() error {
-	linkToRaw, _ := filepath.Rel(resolve(b.Out), b.plan.root) // fails only between drives
+// People add to them, as they do authors, and a file that was changed is left as it is.
+func (b *Batch) writeBIDSDescription(top *top) error {
+	linkToRaw, _ := filepath.Rel(tree.Resolve(b.Out), b.plan.root) // fails only between drives
 	text, err := json.MarshalIndent(datasetDescription{
 		Name:         "eegmend",
 		BIDSVersion:  "1.10.0",
@@ -130,16 +134,9 @@ func (b *Batch) writeBIDSDescription() error {
 	if err != nil {
 		return err
 	}
-	if err := b.publish(bidsDescription, append(text, '\n')); err != nil {
+	if err := top.publish(tree.BIDSDescription, append(text, '\n')); err != nil {
 		return err
 	}
 	notBIDS := []string{SummaryName, indexName, "*" + reportSuffix}
-	return b.publish(".bidsignore", []byte(strings.Join(notBIDS, "\n")+"\n"))
-}
-
-func writeText(path, text string) error {
-	return atomicfile.Replace(path, func(w io.Writer) error {
-		_, err := io.WriteString(w, text)
-		return err
-	})
+	return top.publish(bidsIgnore, []byte(strings.Join(notBIDS, "\n")+"\n"))
 }

@@ -2,29 +2,35 @@ package batch
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
-	"io/fs"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/pipeline"
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/tree"
 	"github.com/eegmend/eegmend/formats"
 )
 
 // plan is the recordings of a batch. It depends on the inputs alone, so every shard makes the same one.
 type plan struct {
 	// root is the deepest folder that holds all inputs. The output tree mirrors the tree below it.
-	root   string
-	isBIDS bool
+	root string
+	// dataset is the top of the BIDS dataset that the inputs belong to, or empty.
+	dataset string
+	// isDerivative says whether the output tree is to be a BIDS derivative. The root is then the dataset.
+	isDerivative bool
+	// isPart says that the inputs are only a part of the dataset, such as one subject.
+	isPart bool
 	// items is in the order of the paths.
 	items []item
 }
 
 // item is one recording of a batch.
 type item struct {
-	path string
+	tree.Recording
 	size int64
 	// name is the recording's place below the root, with slashes.
 	name string
@@ -37,76 +43,91 @@ func (it item) weight() int64 { return it.size + 1 }
 
 // newPlan finds the recordings among inputs, and names their outputs in a folder.
 // An empty extension keeps each file's own.
-func newPlan(inputs []string, outFolder, extension string) (plan, error) {
-	if len(inputs) == 1 && !exists(inputs[0]) { // among many, a missing file is only a failed row
-		return plan{}, fmt.Errorf("%s: %w; check the path", inputs[0], fs.ErrNotExist)
+func newPlan(ctx context.Context, inputs []string, outFolder, extension string) (plan, error) {
+	root, recordings, err := tree.Find(ctx, inputs, outFolder)
+	if err != nil {
+		return plan{}, err
 	}
-	out := resolve(outFolder)
-	var root string
-	var paths []string
-	for _, input := range inputs {
-		folder, found, err := findRecordings(input, out)
-		if err != nil {
-			return plan{}, err
-		}
-		root = commonFolder(cmp.Or(root, folder), folder)
-		paths = append(paths, found...)
-	}
-	if out == root {
-		return plan{}, fmt.Errorf("%s holds the inputs, and an input is never replaced; choose another output folder",
-			outFolder)
-	}
-	if len(paths) == 0 {
+	out := tree.Resolve(outFolder)
+	if len(recordings) == 0 && out != root {
 		return plan{}, fmt.Errorf("%s: there is no EDF, BDF, HDF5 or NPY file", strings.Join(inputs, ", "))
 	}
 
-	slices.Sort(paths)
-	p := plan{root: root, isBIDS: exists(filepath.Join(root, bidsDescription))}
-	err := p.addItems(slices.Compact(paths), out, extension)
+	p := plan{root: root, dataset: tree.DatasetAround(root)}
+	p.isDerivative = p.dataset == root || p.dataset != "" && !hasRecords(out, root, recordings)
+	if p.isDerivative {
+		p.isPart = root != p.dataset
+		p.root = p.dataset
+	}
+	if out == root || out == p.root {
+		return plan{}, fmt.Errorf("%s holds the inputs, and an input is never replaced; choose another output folder",
+			outFolder)
+	}
+	err = p.addItems(recordings, extension)
 	return p, err
 }
 
-// addItems makes an item of each path, which are sorted.
-func (p *plan) addItems(paths []string, out, extension string) error {
-	// Many file systems ignore letter case.
-	stemOf := func(path string) string { return strings.ToLower(withoutExtension(path)) }
-	filesWithStem := map[string]int{}
-	for _, path := range paths {
-		filesWithStem[stemOf(path)]++
-	}
+// hasRecords reports whether an output folder already mirrors the tree below root.
+// Release 0.1.0 did that for one subject of a BIDS dataset, and such a folder keeps its layout.
+func hasRecords(out, root string, recordings []tree.Recording) bool {
+	return slices.ContainsFunc(recordings, func(f tree.Recording) bool {
+		name, err := filepath.Rel(root, f.Path)
+		return err == nil && tree.Exists(filepath.Join(out, tree.StateFolder, recordName(filepath.ToSlash(name))))
+	})
+}
 
-	for _, path := range paths {
-		name, err := filepath.Rel(p.root, path)
+// addItems makes an item of each recording.
+func (p *plan) addItems(recordings []tree.Recording, extension string) error {
+	twins := newTwinCounter(recordings)
+	for _, f := range recordings {
+		name, err := filepath.Rel(p.root, f.Path)
 		if err != nil {
 			return errors.New("the inputs lie on several drives; run a batch for each")
 		}
-		it := item{path: path, name: filepath.ToSlash(name), size: sizeOf(path)}
-		hasTwin := filesWithStem[stemOf(path)] > 1
-		it.out, it.stem = p.outputNames(it.name, extension, hasTwin)
-		if _, isInput := slices.BinarySearch(paths, filepath.Join(out, it.out)); isInput {
-			return fmt.Errorf("the output for %s would replace another input; choose another output folder", name)
-		}
+		it := item{Recording: f, name: filepath.ToSlash(name), size: tree.Size(f.Path)}
+		it.out, it.stem = p.outputNames(it, extension, twins.hasTwin(f.Path))
 		p.items = append(p.items, it)
 	}
 	return nil
 }
 
-// sizeOf returns 0 for a file that is missing.
-func sizeOf(path string) int64 {
-	stat, err := os.Stat(path)
-	if err != nil {
-		return 0
-	}
-	return stat.Size()
+// twinCounter finds the recordings that differ from another only in their extension, as a.edf does from a.bdf.
+type twinCounter struct {
+	// Both count files by their stem, in lower case, since many file systems ignore the case.
+	all, firstKinds map[string]int
 }
 
-// outputNames returns an item's out and stem. A recording has a twin if another differs from it
-// only in its extension, as a.edf does from a.bdf. Their old extensions then keep their outputs apart.
-func (p *plan) outputNames(name, newExtension string, hasTwin bool) (out, stem string) {
-	oldExtension := filepath.Ext(name)
-	stem = withoutExtension(name)
-	ending := cmp.Or(newExtension, oldExtension)
-	if p.isBIDS && isBIDSSignal(stem) {
+// firstExtensions are those that batches have always taken. A file of another kind
+// is no twin to them, so that it never renames the outputs of a finished batch.
+var firstExtensions = []string{".edf", ".rec", ".bdf", ".npy", ".npz", ".h5", ".hdf5", ".hdf", ".nwb", ".mat", ".set"}
+
+func newTwinCounter(recordings []tree.Recording) twinCounter {
+	c := twinCounter{all: map[string]int{}, firstKinds: map[string]int{}}
+	for _, f := range recordings {
+		stem := strings.ToLower(tree.Stem(f.Path))
+		c.all[stem]++
+		if slices.Contains(firstExtensions, tree.Extension(f.Path)) {
+			c.firstKinds[stem]++
+		}
+	}
+	return c
+}
+
+func (c twinCounter) hasTwin(path string) bool {
+	stem := strings.ToLower(tree.Stem(path))
+	if slices.Contains(firstExtensions, tree.Extension(path)) {
+		return c.firstKinds[stem] > 1
+	}
+	return c.all[stem] > 1
+}
+
+// outputNames returns an item's out and stem. Twins get their old extensions into these, which keeps them apart.
+func (p *plan) outputNames(it item, newExtension string, hasTwin bool) (out, stem string) {
+	stem = tree.Stem(it.name)
+	oldExtension := strings.TrimPrefix(it.name, stem)
+	extension := cmp.Or(newExtension, pipeline.ExtensionFor(it.name, it.Format))
+	ending := extension
+	if p.isDerivative && tree.IsBIDSSignal(stem) {
 		entities, suffix := cutBIDSSuffix(stem)
 		if entities != "" {
 			stem = withDescription(entities)
@@ -117,29 +138,10 @@ func (p *plan) outputNames(name, newExtension string, hasTwin bool) (out, stem s
 		return stem + ending, stem
 	}
 
-	distinct := stem + "_" + strings.TrimPrefix(oldExtension, ".")
-	hasCompanions := len(formats.Files(name)) > 1
-	if newExtension != "" || hasCompanions {
+	distinct := stem + strings.ReplaceAll(oldExtension, ".", "_")
+	hasCompanions := len(formats.Files(it.name)) > 1
+	if newExtension != "" || extension != oldExtension || hasCompanions {
 		return distinct + ending, distinct
 	}
 	return stem + ending, distinct
-}
-
-// shardOf returns the items of one of count shards. Each file, from the largest down, goes to the
-// shard that has least so far. Every shard works that out alike, so none needs to ask another.
-func shardOf(items []item, shard, count int) []item {
-	ownIndex := (shard + count - 1) % count // shard 0 is the same as the last
-	largestFirst := slices.Clone(items)
-	slices.SortStableFunc(largestFirst, func(a, b item) int { return cmp.Compare(b.size, a.size) })
-
-	var own []item
-	loads := make([]int64, min(count, len(items)))
-	for _, it := range largestFirst {
-		lightest := slices.Index(loads, slices.Min(loads))
-		loads[lightest] += it.weight()
-		if lightest == ownIndex {
-			own = append(own, it)
-		}
-	}
-	return own
 }

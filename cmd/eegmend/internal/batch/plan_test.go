@@ -6,6 +6,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/tree"
 	"github.com/eegmend/eegmend/internal/testsupport/testenv"
 )
 
@@ -32,7 +33,7 @@ func TestThePlanFindsRecordingsAndNamesTheirOutputs(t *testing.T) {
 		"BIDS outputs get a description": {
 			files: []string{
 				"dataset_description.json", "sourcedata/raw_eeg.edf",
-				"sub-1/eeg/sub-1_eeg.edf", "sub-1/eeg/sub-1_physio.edf", "sub-2/ieeg/sub-2_desc-own_ieeg.edf",
+				"sub-1/eeg/sub-1_eeg.edf", "sub-1/emg/sub-1_emg.edf", "sub-2/ieeg/sub-2_desc-own_ieeg.edf",
 			},
 			want: map[string]string{
 				"sub-1/eeg/sub-1_eeg.edf":            "sub-1/eeg/sub-1_desc-eegmend_eeg.edf",
@@ -45,7 +46,7 @@ func TestThePlanFindsRecordingsAndNamesTheirOutputs(t *testing.T) {
 			for _, file := range c.files {
 				writeFiles(t, "", filepath.Join("in", file))
 			}
-			p, err := newPlan([]string{"in"}, "out", c.extension)
+			p, err := newPlan(t.Context(), []string{"in"}, "out", c.extension)
 			testenv.Check(t, err)
 			got := map[string]string{}
 			for _, it := range p.items {
@@ -63,7 +64,7 @@ func TestAListMayNameFilesBesideItself(t *testing.T) {
 	writeFiles(t, "", "here.edf", "lists/beside.edf")
 	writeFiles(t, "# night one\r\n\"here.edf\"\r\n\r\n  beside.edf\r\nabsent.edf", "lists/all.txt")
 	want := []string{"here.edf", filepath.Join("lists", "beside.edf"), "absent.edf"}
-	if diff := cmp.Diff(want, testenv.Must(ReadList("lists/all.txt"))); diff != "" {
+	if diff := cmp.Diff(want, testenv.Must(tree.ReadList("lists/all.txt"))); diff != "" {
 		t.Errorf("the paths differ (-want +got):\n%s", diff)
 	}
 }
@@ -74,9 +75,9 @@ func TestBIDSMetadataIsInheritedFromTheTopDown(t *testing.T) {
 	writeFiles(t, "{}", want...)
 	writeFiles(t, "{}", "in/dataset_description.json", "in/task-other_eeg.json", "in/sub-1/eeg/sub-1_task-rest_eeg.edf")
 	b := correction()
-	testenv.Check(t, b.begin())
+	testenv.Check(t, b.begin(t.Context()))
 	for k := range want {
-		want[k] = resolve(want[k])
+		want[k] = tree.Resolve(want[k])
 	}
 	if diff := cmp.Diff(want, b.inherited(b.plan.items[0], "eeg.json")); diff != "" {
 		t.Errorf("the inherited files differ (-want +got):\n%s", diff)

@@ -2,100 +2,113 @@ package batch
 
 import (
 	"context"
-	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/advice"
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/pipeline"
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/runfiles"
+	"github.com/eegmend/eegmend/internal/atomicfile"
 )
 
-// task returns the pipeline's task for a recording. Its paths are right even if there is an error.
-func (b *Batch) task(it item) (task pipeline.Task, err error) {
-	task = pipeline.Task{Settings: b.Settings, In: it.path, Out: b.inOut(it.out), Force: b.Force}
-	if b.Correct != nil {
-		task.Events = b.inOut(it.stem + eventsSuffix)
-		if b.Reports {
-			task.Report = b.inOut(it.stem + reportSuffix)
-		}
-	}
-	if b.plan.isBIDS {
-		task.Stated, err = b.statedChannels(it)
-	}
-	return task, err
-}
-
 // process takes one recording to its outputs, unless that is done already, and keeps its record up to date.
-// The row means nothing if ctx has ended.
-func (b *Batch) process(ctx context.Context, it item, jobs int, progress func(float64)) Row {
+// If ctx ends first, the recording stays pending.
+func (b *Batch) process(ctx context.Context, j job) Result {
+	interrupted := Result{Row: pendingRow(j.item)}
 	if ctx.Err() != nil {
-		return Row{}
+		return interrupted
 	}
-	task, err := b.task(it)
-	current := record{Fingerprint: b.fingerprint(task)}
-	earlier := b.loadRecord(it)
-	if err == nil && earlier.isFinished(current.Fingerprint, task) {
-		earlier.Row.Skipped = true
-		return earlier.Row
-	}
+	// If another batch is at this recording, this one waits, and then finds it finished.
+	lock := b.lock(ctx, recordName(j.name))
+	defer lock.release()
 
-	// What an unfinished or damaged attempt with the same settings left behind is this batch's own.
-	task.Force = b.Force || earlier.Fingerprint == current.Fingerprint
-	outputs := task.Outputs()
-	if k := slices.IndexFunc(outputs, exists); k >= 0 && !task.Force {
-		const problem = " exists, and was not made from this input with these settings; " +
-			"replace it (--force), or choose another folder"
-		return failedRow(it, filepath.Base(outputs[k])+problem)
+	result := b.processLocked(ctx, j)
+	if ctx.Err() != nil && result.Status != Done {
+		return interrupted
 	}
-
-	if err == nil {
-		current.Row, err = b.attempt(ctx, it, withJobs(task, jobs, progress), current.Fingerprint)
-	}
-	if ctx.Err() != nil {
-		return Row{}
-	}
-	if err == nil {
-		current.Sizes = fileSizes(outputs)
-	} else {
-		current.Row = failedRow(it, b.withoutTreePaths(advice.ForCommand(err.Error())))
-	}
-	if err := b.saveRecord(it, current); err != nil {
-		return failedRow(it, err.Error())
-	}
-	return current.Row
+	return result
 }
 
-// withJobs returns a task that uses so many cores, and reports its progress.
-func withJobs(task pipeline.Task, jobs int, progress func(float64)) pipeline.Task {
-	task.Progress = progress
-	if task.Correct != nil {
-		own := *task.Correct // the batch's config is shared by all workers
-		own.Jobs = jobs
-		task.Correct = &own
+func (b *Batch) processLocked(ctx context.Context, j job) Result {
+	earlier := b.loadRecord(j)
+	if result, kept := b.keepEarlierWork(ctx, j, earlier); kept && j.err == nil {
+		return result
 	}
-	return task
-}
 
-// attempt writes a recording's outputs. It first records that it has begun,
-// so that a rerun after a crash knows whose files it finds.
-func (b *Batch) attempt(ctx context.Context, it item, task pipeline.Task, fingerprint string) (Row, error) {
-	if err := b.saveRecord(it, record{Fingerprint: fingerprint, Row: pendingRow(it)}); err != nil {
-		return Row{}, err
+	err := j.err
+	if err == nil {
+		err = b.checkReplaceable(j, earlier)
 	}
-	if err := os.MkdirAll(filepath.Dir(task.Out), 0o777); err != nil {
-		return Row{}, err
-	}
-	outcome, err := task.Run(ctx)
-	if err != nil {
-		return Row{}, err
-	}
-	if b.plan.isBIDS {
-		if err := b.writeBIDSCompanions(it, outcome.Info); err != nil {
-			return Row{}, err
+	if err == nil {
+		var result Result
+		if result, err = b.attempt(ctx, j); err == nil {
+			return result
 		}
 	}
-	return doneRow(it, task, outcome), nil
+
+	row := failedRow(j.item, b.withoutTreePaths(advice.ForCommand(err.Error())))
+	if ctx.Err() == nil {
+		row = b.recordFailure(j, row)
+	}
+	return Result{Row: row}
+}
+
+// recordFailure lets other shards see a failed row. It returns the row, with any error in saving it.
+func (b *Batch) recordFailure(j job, row Row) Row {
+	// A record that vouches for files is worth more: without it, they could not be told from a stranger's.
+	onDisk, _ := readRecord(b.recordPath(j.item))
+	if onDisk.Row.Status == Done || len(onDisk.Outputs) > 0 {
+		return row
+	}
+	if err := b.saveRecord(j.item, newRecord(j, row)); err != nil {
+		row.Message += "; " + err.Error()
+	}
+	return row
+}
+
+// attempt writes a recording's outputs. Their stamps are recorded before they get their names,
+// so that a rerun after a crash knows which of the files that it finds are its own.
+func (b *Batch) attempt(ctx context.Context, j job) (Result, error) {
+	if err := atomicfile.MakeFolder(filepath.Dir(j.task.Out)); err != nil {
+		return Result{}, err
+	}
+	j.task.Force = true // checkReplaceable has decided that
+	staged, err := j.task.Stage(ctx)
+	if err != nil {
+		return Result{}, err
+	}
+	defer staged.Discard()
+
+	r, err := b.stampedRecord(j, staged.Outcome)
+	if err != nil {
+		return Result{}, err
+	}
+	if err := b.saveRecord(j.item, r); err != nil {
+		return Result{}, err
+	}
+	if err := staged.Commit(); err != nil {
+		return Result{}, err
+	}
+	r.Row = doneRow(j, staged.Outcome)
+	return Result{Row: r.Row, Warnings: staged.Outcome.Warnings}, b.saveRecord(j.item, r)
+}
+
+// stampedRecord returns the record of a job whose outputs are complete, but still under their temporary names.
+func (b *Batch) stampedRecord(j job, outcome pipeline.Outcome) (record, error) {
+	r := newRecord(j, pendingRow(j.item))
+	r.Inputs = map[string]runfiles.InputStamp{}
+	for path, stamp := range outcome.Inputs {
+		r.Inputs[keyFor(b.plan.root, path)] = stamp
+	}
+	r.Outputs = map[string]writtenOutput{}
+	for _, path := range j.task.Outputs() {
+		stamp, err := runfiles.StampOutput(atomicfile.TemporaryName(path))
+		if err != nil {
+			return record{}, atomicfile.Describe(path, err)
+		}
+		r.Outputs[keyFor(b.Out, path)] = writtenOutput{OutputStamp: stamp}
+	}
+	return r, nil
 }
 
 // withoutTreePaths takes the places of the two trees out of a message, so that a summary is the same wherever they are.

@@ -5,60 +5,112 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"maps"
+	"net/url"
 	"os"
 	"path/filepath"
-	"slices"
+	"time"
 
-	"github.com/eegmend/eegmend/cmd/eegmend/internal/pipeline"
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/runfiles"
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/tree"
 	"github.com/eegmend/eegmend/internal/atomicfile"
+	"github.com/eegmend/eegmend/internal/version"
 )
 
-// stateFolder has a record for each recording. Only the shard that owns a
-// recording writes its record, so a shared file system needs no locks.
-const stateFolder = ".eegmend"
+// recordVersion is that of the records that are written. Those of release 0.1.0 have none.
+const recordVersion = 2
 
-// record is how far a recording has got, and with which input and settings.
+// record is how far a recording has got, from which inputs and settings, and which files came of it.
 type record struct {
-	Fingerprint string `json:"fingerprint"`
-	// Sizes has the bytes in each output of a finished recording, in the order of [pipeline.Task.Outputs].
-	Sizes []int64 `json:"sizes"`
-	Row   Row     `json:"row"`
+	Version int `json:"version"`
+	// Release is the version of eegmend that did the work.
+	Release  string   `json:"eegmend"`
+	Settings settings `json:"settings"`
+	// Inputs and Outputs are keyed by [keyFor], from the root and from the output folder.
+	Inputs  map[string]runfiles.InputStamp `json:"inputs"`
+	Outputs map[string]writtenOutput       `json:"outputs"`
+	Row     Row                            `json:"row"`
+
+	// Only release 0.1.0 wrote these two.
+	Fingerprint string  `json:"fingerprint,omitempty"`
+	Sizes       []int64 `json:"sizes,omitempty"`
 }
 
-// isFinished reports whether the record is of this task, and its outputs are still whole.
-func (r record) isFinished(fingerprint string, task pipeline.Task) bool {
-	if r.Fingerprint != fingerprint || r.Row.Status != Done {
-		return false
+// writtenOutput is an output as it was written.
+type writtenOutput struct {
+	runfiles.OutputStamp
+	// notAfter stands in for the hash, which release 0.1.0 did not keep: a newer file has been changed.
+	notAfter time.Time
+}
+
+func newRecord(j job, row Row) record {
+	return record{Version: recordVersion, Release: version.Number, Settings: j.settings, Row: row}
+}
+
+// isUnchanged reports whether a file is surely as it was written.
+func (w writtenOutput) isUnchanged(path string) bool {
+	if w.SHA256 != "" {
+		return w.Fits(path)
 	}
-	return slices.Equal(r.Sizes, fileSizes(task.Outputs()))
+	stat, err := os.Stat(path)
+	return err == nil && stat.Size() == w.Size && !stat.ModTime().After(w.notAfter)
 }
 
-func fileSizes(paths []string) []int64 {
-	sizes := make([]int64, len(paths))
-	for k, path := range paths {
-		sizes[k] = sizeOf(path)
+// looksChanged is a quick test that reads only small files. It may miss a change, so nothing is replaced on its word.
+func (w writtenOutput) looksChanged(path string) bool {
+	const largestRead = 1 << 20
+	if w.SHA256 != "" && w.Size <= largestRead {
+		return !w.Fits(path)
 	}
-	return sizes
+	return tree.Size(path) != w.Size
 }
 
-// recordPath names a record by a hash of the recording's name, which may hold any character.
+// keyFor returns a path from a folder, escaped as in a URL, since JSON mangles a name that is not UTF-8.
+func keyFor(folder, path string) string {
+	if relative, err := filepath.Rel(folder, path); err == nil {
+		path = relative
+	}
+	return (&url.URL{Path: filepath.ToSlash(path)}).EscapedPath()
+}
+
+// pathFor undoes keyFor.
+func pathFor(folder, key string) string {
+	path, _ := url.PathUnescape(key) // a damaged key leads to no file, and so fits no stamp
+	if filepath.IsAbs(path) {
+		return path
+	}
+	return filepath.Join(folder, filepath.FromSlash(path))
+}
+
+// recordName is a hash of a recording's name, which may hold any character.
+func recordName(name string) string {
+	sum := sha256.Sum256([]byte(name))
+	return fmt.Sprintf("%x.json", sum[:12])
+}
+
 func (b *Batch) recordPath(it item) string {
-	sum := sha256.Sum256([]byte(it.name))
-	return filepath.Join(b.Out, stateFolder, fmt.Sprintf("%x.json", sum[:12]))
+	return filepath.Join(b.Out, tree.StateFolder, recordName(it.name))
+}
+
+// readRecord reports whether a file holds a record that this release understands.
+func readRecord(path string) (r record, ok bool) {
+	text, err := os.ReadFile(path)
+	if err != nil || json.Unmarshal(text, &r) != nil {
+		return record{}, false
+	}
+	return r, r.Row.Status != "" && r.Version <= recordVersion
 }
 
 // loadRecord returns a recording's record. If there is none that can be read, the recording counts as not begun.
-func (b *Batch) loadRecord(it item) record {
-	notBegun := record{Row: pendingRow(it)}
-	text, err := os.ReadFile(b.recordPath(it))
-	if err != nil {
-		return notBegun
+func (b *Batch) loadRecord(j job) record {
+	r, ok := readRecord(b.recordPath(j.item))
+	if !ok {
+		return record{Row: pendingRow(j.item)}
 	}
-	var r record
-	if err := json.Unmarshal(text, &r); err != nil || r.Row.Status == "" {
-		return notBegun
+	r.Row.File = j.name
+	if r.Version == 0 {
+		return b.upgrade010(j, r)
 	}
-	r.Row.File = it.name // JSON mangles a name that is not UTF-8
 	return r
 }
 
@@ -66,11 +118,33 @@ func (b *Batch) saveRecord(it item, r record) error {
 	return atomicfile.Replace(b.recordPath(it), func(w io.Writer) error { return json.NewEncoder(w).Encode(r) })
 }
 
-// currentRow returns how far another shard has got with a recording. Work with other settings does not count.
-func (b *Batch) currentRow(it item) Row {
-	task, _ := b.task(it) // an error is for the recording's own shard to report
-	if r := b.loadRecord(it); r.Fingerprint == b.fingerprint(task) {
-		return r.Row
+// isOfJob reports whether a record is of the job's settings, and of its inputs as they are now.
+func (b *Batch) isOfJob(r record, j job) bool {
+	if r.Settings == nil || !maps.Equal(r.Settings, j.settings) {
+		return false
 	}
-	return pendingRow(it)
+	for key, stamp := range r.Inputs {
+		if runfiles.StampInput(pathFor(b.plan.root, key)) != stamp {
+			return false
+		}
+	}
+	return true
+}
+
+// rowOnDisk returns a record's row, unless an output has gone since.
+func (b *Batch) rowOnDisk(r record) Row {
+	for key := range r.Outputs {
+		if !tree.Exists(pathFor(b.Out, key)) {
+			return Row{File: r.Row.File, Status: Pending}
+		}
+	}
+	return r.Row
+}
+
+// currentRow returns how far another shard has got with a recording. Work with other settings does not count.
+func (b *Batch) currentRow(j job) Row {
+	if r := b.loadRecord(j); b.isOfJob(r, j) {
+		return b.rowOnDisk(r)
+	}
+	return pendingRow(j.item)
 }

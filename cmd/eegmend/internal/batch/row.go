@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/pipeline"
+	"github.com/eegmend/eegmend/recording"
 )
 
 // Status is how far a recording has got.
@@ -30,8 +31,16 @@ type Row struct {
 	Changed float64 `json:"changed"`
 	// Message is the error, or else the codes of the warnings.
 	Message string `json:"message"`
-	// Skipped means that an earlier run had finished it.
-	Skipped bool `json:"-"`
+}
+
+// Result is what this run made of a recording.
+type Result struct {
+	Row
+	// Skipped means that an earlier run had finished it. Notes has anything else to tell of that work.
+	Skipped bool
+	Notes   []string
+	// Warnings is empty unless this run did the work.
+	Warnings []recording.Warning
 }
 
 func pendingRow(it item) Row { return Row{File: it.name, Status: Pending} }
@@ -40,10 +49,10 @@ func failedRow(it item, message string) Row {
 	return Row{File: it.name, Status: Failed, Message: message}
 }
 
-func doneRow(it item, task pipeline.Task, outcome pipeline.Outcome) Row {
-	row := Row{File: it.name, Status: Done, Output: it.out, Duration: outcome.Info.Duration().Seconds()}
-	if task.Report != "" {
-		row.Report = it.stem + reportSuffix
+func doneRow(j job, outcome pipeline.Outcome) Row {
+	row := Row{File: j.name, Status: Done, Output: j.out, Duration: outcome.Info.Duration().Seconds()}
+	if j.task.Report != "" {
+		row.Report = j.stem + reportSuffix
 	}
 	for _, e := range outcome.Events {
 		if e.Doubt == "" {

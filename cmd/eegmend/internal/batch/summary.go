@@ -2,7 +2,6 @@ package batch
 
 import (
 	"bytes"
-	"crypto/rand"
 	"fmt"
 	"net/url"
 	"os"
@@ -11,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/report"
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/tree"
 	"github.com/eegmend/eegmend/internal/textfile"
 )
 
@@ -23,45 +23,79 @@ const (
 	reportSuffix = "_report.html"
 )
 
-// summarise writes the summary of all shards, and returns its rows.
-func (b *Batch) summarise(rowOf func(item) Row) ([]Row, error) {
-	// Another shard may finish while this one writes, and have its summary overwritten with older news.
-	// So the rows are gathered again after each writing, until they have not changed.
+const summaryHeader = "file\tstatus\toutput\tduration_s\tevents\tsuspected\tchanged\tmessage\n"
+
+// summarise writes the summary of all shards, and returns the rows of this batch's recordings.
+func (b *Batch) summarise(rowOf func(job) Row) ([]Row, error) {
+	top := b.lockTop()
+	defer top.unlock()
+	if err := top.checkSummary(); err != nil {
+		return nil, err
+	}
+
+	// Where there are no locks, another shard may finish while this one writes, and have its summary overwritten
+	// with older news. So the rows are gathered again after each writing, until they have not changed.
 	var written []Row
 	for {
 		var rows []Row
-		for _, it := range b.plan.items {
-			rows = append(rows, rowOf(it))
+		for _, j := range b.jobs {
+			rows = append(rows, rowOf(j))
 		}
 		if slices.Equal(rows, written) {
-			return rows, nil
+			break
 		}
-		if err := b.writeTopFiles(rows); err != nil {
+		if err := b.writeTopFiles(top, b.withOtherParts(rows)); err != nil {
 			return nil, err
 		}
 		written = rows
 	}
+
+	if slices.ContainsFunc(written, func(row Row) bool { return row.Status != Done }) {
+		return written, nil
+	}
+	return written, b.forgetShards()
+}
+
+// withOtherParts adds the rows of the other subjects, where a derivative is filled one subject at a time.
+func (b *Batch) withOtherParts(own []Row) []Row {
+	if !b.plan.isPart {
+		return own
+	}
+	isOwn := map[string]bool{}
+	for _, row := range own {
+		isOwn[recordName(row.File)] = true
+	}
+	rows := slices.Clone(own)
+	entries, _ := os.ReadDir(b.inOut(tree.StateFolder)) // begin has made it
+	for _, entry := range entries {
+		r, isRecord := readRecord(filepath.Join(b.Out, tree.StateFolder, entry.Name()))
+		if isRecord && !isOwn[entry.Name()] {
+			rows = append(rows, b.rowOnDisk(r))
+		}
+	}
+	slices.SortFunc(rows, func(a, b Row) int { return strings.Compare(a.File, b.File) })
+	return rows
 }
 
 // writeTopFiles writes the files that speak for the whole batch.
-func (b *Batch) writeTopFiles(rows []Row) error {
-	if b.plan.isBIDS {
-		if err := b.writeBIDSDescription(); err != nil {
+func (b *Batch) writeTopFiles(top *top, rows []Row) error {
+	if b.plan.isDerivative {
+		if err := b.writeBIDSDescription(top); err != nil {
 			return err
 		}
 	}
-	if err := b.publish(SummaryName, summaryTable(rows)); err != nil {
+	if err := top.publish(SummaryName, summaryTable(rows)); err != nil {
 		return err
 	}
 	var index bytes.Buffer
 	if err := report.WriteIndex(&index, indexEntries(rows)); err != nil {
 		return err
 	}
-	return b.publish(indexName, index.Bytes())
+	return top.publish(indexName, index.Bytes())
 }
 
 func summaryTable(rows []Row) []byte {
-	table := []byte("file\tstatus\toutput\tduration_s\tevents\tsuspected\tchanged\tmessage\n")
+	table := []byte(summaryHeader)
 	for _, row := range rows {
 		figures := "n/a\tn/a\tn/a\tn/a"
 		if row.Status == Done {
@@ -91,18 +125,4 @@ func indexEntries(rows []Row) []report.Entry {
 		}
 	}
 	return entries
-}
-
-// publish replaces a file that several shards may be writing at once, each under a temporary name of its own.
-func (b *Batch) publish(name string, content []byte) error {
-	temporary := filepath.Join(b.Out, stateFolder, rand.Text()+".tmp")
-	err := os.WriteFile(temporary, content, 0o666)
-	if err == nil {
-		err = os.Rename(temporary, b.inOut(name))
-	}
-	if err != nil {
-		_ = os.Remove(temporary) // it may never have been made
-		return fmt.Errorf("cannot write %s: %w", b.inOut(name), err)
-	}
-	return nil
 }

@@ -28,7 +28,8 @@ type Input struct {
 	Stated map[string]Stated
 	Types  []config.TypeRule
 	// Bad holds patterns for the channels that are faulty.
-	Bad []string
+	Bad   []string
+	Units []UnitRule
 	// Montage is a name, and MontageText the content of the file of that name, if there is one.
 	Montage, MontageText string
 	// Channels holds patterns for the channels to keep. Nil keeps all.
@@ -37,12 +38,8 @@ type Input struct {
 	Start, End time.Duration
 	// Resample is the new rate in hertz, or 0 to keep each channel's own.
 	Resample float64
-}
-
-// Stated is a channel's type and whether it is bad.
-type Stated struct {
-	Type recording.Type
-	Bad  bool
+	// CloseGaps lays the segments end to end.
+	CloseGaps bool
 }
 
 // SetMontage takes the name of a built-in montage, of a reference, or of a file, which it reads and checks.
@@ -77,27 +74,33 @@ type View struct {
 	file     formats.File
 }
 
+// Paths returns every file that the recording is read from.
+func (v View) Paths() []string { return formats.Paths(v.file) }
+
 // Close closes the file.
 func (v View) Close() error { return v.file.Close() }
 
 // Open opens a recording, with its values as the file stores them.
-func (in Input) Open(_ context.Context, path string) (View, error) {
-	return in.open(path, func(file formats.File) (recording.Source, error) { return file, nil })
+func (in Input) Open(ctx context.Context, path string) (View, error) {
+	return in.open(ctx, path, func(file formats.File) (recording.Source, error) { return file, nil })
 }
 
 // openDigital is Open for a conversion. An array that was once an EDF gets back the
 // whole numbers that its sidecar remembers, so that converting it back is exact.
 func (in Input) openDigital(ctx context.Context, path string) (View, error) {
-	return in.open(path, func(file formats.File) (recording.Source, error) {
-		if array, isArray := file.(*npy.File); isArray {
+	return in.open(ctx, path, func(file formats.File) (recording.Source, error) {
+		// A unit that is forced is that of the array's own values.
+		if array, isArray := file.(*npy.File); isArray && in.Units == nil {
 			return array.Digital(ctx)
 		}
 		return file, nil
 	})
 }
 
-func (in Input) open(path string, samplesOf func(formats.File) (recording.Source, error)) (View, error) {
-	file, err := formats.Open(path, in.Hints)
+func (in Input) open(
+	ctx context.Context, path string, samplesOf func(formats.File) (recording.Source, error),
+) (View, error) {
+	file, err := formats.OpenContext(ctx, path, in.Hints)
 	if err != nil {
 		return View{}, err
 	}
@@ -108,7 +111,7 @@ func (in Input) open(path string, samplesOf func(formats.File) (recording.Source
 	if err != nil {
 		return fail(err)
 	}
-	view, err := in.view(src)
+	view, err := in.view(ctx, src)
 	if err != nil {
 		return fail(err)
 	}
@@ -117,12 +120,18 @@ func (in Input) open(path string, samplesOf func(formats.File) (recording.Source
 }
 
 // view takes every step of the Input on an open recording.
-func (in Input) view(src recording.Source) (view View, err error) {
+func (in Input) view(ctx context.Context, src recording.Source) (view View, err error) {
 	src, err = in.describe(src)
 	if err != nil {
 		return View{}, err
 	}
-	view.Source, err = in.derive(src)
+	unitWarnings, err := checkUnits(src)
+	if err != nil {
+		return View{}, err
+	}
+	src = withWarnings(src, unitWarnings)
+
+	view.Source, err = in.derive(ctx, src)
 	if err != nil || in.Montage == "" {
 		return view, err
 	}
@@ -130,50 +139,24 @@ func (in Input) view(src recording.Source) (view View, err error) {
 	// Blinks are looked for in the channels as recorded, so that they are the same under every montage.
 	asRecorded := in
 	asRecorded.Montage, asRecorded.Channels = "", nil
-	view.recorded, err = asRecorded.derive(src)
+	view.recorded, err = asRecorded.derive(ctx, src)
 	return view, err
 }
 
-// describe gives every channel its type, and marks the bad ones.
-func (in Input) describe(src recording.Source) (recording.Source, error) {
-	info := src.Info().Clone()
-	for c := range info.Channels {
-		channel := &info.Channels[c]
-		stated := in.Stated[channel.Label]
-		channel.Type = cmp.Or(stated.Type, channel.Type)
-		channel.Bad = channel.Bad || stated.Bad
-	}
-
-	for _, rule := range in.Types {
-		matches, err := montage.Select(info.Channels, rule.Pattern)
-		if err != nil {
-			return nil, fmt.Errorf("%s matches nothing: %w", rule.Name, err)
-		}
-		for _, c := range matches {
-			info.Channels[c].Type = rule.Type
-		}
-	}
-
-	bad, err := montage.Select(info.Channels, in.Bad...)
-	if err != nil {
-		return nil, err
-	}
-	for _, c := range bad {
-		info.Channels[c].Bad = true
-	}
-	return montage.WithTypes(recording.WithInfo(src, info)), nil
-}
-
 // derive takes the steps that change which samples there are. Each returns its source if it has nothing to do.
-func (in Input) derive(src recording.Source) (recording.Source, error) {
+func (in Input) derive(ctx context.Context, src recording.Source) (recording.Source, error) {
 	type step func(recording.Source) (recording.Source, error)
-	for _, take := range []step{in.applyMontage, in.selectChannels, in.crop, in.resample} {
+	for _, take := range []step{in.applyMontage, in.selectChannels, in.crop} {
 		var err error
 		if src, err = take(src); err != nil {
 			return nil, err
 		}
 	}
-	return src, nil
+	src, err := in.resample(ctx, src)
+	if err != nil || !in.CloseGaps {
+		return src, err
+	}
+	return closeGaps(src), nil
 }
 
 func (in Input) applyMontage(src recording.Source) (recording.Source, error) {
@@ -212,15 +195,21 @@ func (in Input) crop(src recording.Source) (recording.Source, error) {
 	return recording.Crop(src, in.Start, cmp.Or(in.End, recording.MaxDuration))
 }
 
-func (in Input) resample(src recording.Source) (recording.Source, error) {
+func (in Input) resample(ctx context.Context, src recording.Source) (recording.Source, error) {
 	if in.Resample == 0 {
 		return src, nil
 	}
-	resampled, err := resample.To(src, in.Resample)
+	resampled, err := resample.To(ctx, src, in.Resample)
 	if err != nil {
 		return nil, err
 	}
 	return withStep(resampled, "convert", fmt.Sprintf("resample=%g", in.Resample)), nil
+}
+
+func withWarnings(src recording.Source, warnings []recording.Warning) recording.Source {
+	info := src.Info().Clone()
+	info.Warnings = append(info.Warnings, warnings...)
+	return recording.WithInfo(src, info)
 }
 
 // withStep returns src with one more step in its history.

@@ -10,22 +10,24 @@ import (
 	"github.com/eegmend/eegmend/recording"
 )
 
-// staging holds a task's outputs under temporary names until all are complete.
-type staging struct {
-	replace    bool
+// Staged is a task's outputs under their temporary names.
+type Staged struct {
+	Outcome Outcome
+
 	texts      atomicfile.Set
 	recordings []*formats.Pending
 }
 
-func newStaging(replace bool) *staging {
-	return &staging{replace: replace, texts: atomicfile.Set{Replace: replace}}
+// newStaged returns an empty set of outputs, which will be no more open to others than the task's input.
+func newStaged(t Task) *Staged {
+	return &Staged{texts: atomicfile.Set{Replace: t.Force, AccessLike: t.In}}
 }
 
 // addRecording writes a recording, and returns what its format could not hold. Add the main one first.
-func (s *staging) addRecording(
+func (s *Staged) addRecording(
 	ctx context.Context, path string, src recording.Source, options formats.Options,
 ) ([]recording.Warning, error) {
-	options.Replace = s.replace
+	options.Replace, options.AccessLike = s.texts.Replace, s.texts.AccessLike
 	pending, err := formats.Prepare(ctx, path, src, options)
 	if err != nil {
 		return nil, err
@@ -34,13 +36,14 @@ func (s *staging) addRecording(
 	return pending.Warnings, nil
 }
 
-// addText writes a table or a report.
-func (s *staging) addText(path string, write func(io.Writer) error) error {
+// addText writes a table, a report or a companion.
+func (s *Staged) addText(path string, write func(io.Writer) error) error {
 	return s.texts.Write(path, write)
 }
 
-// commit gives the outputs their names. The main recording comes last, so that its presence vouches for the others.
-func (s *staging) commit() error {
+// Commit gives the outputs their names. The main recording comes last, so that its presence vouches for the others.
+func (s *Staged) Commit() error {
+	defer s.Discard()
 	if err := s.texts.Commit(); err != nil {
 		return err
 	}
@@ -52,8 +55,8 @@ func (s *staging) commit() error {
 	return nil
 }
 
-// discard removes whatever has not been committed.
-func (s *staging) discard() {
+// Discard removes whatever has not been committed.
+func (s *Staged) Discard() {
 	s.texts.Discard()
 	for _, pending := range s.recordings {
 		pending.Discard()

@@ -12,8 +12,10 @@ import (
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/config"
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/eventtable"
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/report"
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/runfiles"
 	"github.com/eegmend/eegmend/correct"
 	"github.com/eegmend/eegmend/formats"
+	"github.com/eegmend/eegmend/internal/atomicfile"
 	"github.com/eegmend/eegmend/recording"
 )
 
@@ -44,6 +46,7 @@ type Task struct {
 	In string
 	// An output whose path is empty is not written.
 	Out, Events, Artifact, Report string
+	Companions                    []Companion
 	// Protected lists other files that were read, and must not be replaced either.
 	Protected []string
 	// Force allows existing outputs to be replaced.
@@ -52,8 +55,16 @@ type Task struct {
 	Progress func(done float64)
 }
 
+// Companion is a text file that appears together with a task's other outputs, such as BIDS metadata.
+type Companion struct {
+	Path    string
+	Content func(Outcome) (string, error)
+}
+
 // Outcome is what a task did.
 type Outcome struct {
+	// Inputs holds each file that the recording was read from, as it was when the work began.
+	Inputs    map[string]runfiles.InputStamp
 	Info      recording.Info
 	Summaries []correct.Summary
 	Events    []correct.Event
@@ -62,42 +73,72 @@ type Outcome struct {
 
 // Outputs returns every path that the task writes, with the main recording last.
 func (t Task) Outputs() []string {
-	paths := slices.Concat(formats.Files(t.Artifact), []string{t.Events, t.Report}, formats.Files(t.Out))
+	var paths []string
+	for _, companion := range t.Companions {
+		paths = append(paths, companion.Path)
+	}
+	paths = slices.Concat(paths, formats.Files(t.Artifact), []string{t.Events, t.Report}, formats.Files(t.Out))
 	return slices.DeleteFunc(paths, func(path string) bool { return path == "" })
 }
 
 // Run writes all outputs, or none of them.
-func (t Task) Run(ctx context.Context) (outcome Outcome, err error) {
-	view, err := t.Open(ctx, t.In)
+func (t Task) Run(ctx context.Context) (Outcome, error) {
+	staged, err := t.Stage(ctx)
 	if err != nil {
 		return Outcome{}, err
 	}
-	defer func() { err = errors.Join(err, view.Close()) }()
-
-	inputs := append(formats.Files(t.In), t.Protected...)
-	if err := CheckOutputs(inputs, t.Outputs(), t.Force); err != nil {
-		return Outcome{}, err
-	}
-
-	staged := newStaging(t.Force)
-	defer staged.discard()
-	if t.Correct == nil {
-		outcome, err = t.convert(ctx, view, staged)
-	} else {
-		outcome, err = t.correct(ctx, view, staged)
-	}
-	if err != nil {
-		return Outcome{}, err
-	}
-	if err := ctx.Err(); err != nil {
-		return Outcome{}, err
-	}
-	return outcome, staged.commit()
+	return staged.Outcome, staged.Commit()
 }
 
-func (t Task) convert(ctx context.Context, view View, staged *staging) (Outcome, error) {
+// Stage does all the work, but leaves the outputs under temporary names. Commit or discard them.
+func (t Task) Stage(ctx context.Context) (*Staged, error) {
+	view, err := t.Open(ctx, t.In)
+	if err != nil {
+		return nil, err
+	}
+	staged := newStaged(t)
+	err = t.stage(ctx, view, staged)
+	if err := errors.Join(err, view.Close(), ctx.Err()); err != nil {
+		staged.Discard()
+		return nil, err
+	}
+	return staged, nil
+}
+
+func (t Task) stage(ctx context.Context, view View, staged *Staged) (err error) {
+	if err := runfiles.Check(slices.Concat(view.Paths(), t.Protected), t.Outputs(), t.Force); err != nil {
+		return err
+	}
+	inputs := map[string]runfiles.InputStamp{}
+	for _, path := range view.Paths() {
+		inputs[path] = runfiles.StampInput(path)
+	}
+
+	if t.Correct == nil {
+		staged.Outcome, err = t.convert(ctx, view, staged)
+	} else {
+		staged.Outcome, err = t.correct(ctx, view, staged)
+	}
+	if err != nil {
+		return err
+	}
+	staged.Outcome.Inputs = inputs
+
+	for _, companion := range t.Companions {
+		text, err := companion.Content(staged.Outcome)
+		if err != nil {
+			return err
+		}
+		if err := staged.addText(companion.Path, atomicfile.Text(text)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (t Task) convert(ctx context.Context, view View, staged *Staged) (Outcome, error) {
 	options := formats.Options{RangeVolts: t.RangeVolts, Progress: t.Progress}
-	warnings, err := staged.addRecording(ctx, t.Out, withStep(view.Source, "convert", ""), options)
+	warnings, err := staged.addRecording(ctx, t.Out, withStep(t.forWriting(view.Source), "convert", ""), options)
 	if err != nil {
 		return Outcome{}, fmt.Errorf("%s: %w", t.In, err)
 	}
@@ -107,7 +148,7 @@ func (t Task) convert(ctx context.Context, view View, staged *staging) (Outcome,
 // fittingShare is roughly how much of a correction's time is spent before the writing begins.
 const fittingShare = 0.75
 
-func (t Task) correct(ctx context.Context, view View, staged *staging) (outcome Outcome, err error) {
+func (t Task) correct(ctx context.Context, view View, staged *Staged) (outcome Outcome, err error) {
 	options := t.Correct.Options
 	options.Progress = t.progressBetween(0, fittingShare)
 	if t.Out != "" {
@@ -141,7 +182,7 @@ func (t Task) correct(ctx context.Context, view View, staged *staging) (outcome 
 			Name:     filepath.Base(t.In),
 			Original: view.Source,
 			Result:   result,
-			Warnings: advice.Warnings(outcome.Warnings),
+			Warnings: advice.Digest(outcome.Warnings),
 			Config:   t.Correct.Resolved(view.Info().Channels, result.Assignments),
 		}
 		writeReport := func(w io.Writer) error { return report.Write(ctx, w, subject) }
@@ -155,11 +196,11 @@ func (t Task) correct(ctx context.Context, view View, staged *staging) (outcome 
 // stageRecordings writes the corrected recording and what was removed from it, where those are wanted.
 // It returns the warnings from writing the first.
 func (t Task) stageRecordings(
-	ctx context.Context, view View, result *correct.Result, staged *staging,
+	ctx context.Context, view View, result *correct.Result, staged *Staged,
 ) (warnings []recording.Warning, err error) {
 	settings := t.Correct.Summary(view.Info().Channels, result.Assignments)
 	if t.Out != "" {
-		corrected := withStep(result.Corrected(), "correct", settings)
+		corrected := withStep(t.forWriting(result.Corrected()), "correct", settings)
 		progress := t.progressBetween(fittingShare, 1)
 		options := formats.Options{KeepLayout: true, RangeVolts: t.RangeVolts, Progress: progress}
 		if warnings, err = staged.addRecording(ctx, t.Out, corrected, options); err != nil {
@@ -167,7 +208,7 @@ func (t Task) stageRecordings(
 		}
 	}
 	if t.Artifact != "" {
-		removed := withStep(result.Artifact(), "correct", "what was removed with "+settings)
+		removed := withStep(t.forWriting(result.Artifact()), "correct", "what was removed with "+settings)
 		_, err = staged.addRecording(ctx, t.Artifact, removed, formats.Options{RangeVolts: t.RangeVolts})
 	}
 	return warnings, err

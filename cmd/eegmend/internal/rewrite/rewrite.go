@@ -2,12 +2,14 @@
 package rewrite
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"path/filepath"
 	"strings"
 
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/pipeline"
 	"github.com/eegmend/eegmend/edf"
 	"github.com/eegmend/eegmend/formats"
 	"github.com/eegmend/eegmend/internal/atomicfile"
@@ -31,13 +33,32 @@ type ExtensionError struct {
 }
 
 func (e *ExtensionError) Error() string {
-	return fmt.Sprintf("%s is %s, so name the output .%s; convert changes the format",
-		e.In, e.Format, strings.ToLower(string(e.Format)))
+	return fmt.Sprintf("%s is %s, so name the output %s; convert changes the format",
+		e.In, e.Format, e.Format.Extension())
 }
 
-// File opens in, and lets write fill out. A file at out is replaced, so check that first.
-func File(in, out string, write Func) (outcome Outcome, err error) {
-	opened, err := formats.Open(in, recording.Hints{})
+// Extension returns the extension for a copy of a file: its own, unless that names the wrong format.
+func Extension(path string) string {
+	if _, err := formats.ByName(path); err != nil {
+		return filepath.Ext(path)
+	}
+	return pipeline.OwnExtension(path)
+}
+
+// Job is one file to copy.
+type Job struct {
+	In, Out string
+	// Force allows an existing output to be replaced.
+	Force bool
+	Write Func
+}
+
+// Run writes the copy.
+func (j Job) Run(ctx context.Context) (outcome Outcome, err error) {
+	if err := atomicfile.Check(j.Out, j.Force); err != nil {
+		return Outcome{}, err
+	}
+	opened, err := formats.OpenContext(ctx, j.In, recording.Hints{})
 	if err != nil {
 		return Outcome{}, err
 	}
@@ -46,31 +67,40 @@ func File(in, out string, write Func) (outcome Outcome, err error) {
 	file, isEDF := opened.(*edf.File)
 	if !isEDF {
 		return Outcome{}, fmt.Errorf("%s is %s, and this command is for EDF and BDF; convert it first",
-			in, opened.Info().Format)
+			j.In, opened.Info().Format)
 	}
-	if err := checkExtension(in, out, file); err != nil {
+	misnamed, err := j.checkExtension(file)
+	if err != nil {
 		return Outcome{}, err
 	}
-	err = atomicfile.Replace(out, func(w io.Writer) (err error) {
-		outcome, err = write(w, file)
+
+	output := atomicfile.Set{Replace: j.Force, AccessLike: j.In}
+	err = output.WriteOne(j.Out, func(w io.Writer) (err error) {
+		outcome, err = j.Write(w, file)
 		return err
 	})
 	if err != nil {
-		return Outcome{}, fmt.Errorf("%s: %w", in, err)
+		return Outcome{}, fmt.Errorf("%s: %w", j.In, err)
 	}
+	outcome.Warnings = append(outcome.Warnings, misnamed...)
 	return outcome, nil
 }
 
-// checkExtension refuses an output that is named for another format, unless the input was misnamed in the same way.
-func checkExtension(in, out string, file *edf.File) error {
+// checkExtension refuses an output that is named for another format.
+// If the input was misnamed in the same way, it only warns.
+func (j Job) checkExtension(file *edf.File) ([]recording.Warning, error) {
 	actual := formats.EDF
 	if strings.HasPrefix(file.Info().Format, "BDF") {
 		actual = formats.BDF
 	}
-	named, err := formats.ByName(out)
-	namesAnotherFormat := err == nil && named != actual
-	if namesAnotherFormat && !strings.EqualFold(filepath.Ext(in), filepath.Ext(out)) {
-		return &ExtensionError{In: in, Format: actual}
+	named, _ := formats.ByName(j.Out) // empty if the extension names no format
+	if named == "" || named == actual {
+		return nil, nil
 	}
-	return nil
+	if !strings.EqualFold(filepath.Ext(j.In), filepath.Ext(j.Out)) {
+		return nil, &ExtensionError{In: j.In, Format: actual}
+	}
+	message := fmt.Sprintf("the copy is %s too, and other programs will fail on it until it is named %s",
+		actual, actual.Extension())
+	return []recording.Warning{{Code: "wrong_extension", Message: message}}, nil
 }

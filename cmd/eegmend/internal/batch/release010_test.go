@@ -8,10 +8,11 @@ import (
 	"github.com/eegmend/eegmend/internal/testsupport/testenv"
 )
 
-func fingerprintOf(settings string) string {
-	c := testenv.Must(config.Parse("settings.toml", settings))
+func fingerprintOf(toml string) string {
+	c := testenv.Must(config.Parse("settings.toml", toml))
 	b := &Batch{Extension: ".edf"}
-	return b.fingerprint(pipeline.Task{In: "absent.edf", Settings: pipeline.Settings{Correct: &c}})
+	task := pipeline.Task{In: "absent.edf", Settings: pipeline.Settings{Correct: &c}}
+	return b.fingerprint010(job{task: task, settings: b.settings(task)})
 }
 
 const manySettings = `preset = "ocular,pop"
@@ -42,18 +43,10 @@ func TestFingerprintsAreThoseOfRelease010(t *testing.T) {
 	}
 }
 
-func TestEverySettingChangesTheFingerprint(t *testing.T) {
-	seen := map[string]string{}
-	for _, settings := range []string{
-		"",
-		"sigma = 2", `sigma = "2uV"`, `sigma = "2mV"`,
-		"lambda = 2", `lambda = "2uV"`,
-		`at = "Stim"`, `at = "5"`,
-	} {
-		sum := fingerprintOf(settings)
-		if other, ok := seen[sum]; ok {
-			t.Errorf("%q and %q have the same fingerprint", settings, other)
+func TestLaterSettingsMatchNoRecordOfRelease010(t *testing.T) {
+	for later, earlier := range map[string]string{`sigma = "2uV"`: "sigma = 2", `at = "Stim"`: ""} {
+		if fingerprintOf(later) == fingerprintOf(earlier) {
+			t.Errorf("%q has the fingerprint of %q", later, earlier)
 		}
-		seen[sum] = settings
 	}
 }
