@@ -16,6 +16,8 @@ import (
 type array struct {
 	dataset                          h5.Node
 	timeAxis, channelAxis, trialAxis int
+	// storage is known once the file is open.
+	storage h5.Storage
 }
 
 // noAxis stands for the channel axis of a single channel, and for the trial axis of a single trial.
@@ -88,8 +90,8 @@ func (a *array) sizeCache() {
 		leastBytes = 1 << 20
 		mostBytes  = 96 << 20
 	)
-	chunk := a.dataset.Storage().Chunk
-	if chunk == nil || len(chunk) != len(a.dataset.Shape) {
+	chunk := a.storage.Chunk
+	if chunk == nil {
 		return
 	}
 
@@ -128,6 +130,23 @@ func (c *channel) firstArray() *array { return c.trials[0].array }
 func (c *channel) fromStored(stored float64) float64 { return float64(stored*c.gain) + c.offset }
 
 func (c *channel) toStored(value float64) float64 { return (value - c.offset) / c.gain }
+
+// arraysOf returns the arrays that hold some channels, each once.
+func arraysOf(channels []channel) (arrays []*array) {
+	seen := map[*array]bool{}
+	for _, c := range channels {
+		if seen[c.firstArray()] {
+			continue // channels that share one array share all
+		}
+		for _, t := range c.trials {
+			if !seen[t.array] {
+				arrays = append(arrays, t.array)
+				seen[t.array] = true
+			}
+		}
+	}
+	return arrays
+}
 
 // sizeCaches sizes the cache of each array that holds its channels in a single trial.
 func sizeCaches(channels []channel) {

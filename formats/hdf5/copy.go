@@ -1,6 +1,7 @@
 package hdf5
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -15,9 +16,7 @@ import (
 // WriteCopy copies f's whole file into dst, which must be empty, and gives the
 // copy the changed samples and the new annotations of src, an overlay of f.
 // All else in the file stays as it is. Progress may be nil.
-func (f *File) WriteCopy(
-	ctx context.Context, dst *os.File, src recording.Source, progress func(done float64),
-) (err error) {
+func (f *File) WriteCopy(ctx context.Context, dst *os.File, src recording.Source, progress func(done float64)) error {
 	if recording.Original(src) != recording.Source(f) {
 		return errors.New("the recording does not come from this file")
 	}
@@ -29,37 +28,35 @@ func (f *File) WriteCopy(
 	if err := copyFile(ctx, dst, f.path); err != nil {
 		return err
 	}
-	out, err := openWith(h5.Edit, dst.Name(), f.hints)
+	out, err := openFor(ctx, h5.Editing, dst.Name(), f.hints)
 	if err != nil {
-		return err
+		return fmt.Errorf("opening the copy: %w", err)
 	}
-	defer func() { err = errors.Join(err, out.Close()) }()
+	defer out.file.Abandon()
 
 	if err := out.patch(ctx, src, changed, progress); err != nil {
 		return err
 	}
-	return out.annotate(src.Info())
+	if err := out.annotate(src.Info()); err != nil {
+		return cmp.Or(out.file.Err(), err)
+	}
+	return out.file.Close()
 }
 
 // checkRewritable returns an error if writing samples of some channels into a copy could change anything else.
 func (f *File) checkRewritable(channels []int) error {
 	const advice = "write EDF or NPY, or convert it first"
-	checked := map[*array]bool{}
+	var rewritten []channel
 	for _, c := range channels {
-		for _, t := range f.channels[c].trials {
-			if checked[t.array] {
-				continue
-			}
-			checked[t.array] = true
-
-			storage := t.array.dataset.Storage()
-			if storage.Elsewhere {
-				return fmt.Errorf("%s keeps its samples in another file, which must not be changed; %s", f.path, advice)
-			}
-			if storage.Lossy {
-				return fmt.Errorf("%s is compressed in a way that may change other samples when some are rewritten; %s",
-					f.path, advice)
-			}
+		rewritten = append(rewritten, f.channels[c])
+	}
+	for _, a := range arraysOf(rewritten) {
+		if a.storage.Elsewhere {
+			return fmt.Errorf("%s keeps its samples in another file, which must not be changed; %s", f.path, advice)
+		}
+		if a.storage.Lossy {
+			return fmt.Errorf("%s is compressed in a way that may change other samples when some are rewritten; %s",
+				f.path, advice)
 		}
 	}
 	return nil
@@ -67,14 +64,14 @@ func (f *File) checkRewritable(channels []int) error {
 
 func copyFile(ctx context.Context, dst io.Writer, path string) error {
 	src, err := os.Open(path)
-	if err == nil {
-		err = copyUntilCancelled(ctx, dst, src)
+	if err != nil {
+		return err
 	}
-	return errors.Join(err, src.Close())
+	return errors.Join(copyUntilCancelled(ctx, dst, src), src.Close())
 }
 
 func copyUntilCancelled(ctx context.Context, dst io.Writer, src io.Reader) error {
-	const bytesAtOnce = 64 << 20
+	const bytesAtOnce = 8 << 20
 	for {
 		_, err := io.CopyN(dst, src, bytesAtOnce)
 		if errors.Is(err, io.EOF) {

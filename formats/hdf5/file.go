@@ -1,16 +1,20 @@
 // Package hdf5 reads and writes recordings in HDF5 files: eegmend's own layout,
 // NWB, FieldTrip and EEGLAB (MATLAB 7.3), Multi Channel Systems, and plain datasets.
 //
-// It loads the HDF5 C library when a file is first opened. If that is missing,
-// the error wraps [ErrNoLibrary] and says how to install it.
+// It needs the HDF5 C library. If that is missing, the error wraps [ErrNoLibrary] and says how to install it.
+//
+// A damaged file can crash that library, so it runs in a child process for each open file. The child is the
+// program's own executable, which this package takes over as it is initialised: main is never reached there,
+// but packages that are initialised before this one are initialised in the child too.
 package hdf5
 
 import (
 	"cmp"
-	"errors"
+	"context"
 	"fmt"
 	"io"
 	"os"
+	"slices"
 
 	"github.com/eegmend/eegmend/formats/hdf5/internal/h5"
 	"github.com/eegmend/eegmend/recording"
@@ -39,6 +43,8 @@ func Sniff(r io.ReaderAt) bool {
 // File is one recording in an open HDF5 file. It is a [recording.Source].
 type File struct {
 	path string
+	// otherFiles are those that the recording is read from besides its own.
+	otherFiles []string
 	// hints are kept to find the same recording in a copy of the file.
 	hints   recording.Hints
 	file    *h5.File
@@ -52,30 +58,34 @@ type File struct {
 
 // Open opens the recording in a file. If there are several, the error lists them for hints.Dataset to choose from.
 func Open(path string, hints recording.Hints) (*File, error) {
+	return OpenContext(context.Background(), path, hints)
+}
+
+// OpenContext is [Open] for work that can be cancelled. Once ctx ends, it and
+// all reading of the file return at once, with an error that wraps the context's.
+func OpenContext(ctx context.Context, path string, hints recording.Hints) (*File, error) {
 	if _, err := os.Stat(path); err != nil {
 		return nil, err
 	}
-	f, err := openWith(h5.Open, path, hints)
+	f, err := openFor(ctx, h5.Reading, path, hints)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	return f, nil
 }
 
-// openWith opens the recording in a file with h5.Open or h5.Edit.
-func openWith(open func(path string) (*h5.File, error), path string, hints recording.Hints) (*File, error) {
-	file, err := open(path)
-	if errors.Is(err, ErrNoLibrary) {
+// openFor opens the recording in a file, for reading or editing.
+func openFor(ctx context.Context, mode h5.Mode, path string, hints recording.Hints) (*File, error) {
+	file, err := h5.OpenContext(ctx, path, mode)
+	if err != nil {
 		return nil, err
 	}
-	if err != nil {
-		return nil, fmt.Errorf("%w; if it is cut short or damaged, copy or save it again", err)
-	}
-
 	f := &File{path: path, hints: hints, file: file}
-	if err := f.load(); err != nil {
-		// Close returns any failure to read metadata, which is the cause of whatever went wrong after it.
-		return nil, cmp.Or(file.Close(), err)
+	err = f.load()
+	// A failure to read metadata is the cause of whatever went wrong after it.
+	if err := cmp.Or(file.Err(), err); err != nil {
+		file.Abandon()
+		return nil, err
 	}
 	return f, nil
 }
@@ -99,14 +109,45 @@ func (f *File) load() error {
 	}
 	d.assumeContinuous()
 
-	f.info = d.info
 	f.channels = d.channels
+	if err := f.prepareArrays(d); err != nil {
+		return err
+	}
+	f.info = d.info
+	f.otherFiles = f.file.OtherFiles()
+	return f.info.Validate()
+}
+
+// prepareArrays readies the arrays for reading, and reports samples that the file does not hold.
+func (f *File) prepareArrays(d *description) error {
+	var samples, unwritten float64
+	for _, a := range arraysOf(f.channels) {
+		a.storage = a.dataset.Storage()
+		samples += a.dataset.Count()
+		unwritten += a.dataset.Count() * a.storage.Unwritten
+	}
 	sizeCaches(f.channels)
-	return cmp.Or(f.file.Err(), f.info.Validate())
+	if unwritten == 0 {
+		return nil
+	}
+
+	lack := fmt.Sprintf("about %.3g%% of the samples are not stored", 100*unwritten/samples)
+	if _, isOurs := f.dialect.(own); isOurs {
+		return h5.Damaged(lack)
+	}
+	d.warn("samples_unwritten", lack+", and read as the file's fill value, which is usually 0")
+	return nil
 }
 
 // Info describes the recording.
 func (f *File) Info() recording.Info { return f.info }
 
-// Close closes the file.
-func (f *File) Close() error { return f.file.Close() }
+// Paths returns every file that the recording is read from. The first is the one that was opened.
+// Any others are sources of virtual datasets, external storage, or files behind external links.
+func (f *File) Paths() []string { return slices.Concat([]string{f.path}, f.otherFiles) }
+
+// Close closes the file, and ends its child process.
+func (f *File) Close() error {
+	f.file.Abandon() // nothing was written, and Read has reported any failure
+	return nil
+}

@@ -18,16 +18,16 @@ const chunkSamples = 8192
 
 // Write stores src in eegmend's own layout, in place of the file at path. That
 // holds all that EDF holds, mixed rates and gaps too. Progress may be nil.
-func Write(ctx context.Context, path string, src recording.Source, progress func(done float64)) (err error) {
+func Write(ctx context.Context, path string, src recording.Source, progress func(done float64)) error {
 	info := src.Info()
 	if err := info.Validate(); err != nil {
 		return err
 	}
-	file, err := h5.Create(path)
+	file, err := h5.OpenContext(ctx, path, h5.CreatingWithChecksums)
 	if err != nil {
 		return err
 	}
-	defer func() { err = errors.Join(err, file.Close()) }()
+	defer file.Abandon()
 
 	signals, entries := groupIntoSignals(info)
 	writeOwnHeader(file.Root, info)
@@ -46,7 +46,7 @@ func Write(ctx context.Context, path string, src recording.Source, progress func
 			return err
 		}
 	}
-	return nil
+	return file.Close()
 }
 
 func writeOwnHeader(root h5.Node, info recording.Info) {

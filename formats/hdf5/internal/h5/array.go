@@ -1,122 +1,79 @@
 package h5
 
 import (
-	"errors"
+	"bytes"
 	"fmt"
+	"slices"
 	"strings"
 	"unsafe"
 )
 
-// Storage is how a dataset lies in its file.
-type Storage struct {
-	// Chunk is the shape of a chunk, or nil if the dataset is not cut into chunks.
-	Chunk []int
-	// Elsewhere means that its values are in other files.
-	Elsewhere bool
-	// Lossy means that writing a chunk again may change values that were not touched.
-	Lossy bool
-}
-
-// The registered numbers of the filters that chunks commonly pass through.
-const (
-	deflateFilter     = 1
-	shuffleFilter     = 2
-	fletcher32Filter  = 3
-	szipFilter        = 4
-	scaleOffsetFilter = 6
-	bzip2Filter       = 307
-	lzfFilter         = 32000
-	bloscFilter       = 32001
-	lz4Filter         = 32004
-	bitshuffleFilter  = 32008
-	zstandardFilter   = 32015
-)
-
-// isLossless reports whether a filter is known to give back every value of a class exactly.
-func isLossless(filter int32, class Class) bool {
-	switch filter {
-	case deflateFilter, shuffleFilter, fletcher32Filter, szipFilter, bzip2Filter,
-		lzfFilter, bloscFilter, lz4Filter, bitshuffleFilter, zstandardFilter:
-		return true
-	case scaleOffsetFilter:
-		return class != Float
-	}
-	return false
-}
-
-// Storage describes how a dataset is stored.
-func (n Node) Storage() (s Storage) {
-	n.do(func() {
-		creation := lib.H5Dget_create_plist(n.id)
-		defer release(creation)
-
-		layout := lib.H5Pget_layout(creation)
-		inRawFiles := lib.H5Pget_external_count(creation) > 0
-		reachedByLink := fileName(n.id) != n.file.name
-		s.Elsewhere = layout == virtualLayout || inRawFiles || reachedByLink
-		if layout == chunkedLayout {
-			s.Chunk = chunkShape(creation)
-			s.Lossy = hasLossyFilter(creation, n.Class)
-		}
-	})
-	return s
-}
-
-func chunkShape(creation id) (shape []int) {
-	var sizes [maxRank]uint64
-	rank := lib.H5Pget_chunk(creation, maxRank, &sizes[0])
-	for _, size := range sizes[:max(0, rank)] {
-		shape = append(shape, int(size))
-	}
-	return shape
-}
-
-func hasLossyFilter(creation id, class Class) bool {
-	for k := range lib.H5Pget_nfilters(creation) {
-		filter := lib.H5Pget_filter2(creation, uint32(k), 0, 0, 0, 0, 0, 0) // its number, and none of its details
-		if !isLossless(filter, class) {
-			return true
-		}
-	}
-	return false
-}
-
 // WithCache closes a dataset, and opens it again with room for so many bytes of
 // unpacked chunks. One that has no path from the root is returned as it is.
-func (n Node) WithCache(bytes int) (reopened Node) {
+func (n Node) WithCache(bytes int) Node {
+	if !strings.HasPrefix(n.Path, "/") {
+		return n
+	}
+	return cacheOperation.ask(n, bytes).in(n.file)
+}
+
+var cacheOperation = define("cache", object.withCache)
+
+func (o object) withCache(bytes int) (opened, error) {
 	const (
 		slots       = 10007 // a prime, and far above the number of chunks that fit
 		evictOldest = 0     // whether or not that chunk has been read in full
 	)
-	if !strings.HasPrefix(n.Path, "/") {
-		return n
+	d, err := o.dataset()
+	if err != nil {
+		return opened{}, err
 	}
-	n.do(func() {
-		release(n.id)
+	o.closeObject(o.id)
 
-		access := lib.H5Pcreate(datasetAccess)
-		defer release(access)
-		lib.H5Pset_chunk_cache(access, slots, uintptr(bytes), evictOldest)
-		reopened = n.file.newNode(lib.H5Dopen2(n.file.id, n.Path, access), n.Path)
-	})
-	return reopened
+	access := lib.H5Pcreate(datasetAccess)
+	defer release(access)
+	lib.H5Pset_chunk_cache(access, slots, uintptr(bytes), evictOldest)
+	reopened, err := o.describe(lib.H5Dopen2(o.file, o.path, access), o.path)
+
+	d.cacheBytes = float64(bytes)
+	o.watchdog.reserve(2 * d.cacheBytes) // the buffer of a chunk is doubled until it is large enough
+	o.datasets[reopened.ID] = d
+	return reopened, err
 }
 
 // Array creates a dataset that is shuffled and deflated in chunks.
-func (n Node) Array(name string, t NumberType, shape, chunk []int) (dataset Node) {
-	const quickestLevel = 1
-	n.do(func() {
-		creation := withoutTimes(datasetCreate)
-		space := newSpace(shape)
-		defer release(creation, space)
+func (n Node) Array(name string, t NumberType, shape, chunk []int) Node {
+	return arrayOperation.ask(n, newArray{Name: name, Type: t, Shape: shape, Chunk: chunk}).in(n.file)
+}
 
-		lib.H5Pset_chunk(creation, int32(len(chunk)), cSizes(chunk))
-		lib.H5Pset_shuffle(creation)
-		lib.H5Pset_deflate(creation, quickestLevel)
-		object := lib.H5Dcreate2(n.id, name, numberTypes[t], space, defaults, creation, defaults)
-		dataset = n.file.newNode(object, n.Path+"/"+name)
-	})
-	return dataset
+type newArray struct {
+	Name         string
+	Type         NumberType
+	Shape, Chunk []int
+}
+
+var arrayOperation = define("array", object.array)
+
+func (o object) array(a newArray) (opened, error) {
+	const quickestLevel = 1
+	creation := withoutTimes(datasetCreate)
+	space := newSpace(a.Shape)
+	defer release(creation, space)
+
+	lib.H5Pset_chunk(creation, int32(len(a.Chunk)), cSizes(a.Chunk))
+	lib.H5Pset_shuffle(creation)
+	lib.H5Pset_deflate(creation, quickestLevel)
+	handle := lib.H5Dcreate2(o.id, a.Name, numberTypes[a.Type], space, defaults, creation, defaults)
+	created, err := o.describe(handle, o.path+"/"+a.Name)
+	if err != nil {
+		return opened{}, err
+	}
+
+	// It is not to be examined, which would find it empty.
+	d := &dataset{Storage: Storage{Chunk: a.Chunk}, shape: a.Shape, elementBytes: float64(created.Node.Bytes)}
+	d.chunkBytes = count(a.Chunk) * d.elementBytes
+	o.datasets[handle] = d
+	return created, nil
 }
 
 // Box is a rectangular part of a dataset, which HDF5 calls a hyperslab. Each list has a number for each axis.
@@ -124,39 +81,103 @@ type Box struct {
 	Start, Size []int
 }
 
+// checkBox returns an error unless a box has the dataset's axes, and as many values as there are.
+func (n Node) checkBox(box Box, values []float64) error {
+	sameRank := len(box.Start) == len(n.Shape) && len(box.Size) == len(n.Shape)
+	fillsValues := len(values) > 0 && count(box.Size) == float64(len(values))
+	if !sameRank || !fillsValues {
+		return fmt.Errorf("%s: a box of %v does not fit the shape %v", n.Path, box.Size, n.Shape)
+	}
+	return nil
+}
+
 // ReadBox reads a box of a numeric dataset, in row-major order.
 func (n Node) ReadBox(box Box, dst []float64) error {
-	return n.transfer(lib.H5Dread, "reading ", box, dst)
+	if err := n.checkBox(box, dst); err != nil {
+		return err
+	}
+	_, err := readBoxOperation.try(n, box, &payload{received: bytesOf(dst)})
+	return err
+}
+
+var readBoxOperation = define("read box", object.readBox)
+
+func (o object) readBox(box Box) (none, error) {
+	values := o.extendPayload(int(count(box.Size)) * bytesPerNumber)
+	return none{}, o.transfer(lib.H5Dread, "reading ", box, nativeDouble, values)
 }
 
 // WriteBox writes a box. For an integer dataset, the values must be whole and
 // in its range, since the library truncates and clips them without a word.
+//
+// An element for which src has what ReadBox gives keeps its bits, even if a float64 cannot hold them all.
 func (n Node) WriteBox(box Box, src []float64) error {
-	return n.transfer(lib.H5Dwrite, "writing ", box, src)
-}
-
-func (n Node) transfer(move transferFunc, doing string, box Box, data []float64) error {
-	sameRank := len(box.Start) == len(n.Shape) && len(box.Size) == len(n.Shape)
-	fillsData := len(data) > 0 && count(box.Size) == float64(len(data))
-	if !sameRank || !fillsData {
-		return fmt.Errorf("%s%s: a box of %v does not fit the shape %v", doing, n.Path, box.Size, n.Shape)
+	if err := n.checkBox(box, src); err != nil {
+		return err
 	}
-
-	err := errors.New(doing + "a closed file") // unless the call below is made
-	n.do(func() { err = n.transferOnThread(move, doing, box, data) })
+	_, err := writeBoxOperation.try(n, box, &payload{sent: bytesOf(src)})
 	return err
 }
 
-func (n Node) transferOnThread(move transferFunc, doing string, box Box, data []float64) error {
-	fileSpace := lib.H5Dget_space(n.id)
+var writeBoxOperation = define("write box", object.writeBox)
+
+func (o object) writeBox(box Box) (none, error) {
+	datatype := lib.H5Dget_type(o.id)
+	defer release(datatype)
+	elements, size := int(count(box.Size)), int(lib.H5Tget_size(datatype))
+
+	stored := make([]byte, elements*size)
+	if err := o.transfer(lib.H5Dread, "reading ", box, datatype, stored); err != nil {
+		return none{}, err
+	}
+	old, err := convert(stored, datatype, nativeDouble)
+	if err != nil {
+		return none{}, err
+	}
+	replacements, err := convert(o.received, nativeDouble, datatype)
+	if err != nil {
+		return none{}, err
+	}
+
+	for k := range elements {
+		at := k * bytesPerNumber
+		if !bytes.Equal(old[at:at+bytesPerNumber], o.received[at:at+bytesPerNumber]) {
+			copy(stored[k*size:][:size], replacements[k*size:])
+		}
+	}
+	return none{}, o.transfer(lib.H5Dwrite, "writing ", box, datatype, stored)
+}
+
+// convert returns numbers in another datatype.
+func convert(numbers []byte, from, to id) ([]byte, error) {
+	elements := uintptr(len(numbers)) / lib.H5Tget_size(from)
+	size := int(elements * lib.H5Tget_size(to))
+	converted := slices.Concat(numbers, make([]byte, max(0, size-len(numbers))))
+	status := lib.H5Tconvert(from, to, elements, unsafe.Pointer(&converted[0]), nil, defaults)
+	return converted[:size], check(status, "converting numbers")
+}
+
+// transfer moves a box between the dataset and memory.
+func (o object) transfer(move transferFunc, doing string, box Box, memoryType id, data []byte) error {
+	d, err := o.dataset()
+	if err != nil {
+		return err
+	}
+	o.allowFor(d, box.Size)
+	o.watchdog.allow(count(box.Size) * bytesPerNumber)
+
+	fileSpace := lib.H5Dget_space(o.id)
 	memorySpace := newSpace(box.Size)
 	defer release(fileSpace, memorySpace)
 
-	if lib.H5Sselect_hyperslab(fileSpace, selectOnly, cSizes(box.Start), nil, cSizes(box.Size), nil) < 0 {
-		return lastError(doing + n.Path)
+	status := lib.H5Sselect_hyperslab(fileSpace, selectOnly, cSizes(box.Start), nil, cSizes(box.Size), nil)
+	if status >= 0 {
+		status = move(o.id, memoryType, memorySpace, fileSpace, defaults, unsafe.Pointer(&data[0]))
 	}
-	if move(n.id, nativeDouble, memorySpace, fileSpace, defaults, unsafe.Pointer(&data[0])) < 0 {
-		return lastError(doing + n.Path)
-	}
-	return nil
+	return d.checkTransfer(status, doing+o.path)
+}
+
+// bytesOf returns the memory of some numbers.
+func bytesOf(numbers []float64) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(&numbers[0])), len(numbers)*bytesPerNumber)
 }

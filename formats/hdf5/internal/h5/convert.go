@@ -3,12 +3,13 @@ package h5
 import (
 	"bytes"
 	"fmt"
+	"strings"
 	"unsafe"
 
 	"github.com/ebitengine/purego"
 )
 
-// This file converts between the library's forms and Go's. All of it runs on the library's thread.
+// This file converts between the library's forms and Go's. All of it runs in the child process.
 
 var (
 	// errorWalker is the C callback that lastError has the library call for each entry of its error stack.
@@ -33,7 +34,16 @@ func captureErrors() {
 func lastError(doing string) error {
 	innermostError = "no reason given"
 	lib.H5Ewalk2(defaultErrorStack, innermostFirst, errorWalker, 0)
-	return fmt.Errorf("%s: %s", doing, innermostError)
+	reason := strings.Join(strings.Fields(innermostError), " ") // some hold a line break
+	return fmt.Errorf("%s: %s", doing, reason)
+}
+
+// check returns nil if a call returned a handle or a status that means success, and otherwise the library's reason.
+func check[Result id | int32](result Result, doing string) error {
+	if result < 0 {
+		return lastError(doing)
+	}
+	return nil
 }
 
 // release closes handles of any kind.

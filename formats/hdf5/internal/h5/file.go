@@ -1,52 +1,172 @@
 package h5
 
-import "cmp"
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+	"sync"
+)
 
 // File is an open HDF5 file. Reading or writing metadata never returns an
 // error; the first one is kept for Err and Close instead.
 type File struct {
-	Root Node
-	// id is 0 once the file is closed.
-	id id
-	// name is the file's path as the library spells it.
-	name string
-	err  error
+	Root  Node
+	child *child
+
+	mutex sync.Mutex
+	err   error
 }
+
+// Mode is what a file is opened for.
+type Mode int
+
+const (
+	// Reading opens a file that exists.
+	Reading Mode = iota
+	// Editing opens it for writing too.
+	Editing
+	// Creating makes an empty file, in place of what is there.
+	Creating
+	// CreatingWithChecksums gives that file's structure, its attributes and
+	// its tables of numbers a checksum each. Version 1.8 of the library can read it.
+	CreatingWithChecksums
+)
 
 // Open opens a file for reading.
-func Open(name string) (*File, error) {
-	return openWith(func(access id) id { return lib.H5Fopen(name, readOnly, access) })
-}
+func Open(name string) (*File, error) { return OpenContext(context.Background(), name, Reading) }
 
 // Edit opens a file for reading and writing.
-func Edit(name string) (*File, error) {
-	return openWith(func(access id) id { return lib.H5Fopen(name, readWrite, access) })
-}
+func Edit(name string) (*File, error) { return OpenContext(context.Background(), name, Editing) }
 
 // Create makes an empty file, in place of what is there.
-func Create(name string) (*File, error) {
-	return openWith(func(access id) id { return lib.H5Fcreate(name, truncate, defaults, access) })
-}
+func Create(name string) (*File, error) { return OpenContext(context.Background(), name, Creating) }
 
-// openWith returns the file that open gives, set up so that closing it closes its nodes too.
-func openWith(open func(access id) id) (*File, error) {
-	if err := Load(); err != nil {
+// OpenContext opens a file in a child process of its own. When ctx ends, so does that process,
+// and all calls fail with the context's error.
+func OpenContext(ctx context.Context, name string, mode Mode) (*File, error) {
+	if mode != Reading && isOpenHere(name) {
+		return nil, errors.New("this program has the file open; close it first, or write another")
+	}
+	f, err := openInChild(ctx, opening{Name: name, Mode: mode})
+	if isLockFailure(err) {
+		// Some network file systems have no locks. Only this variable turns them off in every version.
+		f, err = openInChild(ctx, opening{Name: name, Mode: mode}, "HDF5_USE_FILE_LOCKING=FALSE")
+	}
+	if err != nil {
 		return nil, err
 	}
-	f := new(File)
-	onThread(func() {
-		access := lib.H5Pcreate(fileAccess)
-		defer release(access)
-		lib.H5Pset_fclose_degree(access, closeEverything)
+	if stat, err := os.Stat(name); err == nil {
+		openFiles.Store(f.child, stat)
+	}
+	return f, nil
+}
 
-		f.id = open(access)
-		if !f.check(f.id, "the HDF5 library cannot open it") {
-			return
-		}
-		f.Root = f.newNode(lib.H5Oopen(f.id, "/", defaults), "/")
-		f.name = fileName(f.id)
-	})
-	return f, f.err
+// openFiles holds the os.FileInfo of the file that each child has open.
+// The library cannot see what its other processes have open, and would empty a file that one is reading.
+var openFiles sync.Map
+
+func isOpenHere(name string) (found bool) {
+	stat, err := os.Stat(name)
+	if err != nil {
+		return false
+	}
+	for _, open := range openFiles.Range {
+		found = found || os.SameFile(stat, open.(os.FileInfo))
+	}
+	return found
+}
+
+func openInChild(ctx context.Context, how opening, environment ...string) (*File, error) {
+	c, err := startChild(ctx, environment...)
+	if err != nil {
+		return nil, err
+	}
+	f := &File{child: c}
+	root, err := openOperation.try(Node{file: f}, how, nil)
+	if err != nil {
+		c.stop()
+		return nil, err
+	}
+	f.Root = root.in(f)
+	return f, nil
+}
+
+type opening struct {
+	Name string
+	Mode Mode
+}
+
+var openOperation = define("open", object.open)
+
+func (o object) open(how opening) (opened, error) {
+	const (
+		// The library's own tables grow with a file, up to about this much.
+		mostForTables = 512 << 20
+		// All values together may take this many times the file's size, besides two of the largest.
+		valuesPerByte = 16
+	)
+	var size float64
+	if stat, err := os.Stat(how.Name); err == nil {
+		size = float64(stat.Size())
+	}
+	if how.Mode >= Creating {
+		size = mostForTables
+	}
+	o.watchdog.reserve(min(size, mostForTables))
+	o.metadataLeft = 2*largestValue + valuesPerByte*size
+
+	file, err := how.open()
+	if err != nil {
+		return opened{}, explainOpenFailure(err, how.Mode)
+	}
+	o.file = file
+	o.name = fileName(file)
+	o.checksums = how.Mode == CreatingWithChecksums
+	o.links = o.watchLinks()
+	return o.describe(lib.H5Oopen(file, "/", defaults), "/")
+}
+
+func (how opening) open() (file id, err error) {
+	access := lib.H5Pcreate(fileAccess)
+	creation := withoutTimes(fileCreate)
+	defer release(access, creation)
+	if how.Mode != Reading {
+		lib.H5Pset_fclose_degree(access, closeEverything)
+	}
+	if how.Mode == CreatingWithChecksums {
+		lib.H5Pset_libver_bounds(access, format18, format18)
+	}
+
+	switch how.Mode {
+	case Reading:
+		file = lib.H5Fopen(how.Name, readOnly, access)
+	case Editing:
+		file = lib.H5Fopen(how.Name, readWrite, access)
+	default:
+		file = lib.H5Fcreate(how.Name, truncate, creation, access)
+	}
+	return file, check(file, "the HDF5 library cannot open it")
+}
+
+// isLockFailure reports whether an error quotes the library's failure to lock a file.
+func isLockFailure(err error) bool {
+	return err != nil && strings.Contains(err.Error(), "lock file, errno")
+}
+
+// explainOpenFailure adds a remedy to the library's reason for not opening a file.
+func explainOpenFailure(err error, mode Mode) error {
+	switch {
+	case isLockFailure(err) && strings.Contains(err.Error(), lockIsHeld):
+		return errors.New("another program has it open and locked; close it there, and try again")
+	case strings.Contains(err.Error(), "already open for write"):
+		return errors.New(`another program is writing it; if that has crashed, run "h5clear -s" on a copy of the file`)
+	case isLockFailure(err) || mode >= Creating:
+		return err
+	}
+	return fmt.Errorf("%w; if it is cut short or damaged, copy or save it again", err)
 }
 
 // At returns the node at a path from the root, or the zero Node.
@@ -58,54 +178,37 @@ func (f *File) At(path string) Node {
 }
 
 // Err returns the first error in reading or writing metadata.
-func (f *File) Err() (err error) {
-	onThread(func() { err = f.err })
-	return err
+func (f *File) Err() error {
+	f.mutex.Lock()
+	defer f.mutex.Unlock()
+	return f.err
 }
 
-// Close closes the file and its nodes, and returns its first error.
+// keep notes an error for Err, unless there is an earlier one.
+func (f *File) keep(err error) {
+	f.mutex.Lock()
+	defer f.mutex.Unlock()
+	f.err = cmp.Or(f.err, err)
+}
+
+// Close finishes the file, closes it and its nodes, and returns its first error.
 func (f *File) Close() error {
-	onThread(func() {
-		if f.isOpen() {
-			f.checkStatus(lib.H5Fclose(f.id), "closing it")
-			f.id = 0
-		}
-	})
+	closeOperation.ask(f.Root, none{})
+	f.Abandon()
 	return f.Err()
 }
 
-func (f *File) isOpen() bool { return f.id > 0 }
+var closeOperation = define("close", object.closeFile)
 
-// check reports whether a call that returned a handle succeeded. If this is
-// the file's first failure, it keeps the library's reason.
-func (f *File) check(handle id, doing string) bool {
-	if handle < 0 && f.err == nil {
-		f.err = lastError(doing)
+func (o object) closeFile(none) (none, error) {
+	for _, d := range o.datasets {
+		o.watchdog.allowTime(d.cacheBytes) // chunks may be waiting there to be packed
 	}
-	return handle >= 0
+	return none{}, check(lib.H5Fclose(o.file), "closing it")
 }
 
-// checkStatus is check for a call that returned a status.
-func (f *File) checkStatus(status int32, doing string) bool { return f.check(id(status), doing) }
-
-// newNode describes an object that was just opened or created. If that failed, it returns the zero Node.
-func (f *File) newNode(object id, path string) Node {
-	if !f.check(object, "opening "+cmp.Or(path, "a reference")) {
-		return Node{}
-	}
-	n := Node{file: f, id: object, Path: path}
-	switch lib.H5Iget_type(object) {
-	case groupHandle:
-		n.IsGroup = true
-	case datasetHandle:
-		space := lib.H5Dget_space(object)
-		datatype := lib.H5Dget_type(object)
-		defer release(space, datatype)
-
-		n.Shape = shapeOf(space)
-		n.Class = classOf(datatype)
-		n.Bytes = int(lib.H5Tget_size(datatype))
-		n.Signed = n.Class == Integer && lib.H5Tget_sign(datatype) == twosComplement
-	}
-	return n
+// Abandon closes the file at once. What has been written to it may be lost. It does nothing after Close.
+func (f *File) Abandon() {
+	f.child.stop()
+	openFiles.Delete(f.child)
 }

@@ -1,9 +1,12 @@
-// Package h5 binds the HDF5 C library, which it loads when it is first needed.
-// It uses only functions that have kept their names from version 1.10 on.
+// Package h5 binds the HDF5 C library. It works with every version from 1.10 on.
 //
-// This package is all that the rest of eegmend sees of the library. Its
-// functions take and return plain data: no C handle, C memory or callback
-// crosses them. Every call reaches the library through onThread.
+// The library can crash, hang or eat memory on a damaged file, so each open
+// file has a child process that runs it: this program's own executable, started
+// again, which this package takes over as it is initialised. A watchdog in the
+// child bounds its time and memory, and ends it if the parent dies.
+//
+// The methods of [File] and [Node] run in the parent. Each sends an operation
+// to the child, where a method of object carries it out. Only those call the library.
 package h5
 
 import "unsafe"
@@ -12,6 +15,7 @@ import "unsafe"
 type id = int64
 
 // lib has a field for each C function, under that function's name.
+// One that is tagged as optional is nil in a version that lacks it.
 var lib struct {
 	// The library itself, its errors, its handles and its filters.
 	H5open            func() int32
@@ -22,6 +26,7 @@ var lib struct {
 	H5Eset_auto2      func(stack id, handler, data uintptr) int32
 	H5Ewalk2          func(stack id, direction int32, visit, data uintptr) int32
 	H5Idec_ref        func(id) int32
+	H5Iget_file_id    func(id) id
 	H5Iget_type       func(id) int32
 	H5Zregister       func(*filterClass) int32
 	H5Zfilter_avail   func(filter int32) int32
@@ -50,6 +55,8 @@ var lib struct {
 	H5Dget_space        func(id) id
 	H5Dget_type         func(id) id
 	H5Dget_create_plist func(id) id
+	H5Dget_storage_size func(id) uint64
+	H5Dget_num_chunks   func(dataset, space id, chunks *uint64) int32 `optional:"from 1.10.5"`
 	H5Dread             transferFunc
 	H5Dwrite            transferFunc
 
@@ -68,9 +75,13 @@ var lib struct {
 	H5Screate_simple             func(rank int32, sizes, limits *uint64) id
 	H5Sget_simple_extent_dims    func(space id, sizes, limits *uint64) int32
 	H5Sget_simple_extent_npoints func(id) int64
+	H5Sget_select_npoints        func(id) int64
+	H5Sget_select_type           func(id) int32
+	H5Sget_select_bounds         func(space id, first, last *uint64) int32
 	H5Sselect_hyperslab          func(space id, operation int32, start, stride, count, block *uint64) int32
 
 	// Datatypes.
+	H5Tconvert          func(from, to id, elements uintptr, data, background unsafe.Pointer, settings id) int32
 	H5Tcopy             func(id) id
 	H5Tcreate           func(class int32, size uintptr) id
 	H5Tvlen_create      func(element id) id
@@ -91,15 +102,29 @@ var lib struct {
 	H5Pset_chunk           func(list id, rank int32, sizes *uint64) int32
 	H5Pset_chunk_cache     func(list id, slots, bytes uintptr, preemption float64) int32
 	H5Pset_deflate         func(list id, level uint32) int32
+	H5Pset_elink_cb        func(list id, callback, data uintptr) int32
+	H5Pset_fletcher32      func(id) int32
+	H5Pset_libver_bounds   func(list id, oldest, newest int32) int32
 	H5Pset_fclose_degree   func(list id, degree uint32) int32
 	H5Pset_obj_track_times func(list id, track bool) int32
 	H5Pset_shuffle         func(id) int32
 	H5Pget_chunk           func(list id, rank int32, sizes *uint64) int32
 	H5Pget_external_count  func(id) int32
-	H5Pget_filter2         func(list id, index uint32, flags, count, values, nameSize, name, config uintptr) int32
+	H5Pget_external        func(list id, index uint32, nameSize uintptr, name *byte, offset *int64, size *uint64) int32
+	H5Pget_filter2         filterByIndex
 	H5Pget_layout          func(id) int32
 	H5Pget_nfilters        func(id) int32
+
+	// The mappings of a virtual dataset, each of which fills a part of it from another dataset.
+	H5Pget_virtual_count    func(list id, count *uintptr) int32
+	H5Pget_virtual_filename func(list id, index uintptr, name *byte, size uintptr) int
+	H5Pget_virtual_dsetname func(list id, index uintptr, name *byte, size uintptr) int
+	H5Pget_virtual_vspace   func(list id, index uintptr) id
+	H5Pget_virtual_srcspace func(list id, index uintptr) id
 }
+
+// filterByIndex is the signature of the function that gives the number and the name of a dataset's nth filter.
+type filterByIndex = func(list id, n uint32, flags, count, values, nameSize uintptr, name *byte, config uintptr) int32
 
 // nameByIndex is the signature of the functions that give the name of the nth link or attribute.
 type nameByIndex = func(object id, path string, index, order int32, n uint64, name *byte, size uintptr, access id) int
@@ -114,7 +139,7 @@ var (
 	numberTypes                            [numberTypeCount]id
 
 	// Classes of property lists.
-	fileAccess, groupCreate, datasetCreate, datasetAccess id
+	fileCreate, fileAccess, linkAccess, groupCreate, datasetCreate, datasetAccess id
 )
 
 // variables says where the value of each of the library's variables is kept.
@@ -126,6 +151,8 @@ var variables = []struct {
 	{"H5T_C_S1_g", &cString},
 	{"H5T_STD_REF_OBJ_g", &objectReference},
 	{"H5P_CLS_FILE_ACCESS_ID_g", &fileAccess},
+	{"H5P_CLS_FILE_CREATE_ID_g", &fileCreate},
+	{"H5P_CLS_LINK_ACCESS_ID_g", &linkAccess},
 	{"H5P_CLS_GROUP_CREATE_ID_g", &groupCreate},
 	{"H5P_CLS_DATASET_CREATE_ID_g", &datasetCreate},
 	{"H5P_CLS_DATASET_ACCESS_ID_g", &datasetAccess},
@@ -140,11 +167,12 @@ var variables = []struct {
 
 // Constants from the library's headers.
 const (
-	defaults   = 0  // H5P_DEFAULT
-	wholeSpace = 0  // H5S_ALL
-	noSpace    = -1 // H5I_INVALID_HID
-	maxRank    = 32 // H5S_MAX_RANK
-	selectOnly = 0  // H5S_SELECT_SET
+	defaults      = 0  // H5P_DEFAULT
+	wholeSpace    = 0  // H5S_ALL
+	noSpace       = -1 // H5I_INVALID_HID
+	maxRank       = 32 // H5S_MAX_RANK
+	selectOnly    = 0  // H5S_SELECT_SET
+	boxesSelected = 2  // H5S_SEL_HYPERSLABS
 
 	defaultErrorStack = 0 // H5E_DEFAULT
 	innermostFirst    = 0 // H5E_WALK_UPWARD
@@ -153,6 +181,7 @@ const (
 	readWrite       = 1 // H5F_ACC_RDWR
 	truncate        = 2 // H5F_ACC_TRUNC
 	closeEverything = 3 // H5F_CLOSE_STRONG
+	format18        = 1 // H5F_LIBVER_V18
 
 	groupHandle   = 2 // H5I_GROUP
 	datasetHandle = 5 // H5I_DATASET

@@ -1,11 +1,11 @@
 package h5
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
 	"reflect"
-	"runtime"
 	"sync"
 	"unsafe"
 
@@ -18,54 +18,33 @@ const LibraryVariable = "EEGMEND_HDF5_LIBRARY"
 // ErrNoLibrary is wrapped by the error for a library that cannot be loaded.
 var ErrNoLibrary = errors.New("HDF5 files need the HDF5 library, version 1.10 or later")
 
-// calls carries work to the one thread that uses the library. Not every build
-// of it is thread-safe, and its printing of errors is switched off by thread.
-var calls = make(chan func())
-
-func serveCalls() {
-	runtime.LockOSThread()
-	for call := range calls {
-		call()
-	}
-}
-
-// onThread runs call on the library's thread, and waits for it.
-func onThread(call func()) {
-	done := make(chan struct{})
-	calls <- func() {
-		defer close(done)
-		call()
-	}
-	<-done
-}
-
-var loadOnce = sync.OnceValue(load)
-
-// Load loads the library, once. The functions that open or create a file call it.
+// Load returns an error unless the library can be loaded. Opening a file finds that out too.
 func Load() error { return loadOnce() }
 
-func load() error {
-	go serveCalls()
+var loadOnce = sync.OnceValue(func() error {
+	c, err := startChild(context.Background())
+	if err == nil {
+		c.stop()
+	}
+	return err
+})
 
+// load loads the library into this process. If it cannot, it returns the words that are to follow ErrNoLibrary.
+func load() (failure string) {
 	if path := os.Getenv(LibraryVariable); path != "" {
-		if err := loadFrom(path); err != nil {
-			return fmt.Errorf("%w, and %s does not give it (%w); install it with %s, and unset or mend that variable",
-				ErrNoLibrary, LibraryVariable, err, installCommand())
+		if err := bind(path); err != nil {
+			return fmt.Sprintf(", and %s does not give it (%v); install it with %s, and unset or mend that variable",
+				LibraryVariable, err, installCommand())
 		}
-		return nil
+		return ""
 	}
 
 	for _, path := range libraryPaths() {
-		if loadFrom(path) == nil {
-			return nil
+		if bind(path) == nil {
+			return ""
 		}
 	}
-	return fmt.Errorf("%w; install it with %s, or set %s to its path", ErrNoLibrary, installCommand(), LibraryVariable)
-}
-
-func loadFrom(path string) (err error) {
-	onThread(func() { err = bind(path) })
-	return err
+	return fmt.Sprintf("; install it with %s, or set %s to its path", installCommand(), LibraryVariable)
 }
 
 // symbolFinder returns the address of a function or a variable in an open library.
@@ -79,10 +58,14 @@ func bind(path string) error {
 	}
 	for field, function := range reflect.ValueOf(&lib).Elem().Fields() {
 		address, err := find(field.Name)
-		if err != nil {
+		switch {
+		case err == nil:
+			purego.RegisterFunc(function.Addr().Interface(), address)
+		case field.Tag.Get("optional") != "":
+			function.SetZero()
+		default:
 			return fmt.Errorf("%s has no %s", path, field.Name)
 		}
-		purego.RegisterFunc(function.Addr().Interface(), address)
 	}
 
 	// The variables have no values until the library has started.

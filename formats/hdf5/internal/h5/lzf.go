@@ -30,56 +30,59 @@ func registerLZF() {
 // It declines to pack. The filter is optional in h5py's files, so the library then stores the chunk as it is.
 func filterLZF(flags, count uintptr, settings *uint32, length uintptr, size *uintptr, buffer *unsafe.Pointer) uintptr {
 	const (
-		chunkSizeSetting = 2 // the index of the setting in which h5py keeps the bytes of a chunk
-		largestChunk     = 1 << 31
+		guessSetting = 2 // the index of the setting in which h5py guesses at the bytes of a chunk
+		largestChunk = 1<<31 - 1
 	)
-	if flags&decodingFlag == 0 || count <= chunkSizeSetting {
+	if flags&decodingFlag == 0 {
 		return 0
 	}
-	chunkSize := uintptr(unsafe.Slice(settings, count)[chunkSizeSetting])
-	if chunkSize >= largestChunk {
+	decoded := decodeLZF(nil, unsafe.Slice((*byte)(*buffer), length), largestChunk)
+	if len(decoded) == 0 {
 		return 0
 	}
 
-	chunk := lib.H5allocate_memory(chunkSize, false)
+	// The library may read a whole chunk from the buffer, however few bytes it is told of.
+	room := uintptr(len(decoded))
+	if count > guessSetting {
+		room = max(room, uintptr(unsafe.Slice(settings, count)[guessSetting]))
+	}
+	chunk := lib.H5allocate_memory(room, false)
 	if chunk == nil {
 		return 0
 	}
-	decoded := decodeLZF(unsafe.Slice((*byte)(chunk), chunkSize), unsafe.Slice((*byte)(*buffer), length))
-	if uintptr(decoded) != chunkSize {
-		lib.H5free_memory(chunk)
-		return 0
-	}
+	copy(unsafe.Slice((*byte)(chunk), room), decoded)
 
 	lib.H5free_memory(*buffer)
 	*buffer = chunk
-	*size = chunkSize
-	return chunkSize
+	*size = room
+	return uintptr(len(decoded))
 }
 
-// decodeLZF returns the number of bytes that it put in dst, or 0 if src is damaged or dst too small.
+// decodeLZF unpacks src into the memory of dst, which grows as needed.
+// It returns nil if src is damaged, or holds more bytes than a limit.
 //
 // LZF is a series of items, each led by a byte with 3 high bits and 5 low ones:
 //
 //	000LLLLL                    the next L+1 bytes, as they are
 //	LLLDDDDD DDDDDDDD           L+2 bytes, repeated from D+1 bytes back
 //	111DDDDD LLLLLLLL DDDDDDDD  L+9 bytes, repeated from D+1 bytes back
-func decodeLZF(dst, src []byte) (n int) {
+func decodeLZF(dst, src []byte, limit int) []byte {
 	const (
 		literal        = 0
 		longRepeat     = 7
 		shortestRepeat = 2
 	)
+	dst = dst[:0]
 	for len(src) > 0 {
 		high, low := int(src[0]>>5), int(src[0]&0b11111)
 		src = src[1:]
 
 		if high == literal {
 			length := low + 1
-			if length > len(src) || n+length > len(dst) {
-				return 0
+			if length > len(src) || len(dst)+length > limit {
+				return nil
 			}
-			n += copy(dst[n:], src[:length])
+			dst = append(dst, src[:length]...)
 			src = src[length:]
 			continue
 		}
@@ -90,17 +93,16 @@ func decodeLZF(dst, src []byte) (n int) {
 			src = src[1:]
 		}
 		if len(src) == 0 {
-			return 0
+			return nil
 		}
 		distance := low<<8 + int(src[0]) + 1
 		src = src[1:]
-		if distance > n || n+length > len(dst) {
-			return 0
+		if distance > len(dst) || len(dst)+length > limit {
+			return nil
 		}
 		for range length { // byte by byte, since a repeat may overlap itself
-			dst[n] = dst[n-distance]
-			n++
+			dst = append(dst, dst[len(dst)-distance])
 		}
 	}
-	return n
+	return dst
 }

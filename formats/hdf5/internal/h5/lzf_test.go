@@ -24,9 +24,7 @@ func TestDecodeLZF(t *testing.T) {
 		{name: "a repeat from before the start", src: []byte{0, 'a', 1 << 5, 1}, room: 9},
 	}
 	for _, test := range tests {
-		dst := make([]byte, test.room)
-		n := decodeLZF(dst, test.src)
-		if got := string(dst[:n]); got != test.want {
+		if got := string(decodeLZF(nil, test.src, test.room)); got != test.want {
 			t.Errorf("%s: got %q, want %q", test.name, got, test.want)
 		}
 	}
@@ -36,15 +34,11 @@ func TestDecodeLZF(t *testing.T) {
 func FuzzLZF(f *testing.F) {
 	f.Add(overlappingRepeat)
 	f.Fuzz(func(t *testing.T, src []byte) {
-		decode := func(room int) []byte {
-			dst := make([]byte, room)
-			return dst[:decodeLZF(dst, src)]
-		}
-		tight := decode(64)
+		tight := decodeLZF(nil, src, 64)
 		if len(tight) == 0 {
 			return
 		}
-		if roomy := decode(4096); !bytes.Equal(roomy, tight) {
+		if roomy := decodeLZF(nil, src, 4096); !bytes.Equal(roomy, tight) {
 			t.Fatalf("with more room it decodes to %q, want %q", roomy, tight)
 		}
 	})

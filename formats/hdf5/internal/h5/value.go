@@ -41,6 +41,21 @@ func Number(number float64, t NumberType) Value {
 // Len returns the number of elements.
 func (v Value) Len() int { return len(v.Numbers) + len(v.Strings) + len(v.References) }
 
+// The bytes that an element takes in memory, apart from a string's text.
+const (
+	bytesPerNumber = 8
+	bytesPerString = 16
+)
+
+// bytes returns how much memory the elements take.
+func (v Value) bytes() float64 {
+	total := bytesPerNumber * (len(v.Numbers) + len(v.References))
+	for _, text := range v.Strings {
+		total += bytesPerString + len(text)
+	}
+	return float64(total)
+}
+
 // String returns the first string, or "".
 func (v Value) String() string {
 	if len(v.Strings) == 0 {

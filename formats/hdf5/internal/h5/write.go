@@ -7,59 +7,85 @@ import (
 )
 
 // Group creates a group.
-func (n Node) Group(name string) (group Node) {
-	n.do(func() {
-		creation := withoutTimes(groupCreate)
-		defer release(creation)
+func (n Node) Group(name string) Node { return groupOperation.ask(n, name).in(n.file) }
 
-		object := lib.H5Gcreate2(n.id, name, defaults, creation, defaults)
-		group = n.file.newNode(object, strings.TrimSuffix(n.Path, "/")+"/"+name)
-	})
-	return group
+var groupOperation = define("group", object.group)
+
+func (o object) group(name string) (opened, error) {
+	creation := withoutTimes(groupCreate)
+	defer release(creation)
+
+	group := lib.H5Gcreate2(o.id, name, defaults, creation, defaults)
+	return o.describe(group, strings.TrimSuffix(o.path, "/")+"/"+name)
+}
+
+// namedValue is a value to be written. It spells out what a Value says by empty lists, which gob turns into nil.
+type namedValue struct {
+	Name string
+	// Value has its shape filled in, so that nil stands for a scalar.
+	Value  Value
+	IsText bool
+}
+
+func named(name string, v Value) namedValue {
+	if v.Shape == nil {
+		v.Shape = []int{v.Len()}
+	}
+	return namedValue{Name: name, Value: v, IsText: v.Strings != nil}
 }
 
 // Put writes a small dataset in a group.
-func (n Node) Put(name string, v Value) (dataset Node) {
-	n.do(func() {
-		creation := withoutTimes(datasetCreate)
-		defer release(creation)
-		encoded := encode(v)
-		defer encoded.release()
+func (n Node) Put(name string, v Value) Node { return putOperation.ask(n, named(name, v)).in(n.file) }
 
-		object := lib.H5Dcreate2(n.id, name, encoded.fileType, encoded.space, defaults, creation, defaults)
-		dataset = n.file.newNode(object, n.Path+"/"+name)
-		if !dataset.Exists() {
-			return
-		}
-		status := lib.H5Dwrite(dataset.id, encoded.memoryType, wholeSpace, wholeSpace, defaults, encoded.data)
-		n.file.checkStatus(status, "writing "+name)
-	})
-	return dataset
+var putOperation = define("put", object.put)
+
+func (o object) put(v namedValue) (opened, error) {
+	creation := withoutTimes(datasetCreate)
+	defer release(creation)
+	encoded := o.encode(v)
+	defer encoded.release()
+
+	// Only a chunk can have a checksum, and that of strings would cover no more than their addresses.
+	if o.checksums && len(v.Value.Numbers) > 0 && v.Value.Shape != nil {
+		lib.H5Pset_chunk(creation, int32(len(v.Value.Shape)), cSizes(v.Value.Shape))
+		lib.H5Pset_fletcher32(creation)
+	}
+	dataset := lib.H5Dcreate2(o.id, v.Name, encoded.fileType, encoded.space, defaults, creation, defaults)
+	created, err := o.describe(dataset, o.path+"/"+v.Name)
+	if err != nil {
+		return opened{}, err
+	}
+	status := lib.H5Dwrite(dataset, encoded.memoryType, wholeSpace, wholeSpace, defaults, encoded.data)
+	return created, check(status, "writing "+v.Name)
 }
 
 // SetAttr writes an attribute, in place of one with that name.
-func (n Node) SetAttr(name string, v Value) {
-	n.do(func() {
-		if lib.H5Aexists(n.id, name) > 0 {
-			lib.H5Adelete(n.id, name)
-		}
-		encoded := encode(v)
-		defer encoded.release()
+func (n Node) SetAttr(name string, v Value) { setAttrOperation.ask(n, named(name, v)) }
 
-		attribute := lib.H5Acreate2(n.id, name, encoded.fileType, encoded.space, defaults, defaults)
-		if !n.file.check(attribute, "creating the attribute "+name) {
-			return
-		}
-		defer release(attribute)
-		n.file.checkStatus(lib.H5Awrite(attribute, encoded.memoryType, encoded.data), "writing the attribute "+name)
-	})
+var setAttrOperation = define("set attribute", object.setAttr)
+
+func (o object) setAttr(v namedValue) (none, error) {
+	if lib.H5Aexists(o.id, v.Name) > 0 {
+		lib.H5Adelete(o.id, v.Name)
+	}
+	encoded := o.encode(v)
+	defer encoded.release()
+
+	attribute := lib.H5Acreate2(o.id, v.Name, encoded.fileType, encoded.space, defaults, defaults)
+	if err := check(attribute, "creating the attribute "+v.Name); err != nil {
+		return none{}, err
+	}
+	defer release(attribute)
+	return none{}, check(lib.H5Awrite(attribute, encoded.memoryType, encoded.data), "writing the attribute "+v.Name)
 }
 
 // Delete removes a child.
-func (n Node) Delete(name string) {
-	n.do(func() {
-		n.file.checkStatus(lib.H5Ldelete(n.id, name, defaults), "deleting "+name)
-	})
+func (n Node) Delete(name string) { deleteOperation.ask(n, name) }
+
+var deleteOperation = define("delete", object.delete)
+
+func (o object) delete(name string) (none, error) {
+	return none{}, check(lib.H5Ldelete(o.id, name, defaults), "deleting "+name)
 }
 
 // withoutTimes returns creation properties that store no clock time, so that equal content gives equal bytes.
@@ -78,19 +104,17 @@ type encodedValue struct {
 }
 
 // encode prepares a value for writing. The caller releases the result.
-func encode(v Value) *encodedValue {
-	shape := v.Shape
-	if shape == nil {
-		shape = []int{v.Len()}
-	}
-	e := &encodedValue{space: newSpace(shape)}
+func (s *server) encode(written namedValue) *encodedValue {
+	v := written.Value
+	s.watchdog.allow(v.bytes())
+	e := &encodedValue{space: newSpace(v.Shape)}
 
 	switch {
 	case v.References != nil:
 		e.fileType = objectReference
 		e.memoryType = objectReference
 		e.data = unsafe.Pointer(&v.References[0])
-	case v.Strings == nil:
+	case !written.IsText:
 		e.fileType = numberTypes[v.Type]
 		e.memoryType = nativeDouble
 		e.data = cNumbers(v.Numbers)
