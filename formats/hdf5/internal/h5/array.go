@@ -46,6 +46,7 @@ func (n Node) Array(name string, t NumberType, shape, chunk []int) Node {
 	return arrayOperation.ask(n, newArray{Name: name, Type: t, Shape: shape, Chunk: chunk}).in(n.file)
 }
 
+// newArray describes a dataset that is to be created.
 type newArray struct {
 	Name         string
 	Type         NumberType

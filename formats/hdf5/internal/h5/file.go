@@ -94,6 +94,7 @@ func openInChild(ctx context.Context, how opening, environment ...string) (*File
 	return f, nil
 }
 
+// opening says which file to open, and how.
 type opening struct {
 	Name string
 	Mode Mode

@@ -38,7 +38,7 @@ func FuzzLZF(f *testing.F) {
 		if len(tight) == 0 {
 			return
 		}
-		if roomy := decodeLZF(nil, src, 4096); !bytes.Equal(roomy, tight) {
+		if roomy := decodeLZF(make([]byte, 9), src, 4096); !bytes.Equal(roomy, tight) {
 			t.Fatalf("with more room it decodes to %q, want %q", roomy, tight)
 		}
 	})

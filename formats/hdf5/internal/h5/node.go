@@ -130,7 +130,8 @@ func (o object) child(parts []string) (opened, error) {
 		if exists <= 0 {
 			return opened{}, nil
 		}
-		if kind = o.linkKindOf(link); kind == externalLink {
+		kind = o.linkKindOf(link)
+		if kind == externalLink {
 			return opened{}, nil
 		}
 	}

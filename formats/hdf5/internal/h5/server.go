@@ -62,15 +62,17 @@ type server struct {
 
 // serve answers calls until the parent hangs up.
 func (s *server) serve(requests *bufio.Reader, replies *bufio.Writer) error {
-	decoder, encoder := gob.NewDecoder(requests), gob.NewEncoder(replies)
+	decoder := gob.NewDecoder(requests)
+	encoder := gob.NewEncoder(replies)
 	_, err := replies.WriteString("\n" + greeting)
-	err = errors.Join(err, encoder.Encode(load()), replies.Flush())
+	if err := errors.Join(err, encoder.Encode(load()), replies.Flush()); err != nil {
+		return err
+	}
 
-	for err == nil {
-		var o object
-		var call func(object) (any, error)
-		if o, call, err = s.readCall(decoder, requests); err != nil {
-			break
+	for {
+		o, call, err := s.readCall(decoder, requests)
+		if err != nil {
+			return err
 		}
 
 		s.watchdog.begin()
@@ -82,9 +84,10 @@ func (s *server) serve(requests *bufio.Reader, replies *bufio.Writer) error {
 		} else {
 			err = s.writeResult(encoder, replies, result)
 		}
-		err = errors.Join(err, replies.Flush())
+		if err := errors.Join(err, replies.Flush()); err != nil {
+			return err
+		}
 	}
-	return err
 }
 
 // readCall reads a request with its argument and payload, and closes the objects that it lists.
