@@ -1,8 +1,7 @@
 package montage
 
 import (
-	"slices"
-	"strings"
+	"cmp"
 
 	"github.com/eegmend/eegmend/recording"
 )
@@ -35,51 +34,37 @@ func (l Label) positionOf(name string) (Position, bool) {
 
 // Describe reads the labels of a recording's channels. It takes them as a set,
 // since A1 may be an ear, a BioSemi pin or a depth contact. A type that a
-// channel states is kept.
+// channel states is kept. Otherwise its unit, transducer and rate count beside
+// its label, and the type is [recording.Other] where they leave doubt.
 func Describe(channels []recording.Channel) []Label {
 	spellings := make([]spelling, len(channels))
 	for c, channel := range channels {
 		spellings[c] = parseSpelling(channel.Label)
 	}
-	set := newLabelSet(spellings)
+	header := newHeaderFacts(channels)
+	set := newLabelSet(spellings, header)
 
 	labels := make([]Label, len(channels))
-	for c, channel := range channels {
-		labels[c] = set.describe(channel, spellings[c])
+	for c, written := range spellings {
+		suggested, scalp := set.classify(written)
+		inferred := header.revise(suggested, channels[c], written)
+		t := cmp.Or(channels[c].Type, inferred)
+
+		// O2 in percent is no electrode, whereas Fp1 that serves as EOG still has its place.
+		isSensor := inferred == recording.Other && t == recording.Other
+		scalp = scalp && !isSensor && !isIntracranial(t)
+		labels[c] = Label{
+			Electrode: set.standardName(written.name, scalp),
+			Reference: set.standardReference(written, scalp),
+			Type:      t,
+			written:   written,
+			scalp:     scalp,
+		}
 	}
 	return labels
 }
 
-// describe reads one label of the set. A stated type counts most, then a prefix, then the unit, and last the name.
-func (set labelSet) describe(channel recording.Channel, written spelling) Label {
-	t, scalp := set.classify(written)
-	if t.Brain() && written.prefixType == "" && isNonBrainUnit(channel.Unit) {
-		t = recording.Other
-		scalp = false
-	}
-	if channel.Type != "" {
-		t = channel.Type
-	}
-	if isIntracranial(t) {
-		scalp = false
-	}
-	return Label{
-		Electrode: set.standardName(written.name, scalp),
-		Reference: set.standardReference(written, scalp),
-		Type:      t,
-		written:   written,
-		scalp:     scalp,
-	}
-}
-
 func isIntracranial(t recording.Type) bool { return t == recording.ECoG || t == recording.SEEG }
-
-// nonBrainUnits are known not to be voltages. A unit that is merely unknown proves nothing.
-var nonBrainUnits = []string{
-	"%", "bpm", "degc", "°c", "mbar", "mmhg", "cmh2o", "l/min", "ohm", "kohm", "g", "mg", "lux", "s", "ms",
-}
-
-func isNonBrainUnit(unit string) bool { return slices.Contains(nonBrainUnits, strings.ToLower(unit)) }
 
 // WithTypes returns src with a type for every channel.
 func WithTypes(src recording.Source) recording.Source {

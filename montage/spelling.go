@@ -18,53 +18,42 @@ type spelling struct {
 	name, reference string
 }
 
-// typeWords holds the words that show that a channel is not from the brain.
-var typeWords = func() map[string]recording.Type {
-	lists := map[recording.Type]string{
-		recording.ECG: `ECG EKG ECGL ECGR EKGL EKGR`,
-		recording.EOG: `EOG LOC ROC LEOG REOG HEO VEO HEOG VEOG EOGL EOGR EOGH EOGV
-			HEOGL HEOGR VEOGU VEOGL HEOL HEOR VEOU VEOL EYE`,
-		recording.EMG: `EMG EMGL EMGR CHIN CHINL CHINR CHINZ LCHIN RCHIN CCHIN
-			LEG LLEG RLEG LEGL LEGR LAT RAT MASSETER SUBMENTAL PLM PLML PLMR TIBIALIS DELTOID`,
-		recording.Trigger: `STATUS TRIGGER TRIG DTRIG MARK MARKER MARKERS MKR EVENT EVENTS PHOTIC STI STIM`,
-		recording.Other: `RESP AIRFLOW FLOW NASAL THERM THOR THORAX CHEST ABD ABDO ABDOMEN SNORE CPAP ETCO
-			SPO SAO OSAT MASIMO NONIN PLETH PLET PPG PULSE HR
-			DC X EXG AUX MISC BIO GSR EDA ERG ERGO TEMP POS POSITION LIGHT IBI BURSTS SUPPR
-			ACC ACCEL GYRO MEG SOUND PG LUC RLC BATTERY COUNTER TIME TIMESTAMP`,
-	}
-	words := map[string]recording.Type{}
-	for t, list := range lists {
-		for word := range strings.FieldsSeq(list) {
-			words[word] = t
-		}
-	}
-	return words
-}()
-
 // prefixTypes holds the type that each match of prefixPattern stands for.
 var prefixTypes = map[string]recording.Type{
 	"EEG":  recording.EEG,
 	"ECOG": recording.ECoG,
 	"SEEG": recording.SEEG,
 	"POL":  "", // Nihon Kohden puts it before channels of any type
+	"RAW":  "", // Muse's recorders put it before the samples, as in RAW_TP9
 }
 
 var (
 	// prefixPattern matches a prefix, and the start of what follows, which must not be a letter.
-	prefixPattern = regexp.MustCompile(`(?i)^(EEG|ECOG|SEEG|POL)([ _:.-]+|$|\(|\d)`)
-	wordPattern   = regexp.MustCompile(`[A-Z]+`)
+	prefixPattern = regexp.MustCompile(`(?i)^(EEG|ECOG|SEEG|POL|RAW)([ _:.-]+|$|\(|\d)`)
 	// duplicatePattern matches a name with the count that MNE adds to tell duplicates apart, as in T8-P8-1.
 	duplicatePattern = regexp.MustCompile(`^(.*[A-Za-z].*)-\d$`)
+	// dashedNumberPattern matches a label such as Channel-1, in which the dash is no minus.
+	dashedNumberPattern = regexp.MustCompile(`^([A-Za-z]+'?)-(\d+)$`)
+	// outsideReferencePattern matches the spare inputs that serve as a reference, as in Cz-EXG1.
+	outsideReferencePattern = regexp.MustCompile(`(?i)^((EXG|AUX|X)\d+\+?)+$`)
+	// openBCIPattern matches the name that OpenBCI gives to the inputs of its EEG amplifiers.
+	openBCIPattern = regexp.MustCompile(`(?i)^EXG[ _]Channel[ _]\d+$`)
 
 	// asciiPunctuation replaces typographic primes and dashes.
-	asciiPunctuation  = strings.NewReplacer("’", "'", "′", "'", "`", "'", "–", "-", "−", "-")
+	asciiPunctuation = strings.NewReplacer(
+		"’", "'", "′", "'", "`", "'",
+		"‐", "-", "‑", "-", "‒", "-", "–", "-", "—", "-", "−", "-",
+	)
 	withoutSeparators = strings.NewReplacer("_", "", " ", "")
 )
 
 func parseSpelling(label string) spelling {
 	label = trimVendor(trim(asciiPunctuation.Replace(label)))
+	if openBCIPattern.MatchString(label) {
+		return spelling{name: label}
+	}
 
-	s := spelling{wordType: typeOfWords(label)}
+	var s spelling
 	if match := prefixPattern.FindStringSubmatch(label); match != nil {
 		prefix := match[1]
 		s.prefixType = prefixTypes[strings.ToUpper(prefix)]
@@ -77,6 +66,12 @@ func parseSpelling(label string) spelling {
 	if strings.HasSuffix(repeated, " ") {
 		s.reference = s.reference[len(repeated):]
 	}
+
+	words := typeWordsIn(s.name)
+	if !outsideReferencePattern.MatchString(s.reference) {
+		words = append(words, typeWordsIn(s.reference)...)
+	}
+	s.wordType = typeOfWords(words)
 	return s
 }
 
@@ -95,22 +90,11 @@ func trimVendor(label string) string {
 	return label
 }
 
-// typeOfWords returns the type of the first of typeWords in a label. A vague word gives way
-// to a later one for the heart, the eyes or a muscle, so that "AUX ECG" is ECG.
-func typeOfWords(label string) recording.Type {
-	var found recording.Type
-	for _, word := range wordPattern.FindAllString(strings.ToUpper(label), -1) {
-		t, known := typeWords[word]
-		refines := found == recording.Other && t != recording.Trigger
-		if known && (found == "" || refines) {
-			found = t
-		}
-	}
-	return found
-}
-
 // splitReference splits a label such as C3-M2, C3:M2, C3/M2 or C3M2. The reference is empty if it names none.
 func splitReference(label string) (name, reference string) {
+	if match := dashedNumberPattern.FindStringSubmatch(label); match != nil && !isScalp(match[1]) {
+		return match[1] + " " + match[2], ""
+	}
 	if at := strings.IndexAny(label, "-:/"); at > 0 {
 		reference = duplicatePattern.ReplaceAllString(trim(label[at+1:]), "$1")
 		return trim(label[:at]), reference

@@ -1,149 +1,156 @@
 package montage
 
 import (
+	"maps"
+	"regexp"
 	"slices"
 	"strings"
 
-	"github.com/eegmend/eegmend/internal/tenten"
 	"github.com/eegmend/eegmend/recording"
 )
 
 // netStem is the stem of the sensors of an EGI net, E1 to E256.
 const netStem = "E"
 
-// How many contacts of one stem suggest what.
-const (
-	// A BioSemi cap has banks of 32 pins, named A to H. The smallest has half a bank.
-	capBank     = 32
-	halfCapBank = 16
-	// smallestNet is the least for an EGI net.
-	smallestNet = 30
-	// longestShaft is the most for a depth electrode; more make a grid.
-	longestShaft = 20
-	// clearShaft contacts make a shaft even under a name with another meaning.
-	clearShaft = 4
-	// shortShaft contacts make a shaft even among scalp electrodes.
-	shortShaft = 3
-)
-
-// shaftLikeWords are typeWords that also name depth electrodes, as left occipital or right anterior temporal.
-var shaftLikeWords = []string{"LOC", "ROC", "LAT", "RAT", "ACC", "POS", "TEMP", "SPO", "PG", "STI", "HR"}
-
-// genericStems number channels without saying what they are.
-var genericStems = []string{"", "CH", "CHAN", "CHANNEL", "EEG", "ELEC", "ELECTRODE", "SIGNAL"}
-
-func isShaftLike(stem string) bool   { return slices.Contains(shaftLikeWords, stem) }
-func isGenericStem(stem string) bool { return slices.Contains(genericStems, stem) }
-
 // stemSurvey sorts a recording's numbered labels by their stems, to tell caps, nets, grids and shafts apart.
 type stemSurvey struct {
-	// numbers holds the set of each stem's contacts.
-	numbers map[string]map[int]bool
-	// notScalp counts each stem's contacts that are no scalp electrode's name, as C7 is not.
-	notScalp map[string]int
-	// bareNumbers counts the labels with a generic stem, which are not in numbers.
+	header headerFacts
+	stems  map[string]stem
+	// names holds every label's electrode, in capitals.
+	names map[string]bool
+	// bareNumbers counts the labels with a generic stem, which are not in stems.
 	bareNumbers int
-	// hasMidline tells of an electrode such as Cz, and hasStatus of BioSemi's Status channel.
-	hasMidline, hasStatus bool
+	// surelyScalp counts the scalp electrodes, but for those of rows that count up as a shaft would.
+	surelyScalp int
+	// hasImplantPrefix tells of a label such as "SEEG A1".
+	hasImplantPrefix bool
 }
 
-func surveyStems(spellings []spelling) stemSurvey {
-	s := stemSurvey{numbers: map[string]map[int]bool{}, notScalp: map[string]int{}}
+func surveyStems(spellings []spelling, header headerFacts) *stemSurvey {
+	s := &stemSurvey{header: header, stems: map[string]stem{}, names: map[string]bool{}}
 	for _, written := range spellings {
-		s.add(strings.ToUpper(written.name))
+		s.add(written)
+	}
+	for name, st := range s.stems {
+		slices.Sort(st.numbers)
+		st.numbers = slices.Compact(st.numbers)
+		s.stems[name] = st
+	}
+	maps.DeleteFunc(s.stems, func(_ string, st stem) bool { return s.describesElectrodes(st) })
+
+	for name := range s.names {
+		c, numbered := parseContact(name)
+		mayBeContact := numbered && s.stems[c.stem].countsUp()
+		if isScalp(name) && !mayBeContact {
+			s.surelyScalp++
+		}
 	}
 	return s
 }
 
-// add takes in the name of a channel's electrode, in capitals.
-func (s *stemSurvey) add(name string) {
-	if strings.HasSuffix(name, "Z") && isScalp(name) {
-		s.hasMidline = true
-	}
-	if name == "STATUS" {
-		s.hasStatus = true
+func (s *stemSurvey) add(written spelling) {
+	name := strings.ToUpper(written.name)
+	s.names[name] = true
+	if isIntracranial(written.prefixType) {
+		s.hasImplantPrefix = true
 	}
 
 	c, numbered := parseContact(name)
-	hasOtherType := typeWords[c.stem] != "" && !isShaftLike(c.stem) // such as EMG2
-	if !numbered || hasOtherType {
-		return
-	}
-	if isGenericStem(c.stem) {
+	switch {
+	case !numbered || isMistypedOximeter(name) || slices.Contains(inputStems, c.stem):
+	case isGenericStem(c.stem):
 		s.bareNumbers++
-		return
+	case slices.ContainsFunc(typeWordsIn(written.name), rulesOutShaft): // such as EMG2
+	default:
+		s.stems[c.stem] = stem{name: c.stem, numbers: append(s.stems[c.stem].numbers, c.number)}
 	}
-
-	if s.numbers[c.stem] == nil {
-		s.numbers[c.stem] = map[int]bool{}
-	}
-	isNew := !s.numbers[c.stem][c.number]
-	if isNew && !isScalp(name) {
-		s.notScalp[c.stem]++
-	}
-	s.numbers[c.stem][c.number] = true
 }
 
-// types returns the type of each stem that numbers a cap, net, grid or shaft.
-func (s *stemSurvey) types() map[string]recording.Type {
-	types := map[string]recording.Type{}
-	hasClearShaft := false
-	for stem, numbers := range s.numbers {
-		t := s.typeOf(stem)
-		if t != "" {
-			types[stem] = t
-		}
-		if t == recording.SEEG && len(numbers) >= clearShaft {
-			hasClearShaft = true
+// describesElectrodes reports whether a stem's labels are a word before the
+// recording's own scalp electrodes, as are Noise_F3 and Noise_F4 beside F3 and F4.
+func (s *stemSurvey) describesElectrodes(st stem) bool {
+	separator := strings.LastIndexAny(st.name, "_ ")
+	if separator < 0 {
+		return false
+	}
+	for _, c := range st.contacts() {
+		electrode := c.String()[separator+1:]
+		if !isScalp(electrode) || !s.names[electrode] {
+			return false
 		}
 	}
-	if !hasClearShaft || s.hasMidline {
-		return types
+	return true
+}
+
+// types returns the type of each contact of a cap, net, grid or shaft, and of each
+// numbered spare input. It leaves out the labels that are better read one by one.
+func (s *stemSurvey) types() map[contact]recording.Type {
+	types := map[contact]recording.Type{}
+	assign := func(st stem, t recording.Type) {
+		for _, c := range st.contacts() {
+			types[c] = t
+		}
 	}
 
-	// C1 to C6 exist on the scalp too. But beside a shaft, and without the midline, they are another shaft.
-	for stem, numbers := range s.numbers {
-		countsFromOne := numbers[1] && numbers[2] && numbers[3]
-		if types[stem] == "" && len(numbers) >= clearShaft && countsFromOne {
-			types[stem] = recording.SEEG
+	var undecided []stem
+	hasNumberedCap := false
+	for _, st := range s.stems {
+		if s.numbersCap(st) {
+			assign(st, recording.EEG)
+			hasNumberedCap = true
+			continue
+		}
+		if at, found := st.firstSpare(); found {
+			assign(stem{name: st.name, numbers: st.numbers[at:]}, recording.Other)
+			st.numbers = st.numbers[:at]
+		}
+		if len(st.numbers) > 0 {
+			undecided = append(undecided, st)
+		}
+	}
+
+	implanted := s.showsImplant(undecided, hasNumberedCap)
+	for _, st := range undecided {
+		switch {
+		case implanted && s.isImplant(st):
+			assign(st, implantType(st))
+		case s.overrunsRow(st) && !s.names[st.name+"Z"]: // A1 and A2 are no ears if A3 and A4 follow
+			assign(st, recording.Other)
 		}
 	}
 	return types
 }
 
-// typeOf returns the type that a stem's own contacts suggest, or nothing if its labels are better read one by one.
-func (s *stemSurvey) typeOf(stem string) recording.Type {
-	contacts := len(s.numbers[stem])
-	isCapBank := s.isBioSemiCap() && len(stem) == 1 && stem <= "H" && contacts >= halfCapBank
-	isNet := stem == netStem && contacts >= smallestNet
-	// One stray number does not turn a row of the scalp into a shaft.
-	isScalpRow := tenten.IsRow(stem) && s.notScalp[stem] < 2
+// columnPattern matches the stems of ANT's equidistant caps, such as Z, L, LL and RB.
+var columnPattern = regexp.MustCompile(`^(Z|[LR][A-ELR]?)$`)
 
-	switch {
-	case isCapBank || isNet:
-		return recording.EEG
-	case isScalpRow:
-		return ""
-	case hasOtherMeaning(stem) && contacts < clearShaft:
-		return ""
-	case namesGrid(stem) || contacts > longestShaft:
-		return recording.ECoG
-	case contacts >= shortShaft || !s.hasMidline:
-		return recording.SEEG
+// numbersCap reports whether a stem numbers scalp electrodes whose places the labels do not tell.
+func (s *stemSurvey) numbersCap(st stem) bool {
+	isLong := len(st.numbers) > longestShaft
+	isNet := isLong && st.name == netStem
+	allUnnamed := isLong && st.name == spareStem && st.first() <= 1 && len(s.stems) == 1
+	isColumn := columnPattern.MatchString(st.name) && s.names["Z1"] && s.names["LL1"] && s.names["RR1"]
+	return isNet || allUnnamed || isColumn || s.isBioSemiBank(st)
+}
+
+// isBioSemiBank reports whether a stem is one of the banks A to H of a BioSemi cap, which have 32 pins or 16.
+func (s *stemSurvey) isBioSemiBank(st stem) bool {
+	const (
+		bank     = 32
+		halfBank = 16
+	)
+	bankA, hasBankA := s.stems["A"]
+	isBankName := len(st.name) == 1 && st.name <= "H"
+	if !hasBankA || !isBankName || bankA.last() > bank {
+		return false
 	}
-	return ""
-}
 
-func (s *stemSurvey) isBioSemiCap() bool {
-	pins := len(s.numbers["A"])
-	return pins == capBank || pins == halfCapBank && s.hasStatus
-}
-
-// hasOtherMeaning reports whether a stem also names a row of the scalp, the eyes (E1 and E2) or another sensor.
-func hasOtherMeaning(stem string) bool {
-	return tenten.IsRow(stem) || stem == netStem || isShaftLike(stem)
-}
-
-func namesGrid(stem string) bool {
-	return stem == "G" || strings.HasPrefix(stem, "G_") || strings.Contains(stem, "GRID")
+	pins := len(bankA.numbers)
+	switch {
+	case s.header.hasActiveElectrodes && s.overrunsRow(bankA): // however few of its pins were saved
+		return s.surelyScalp < fullCap || len(st.numbers) >= halfBank || st.name == bankA.name
+	case pins > longestShaft && bankA.last() > bank-clearShaft, pins == halfBank && s.names["STATUS"]:
+		return len(st.numbers) >= halfBank
+	}
+	return false
 }
