@@ -1,8 +1,8 @@
 package montage
 
 import (
+	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/eegmend/eegmend/recording"
@@ -11,69 +11,123 @@ import (
 // planner works out which recorded channels make up each derived one.
 // It goes on past a derivation that fails, so that one error can name them all.
 type planner struct {
-	graph   *graph
+	graph *graph
+	// src is nil in a trial, which reads no samples.
+	src       recording.Source
+	scalpOnly bool
+
 	outputs []output
 	// references holds those worked out so far, by rate and nodes. One that is impossible is nil.
 	references map[string]*reference
+	// averages holds the members of each type's average that was worked out so far.
+	averages map[recording.Type][]string
+	// strays holds the channels that no chain links to the montage's reference.
+	strays map[int]bool
+	// dead holds the electrodes that were left out of an average for being railed or flat.
+	dead map[string]bool
 
-	// missing holds the electrodes that the recording lacks, and impossible a sentence on each other failure.
-	missing, impossible []string
-	warnings            []recording.Warning
+	// missing holds the electrodes that the recording lacks, and missingOnLines where a montage file names them.
+	missing, missingOnLines []string
+	// impossible holds a sentence on each other failure.
+	impossible []string
+	// possible holds the derivations that have an output.
+	possible []string
+	// leftOut holds the optional derivations that have none, and leftOutFor the electrodes that they lack.
+	leftOut, leftOutFor []string
+	// missingEars holds the ears for which a mastoid stands in.
+	missingEars []string
+	warnings    []recording.Warning
+	readErr     error
+}
+
+func newPlanner(g *graph, src recording.Source) *planner {
+	return &planner{
+		graph:      g,
+		src:        src,
+		references: map[string]*reference{},
+		averages:   map[recording.Type][]string{},
+		strays:     map[int]bool{},
+		dead:       map[string]bool{},
+	}
 }
 
 // Apply returns the derived channels, followed by the recorded channels of
-// types that the montage does not use, such as ECG and triggers. Units are
-// converted before subtracting. The error names all that is missing or impossible.
+// types that the montage does not use, such as ECG and triggers. A warning
+// lists those, and the channels that are left out. Units are converted before
+// subtracting. The error names all that is missing or impossible, and what can
+// be derived instead.
+//
+// To keep railed and flat inputs out of a reference, Apply reads a few short stretches of src.
 func (m Montage) Apply(src recording.Source) (recording.Source, error) {
+	if m.err != nil {
+		return nil, fmt.Errorf("montage %s: %w", m.name, m.err)
+	}
+	if len(m.derivations) == 0 && len(m.reference) == 0 {
+		return nil, errors.New("the montage is empty; make one with Named or Parse")
+	}
+
 	info := src.Info()
-	p := &planner{graph: newGraph(info.Channels), references: map[string]*reference{}}
-
-	derivations, err := p.expand(m)
+	p := newPlanner(newGraph(info.Channels), src)
+	err := p.plan(m)
+	if p.readErr != nil {
+		return nil, fmt.Errorf("montage %s: %w", m.name, p.readErr)
+	}
 	if err != nil {
-		return nil, fmt.Errorf("montage %s: %w; %s", m.name, err, listChannels(info.Channels))
-	}
-	for _, d := range derivations {
-		p.derive(d)
-	}
-	if problems := p.problems(); len(problems) > 0 {
-		return nil, fmt.Errorf("montage %s: %s; %s", m.name, strings.Join(problems, "; "), listChannels(info.Channels))
+		return nil, fmt.Errorf("montage %s: %w; %s%s", m.name, err, p.offers(m), listChannels(info.Channels))
 	}
 
+	p.warnOfMissingElectrodes()
 	p.keepOtherChannels()
 	p.warnOfPartlyCorrected(info.Annotations)
 	return newDerived(src, p.outputs, p.warnings), nil
 }
 
-// problems returns the reasons why the montage cannot be applied, if there are any.
-func (p *planner) problems() []string {
-	const mostListed = 8
-
-	var problems []string
-	if len(p.missing) > 0 {
-		problems = append(problems, "these electrodes are missing: "+strings.Join(unique(p.missing), ", "))
+// plan adds an output for each of a montage's derivations.
+func (p *planner) plan(m Montage) error {
+	p.scalpOnly = m.scalpOnly
+	derivations, err := p.expand(m)
+	if err != nil {
+		return err
 	}
-	problems = append(problems, p.impossible...)
-	return abridge(unique(problems), mostListed)
+	for _, d := range derivations {
+		before := len(p.outputs)
+		p.derive(d)
+		if len(p.outputs) > before {
+			p.possible = append(p.possible, d.String())
+		}
+	}
+	return p.problems()
 }
 
-// keepOtherChannels adds the recorded channels that the montage does not replace. A montage
-// replaces all brain channels of the types that it derives, but others only if it uses them.
+// keepOtherChannels adds the recorded channels that the montage does not replace, and warns of those and
+// of the ones that are lost. A montage replaces all brain channels of the types that it derives, but others
+// only if it uses them.
 func (p *planner) keepOtherChannels() {
 	derivedTypes := map[recording.Type]bool{}
-	used := map[int]bool{}
+	isTerm, isSource := map[int]bool{}, map[int]bool{}
 	for _, o := range p.outputs {
 		derivedTypes[o.channel.Type] = true
 		for _, t := range o.terms {
-			used[t.channel] = true
+			isTerm[t.channel] = true
+		}
+		for _, c := range o.sources() {
+			isSource[c] = true
 		}
 	}
 
-	for c, label := range p.graph.labels {
-		replaced := derivedTypes[label.Type] && (label.Type.Brain() || used[c])
-		if !replaced {
-			p.addRecorded(c, p.graph.channels[c].Label)
+	var kept, dropped []string
+	for c, channel := range p.graph.channels {
+		t := p.graph.labels[c].Type
+		replaced := derivedTypes[t] && (t.Brain() || isTerm[c]) && !p.strays[c]
+		switch {
+		case !replaced:
+			p.addRecorded(c, channel.Label)
+			kept = append(kept, channel.Label)
+		case !isSource[c]:
+			dropped = append(dropped, channel.Label)
 		}
 	}
+	p.warnOfUnderived(dropped, kept)
 }
 
 // addRecorded adds a recorded channel as an output, with its stored values, under the given label.
@@ -84,46 +138,45 @@ func (p *planner) addRecorded(c int, label string) {
 	p.outputs = append(p.outputs, output{channel: channel, terms: []term{{channel: c, weight: 1}}, asRecorded: true})
 }
 
-// warn adds a warning, unless one with the same message is there already.
-func (p *planner) warn(code, message string) {
-	sameMessage := func(old recording.Warning) bool { return old.Message == message }
-	if !slices.ContainsFunc(p.warnings, sameMessage) {
-		p.warnings = append(p.warnings, recording.Warning{Code: code, Message: message})
-	}
-}
-
-// find returns an electrode's node. A mastoid may stand in for an ear, with a warning.
+// find returns an electrode's node. A mastoid may stand in for an ear.
 func (p *planner) find(name string) (string, bool) {
-	if node, ok := p.graph.node(name); ok {
+	if node, ok := p.nodeOf(name); ok {
 		return node, true
 	}
 
 	ear := strings.ToUpper(name)
 	mastoid, isEar := mastoidBehind[ear]
-	if !isEar {
+	if !isEar || !p.graph.has(mastoid) || !p.graph.onScalp(mastoid) {
 		return "", false
 	}
-	node, ok := p.graph.node(mastoid)
-	if ok {
-		p.warn("mastoid_for_ear", fmt.Sprintf("there is no %s, so the mastoid %s, about 2 cm away, is used", ear, node))
+	p.missingEars = append(p.missingEars, ear)
+	return mastoid, true
+}
+
+// nodeOf returns the node of a name, unless the montage means a place on the head and the node is none.
+func (p *planner) nodeOf(name string) (string, bool) {
+	node, ok := p.graph.node(name)
+	if ok && p.scalpOnly && isScalp(name) {
+		return node, p.graph.onScalp(node)
 	}
 	return node, ok
 }
 
-// resolveLink returns the one node that stands for several electrodes, if the file
-// was recorded against their link and lacks the electrodes themselves. Otherwise it returns names.
+// resolveLink returns the one node that stands for several electrodes, if the file was recorded
+// against their link and has no channel that leads from there to them. Otherwise it returns names.
 func (p *planner) resolveLink(names []string) []string {
 	if len(names) < 2 {
 		return names
 	}
-	if _, recorded := p.graph.node(strings.ToUpper(names[0])); recorded {
-		return names
-	}
+	first, recorded := p.nodeOf(names[0])
 
 	link := strings.ToUpper(strings.Join(names, "+"))
 	asInTUH := strings.Replace(link, "A1+A2", "LE", 1) // its labels say LE for linked ears
 	for _, node := range []string{link, asInTUH} {
-		if p.graph.has(node) {
+		if !p.graph.has(node) {
+			continue
+		}
+		if !recorded || !p.graph.connected(node, []string{first}) {
 			return []string{node}
 		}
 	}

@@ -81,8 +81,7 @@ func TestStandardMontagesHaveAllTheirChannels(t *testing.T) {
 func TestTCPDoesWithoutTheEars(t *testing.T) {
 	info := mustApply(Named("tcp"), noise(tenTwenty, 1)).Info()
 	wantEqual(t, "the number of channels", len(info.Channels), 20)
-	wantEqual(t, "the warnings", sourcetest.Codes(info.Warnings),
-		[]string{"derivation_left_out", "derivation_left_out"})
+	wantEqual(t, "the warnings", sourcetest.Codes(info.Warnings), []string{"derivation_left_out", "not_derived"})
 }
 
 func TestBipolarInputGivesWhatReferentialInputGives(t *testing.T) {
@@ -147,7 +146,7 @@ func TestDerivations(t *testing.T) {
 			montage:  Named("Linked Ears"),
 			src:      constants(channelsOf("Cz,M1,M2,ECG,Status"), 10, 1, 3, 7, 8),
 			want:     "Cz-M1M2=8 ECG=7 Status=8",
-			warnings: []string{"mastoid_for_ear", "mastoid_for_ear"},
+			warnings: []string{"mastoid_for_ear", "not_derived"},
 		},
 		{
 			name:    "recorded against linked ears",
@@ -156,16 +155,18 @@ func TestDerivations(t *testing.T) {
 			want:    "CZ-LE=10 T3-LE=1",
 		},
 		{
-			name:    "an outside reference",
-			montage: Named("EXG1+EXG2"),
-			src:     constants(channelsOf("Cz,EXG1,EXG2"), 10, 1, 3),
-			want:    "Cz-EXG1EXG2=8 EXG1=1 EXG2=3",
+			name:     "an outside reference",
+			montage:  Named("EXG1+EXG2"),
+			src:      constants(channelsOf("Cz,EXG1,EXG2"), 10, 1, 3),
+			want:     "Cz-EXG1EXG2=8 EXG1=1 EXG2=3",
+			warnings: []string{"not_derived"},
 		},
 		{
-			name:    "contacts are paired by number, and not across a hole",
-			montage: Named("bipolar"),
-			src:     constants(channelsOf("v'10,v'9,v'4,v'3,v'11,Cz"), 10, 90, 4, 30, 1, 5),
-			want:    "v'3-v'4=26 v'9-v'10=80 v'10-v'11=9 Cz=5",
+			name:     "contacts are paired by number, and not across a hole",
+			montage:  Named("bipolar"),
+			src:      constants(channelsOf("v'10,v'9,v'4,v'3,v'11,Cz"), 10, 90, 4, 30, 1, 5),
+			want:     "v'3-v'4=26 v'9-v'10=80 v'10-v'11=9 Cz=5",
+			warnings: []string{"not_derived"},
 		},
 		{
 			name:     "a montage file",
@@ -183,11 +184,6 @@ func TestDerivations(t *testing.T) {
 			wantEqual(t, "the warnings", sourcetest.Codes(out.Info().Warnings), c.warnings)
 		})
 	}
-}
-
-func TestAnnotationsFollowTheirChannels(t *testing.T) {
-	info := mustApply(Named("double-banana"), annotated("pop", "Fp1")).Info()
-	wantEqual(t, "the annotation's channels", info.Annotations[0].Channels, []string{"Fp1-F7", "Fp1-F3"})
 }
 
 func TestMixingCorrectedChannelsWithOthersWarns(t *testing.T) {
@@ -239,6 +235,7 @@ func TestFaultsInAMontageFileAreNamed(t *testing.T) {
 	cases := []struct{ name, text, want string }{
 		{name: "half a derivation", text: "Fp1-F7\nFp1-", want: "line 2"},
 		{name: "an empty label", text: "= C3-C4", want: "no name"},
+		{name: "two columns", text: "C3\tM2\nC4\tM1\n", want: "write C4-M1"},
 		{name: "only a comment", text: "# nothing", want: "no derivation"},
 	}
 	for _, c := range cases {

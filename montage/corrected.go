@@ -1,9 +1,7 @@
 package montage
 
 import (
-	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/eegmend/eegmend/recording"
 )
@@ -29,17 +27,12 @@ func (p *planner) warnOfPartlyCorrected(annotations []recording.Annotation) {
 		return
 	}
 
-	const mostListed = 12
-	list := strings.Join(mixed[:min(len(mixed), mostListed)], ", ")
-	if len(mixed) > mostListed {
-		list += fmt.Sprintf(" and %d more", len(mixed)-mostListed)
-	}
 	p.warnings = append(p.warnings, recording.Warning{
 		Code:     "partly_corrected",
 		Channels: mixed,
 		Message: "blinks were removed from only some channels, " +
 			"and come back where the montage mixes those with others; " +
-			"correct the original with Options.Channels set to eeg first: " + list,
+			"correct the original with Options.Channels set to eeg first: " + listed(mixed),
 	})
 }
 

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/eegmend/eegmend/recording"
@@ -16,7 +17,7 @@ func (p *planner) derive(d derivation) {
 		return
 	}
 	if len(d.minus) == 0 {
-		p.missing = append(p.missing, d.plus)
+		p.noteMissing(d, d.plus)
 		return
 	}
 
@@ -27,11 +28,11 @@ func (p *planner) derive(d derivation) {
 	nodes, absent := p.findAll(names)
 	switch {
 	case len(absent) > 0 && d.optional:
-		p.warn("derivation_left_out",
-			fmt.Sprintf("%s-%s is left out, since there is no %s", d.plus, d.minus[0], absent[0]))
+		p.leftOut = append(p.leftOut, d.String())
+		p.leftOutFor = append(p.leftOutFor, absent...)
 		return
 	case len(absent) > 0:
-		p.missing = append(p.missing, absent...)
+		p.noteMissing(d, absent...)
 		return
 	}
 
@@ -42,11 +43,27 @@ func (p *planner) derive(d derivation) {
 	}
 	if d.subtractsAverage() {
 		label += "AVG"
-		minus = p.averaged(p.graph.firstLabel(plus).Type)
+		minus = p.averaged(p.graph.typeOf(plus))
 	}
 	if err := p.subtract(cmp.Or(d.label, label), plus, minus); err != nil {
 		p.impossible = append(p.impossible, err.Error())
 	}
+}
+
+// noteMissing notes electrodes that a derivation needs and the recording lacks.
+func (p *planner) noteMissing(d derivation, names ...string) {
+	p.missing = append(p.missing, names...)
+	if d.line > 0 {
+		p.missingOnLines = append(p.missingOnLines, strconv.Itoa(d.line))
+	}
+}
+
+// String returns the derivation as a montage file would have it, without its label.
+func (d derivation) String() string {
+	if d.text != "" {
+		return d.text
+	}
+	return d.plus + "-" + strings.Join(d.minus, "+")
 }
 
 func (d derivation) subtractsAverage() bool {
@@ -87,18 +104,6 @@ func (p *planner) findAll(names []string) (nodes, absent []string) {
 	return nodes, absent
 }
 
-// averaged returns the electrodes that make up the average reference of a type,
-// and names them in a warning. It leaves out bad ones, the ears and the mastoids.
-func (p *planner) averaged(t recording.Type) []string {
-	members := slices.DeleteFunc(p.graph.electrodes(t), func(node string) bool {
-		isEar := isEarOrMastoid(node) && p.graph.firstLabel(node).scalp
-		return isEar || p.graph.isBad(node)
-	})
-	p.warn("average_reference", fmt.Sprintf("the average reference is the mean of %d electrodes: %s",
-		len(members), strings.Join(members, ", ")))
-	return members
-}
-
 // subtract adds the output plus - mean(minus).
 func (p *planner) subtract(label, plus string, minus []string) error {
 	if len(minus) == 0 || slices.Equal(minus, []string{plus}) {
@@ -129,7 +134,7 @@ func (p *planner) subtract(label, plus string, minus []string) error {
 	channel.Label = label
 	// One bad electrode among several does not spoil their mean.
 	badReference := len(minus) == 1 && p.graph.isBad(minus[0])
-	channel.Bad = p.graph.isBad(plus) || badReference
+	channel.Bad = p.graph.isBad(plus) || p.dead[plus] || badReference
 	o.channel = channel
 	p.outputs = append(p.outputs, o)
 	return nil
@@ -138,13 +143,13 @@ func (p *planner) subtract(label, plus string, minus []string) error {
 // describeOutput returns the type, unit, rate and so on of an output. They are those of
 // a channel at its plus electrode, to whose unit all its other channels must convert.
 func (p *planner) describeOutput(o output, plus string) (recording.Channel, error) {
-	atPlus := p.graph.edges[plus][0]
+	atPlus := p.graph.home(plus)
 	if len(o.terms) > 0 {
 		atPlus = o.terms[len(o.terms)-1].channel
 	}
 	model := p.graph.channels[atPlus]
 	channel := recording.Channel{
-		Type:       p.graph.labels[atPlus].Type,
+		Type:       p.graph.typeOf(plus),
 		Unit:       model.Unit,
 		Rate:       model.Rate,
 		Samples:    model.Samples,
@@ -218,7 +223,7 @@ func newReference(g *graph, nodes []string, rate float64) *reference {
 	}
 
 	// With the file's own reference as the root, NaN in one member spoils no other.
-	_, root := g.firstLabel(nodes[0]).ends()
+	_, root := g.labels[g.home(nodes[0])].ends()
 	ref := &reference{paths: g.paths(root, rate)}
 	for _, node := range nodes {
 		path, reached := ref.paths[node]

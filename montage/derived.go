@@ -44,7 +44,7 @@ type derived struct {
 func newDerived(base recording.Source, outputs []output, warnings []recording.Warning) *derived {
 	d := &derived{base: base, info: base.Info().Clone(), outputs: outputs}
 	d.info.Warnings = append(d.info.Warnings, warnings...)
-	retieAnnotations(d.info.Annotations, d.info.Channels, outputs)
+	retieAnnotations(&d.info, outputs)
 
 	d.info.Channels = nil
 	for _, o := range outputs {
@@ -52,24 +52,6 @@ func newDerived(base recording.Source, outputs []output, warnings []recording.Wa
 		d.sources = append(d.sources, o.sources())
 	}
 	return d
-}
-
-// retieAnnotations ties each annotation of a recorded channel to the outputs that have that channel as a term.
-func retieAnnotations(annotations []recording.Annotation, recorded []recording.Channel, outputs []output) {
-	derivedFrom := map[string][]string{}
-	for _, o := range outputs {
-		for _, t := range o.terms {
-			label := recorded[t.channel].Label
-			derivedFrom[label] = append(derivedFrom[label], o.channel.Label)
-		}
-	}
-	for k, a := range annotations {
-		var tied []string
-		for _, label := range a.Channels {
-			tied = append(tied, derivedFrom[label]...)
-		}
-		annotations[k].Channels = unique(tied)
-	}
 }
 
 func (d *derived) Info() recording.Info { return d.info }

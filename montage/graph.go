@@ -35,6 +35,9 @@ func (l Label) ends() (plus, minus string) {
 	if l.Reference == "REF" {
 		return l.Electrode, commonReference
 	}
+	if !l.Type.Brain() && isScalp(l.Reference) { // an eye channel may share the scalp's reference
+		return l.Electrode, standardName(l.Reference, true)
+	}
 	return l.Electrode, l.Reference
 }
 
@@ -68,8 +71,29 @@ func newGraph(channels []recording.Channel) *graph {
 // has reports whether any channel touches a node.
 func (g *graph) has(node string) bool { return len(g.edges[node]) > 0 }
 
-// firstLabel returns the label of the first channel that touches a node, which gives the node its type.
-func (g *graph) firstLabel(node string) Label { return g.labels[g.edges[node][0]] }
+// home returns the channel that gives a node its type and unit: the electrode's own, or for one
+// that shows only as a reference, a brain channel that was recorded against it if there is any.
+func (g *graph) home(node string) int {
+	touching := g.edges[node]
+	for _, c := range touching {
+		if g.labels[c].Electrode == node {
+			return c
+		}
+	}
+	for _, c := range touching {
+		if g.labels[c].Type.Brain() {
+			return c
+		}
+	}
+	return touching[0]
+}
+
+func (g *graph) typeOf(node string) recording.Type { return g.labels[g.home(node)].Type }
+
+// onScalp reports whether a node is a scalp electrode, and not a pin or contact that is spelled like one.
+func (g *graph) onScalp(node string) bool {
+	return isScalp(node) && g.labels[g.home(node)].scalp
+}
 
 // node returns the node of an electrode's name or a channel's label.
 func (g *graph) node(name string) (string, bool) {
@@ -78,14 +102,14 @@ func (g *graph) node(name string) (string, bool) {
 	}
 	name = trim(asciiPunctuation.Replace(name))
 
-	// T3 is the node T7 on the scalp, but stays T3 as a contact of a shaft.
-	for _, scalp := range []bool{true, false} {
-		node := standardName(name, scalp)
-		if node != commonReference && g.has(node) {
-			return node, true
-		}
+	// T3 stays T3 as a contact of a shaft, but is the node T7 on the scalp.
+	asWritten, onHead := standardName(name, false), standardName(name, true)
+	isRecorded := asWritten != commonReference && g.has(asWritten)
+	isBrainContact := isRecorded && g.typeOf(asWritten).Brain()
+	if !isBrainContact && g.has(onHead) && g.onScalp(onHead) {
+		return onHead, true
 	}
-	return "", false
+	return asWritten, isRecorded
 }
 
 // channelLabelled returns the first channel with the given label.
@@ -131,37 +155,44 @@ func (g *graph) cross(channel int, from string) (to string, step term) {
 
 // connected reports whether channels of any rates lead from a node to all of the others.
 func (g *graph) connected(node string, others []string) bool {
-	paths := g.paths(node, anyRate)
-	for _, other := range others {
-		if _, reached := paths[other]; !reached {
-			return false
-		}
-	}
-	return true
+	return len(g.linkedTo(node, others)) == len(others)
 }
 
-// electrodes returns the electrodes of one type in the file's order. One that
-// is the reference of all of them was not recorded, and does not count.
+// electrodes returns the electrodes of one type in the file's order, and then those that show only
+// as a reference: the last of a bipolar chain, or the one that all others were recorded against.
 func (g *graph) electrodes(t recording.Type) []string {
 	var electrodes, references []string
+	stems := map[string]bool{}
 	for _, label := range g.labels {
 		plus, minus := label.ends()
-		if label.Type == t && plus != commonReference && g.has(plus) {
-			electrodes = append(electrodes, plus)
-			references = append(references, minus)
+		if label.Type != t || plus == commonReference || !g.has(plus) {
+			continue
+		}
+		electrodes = append(electrodes, plus)
+		references = append(references, minus)
+		if c, ok := parseContact(plus); ok && !label.scalp {
+			stems[c.stem] = true
 		}
 	}
 
-	// In a bipolar recording, the last electrode of a chain shows only as a reference.
-	references = unique(references)
-	if len(references) > 1 {
-		for _, node := range references {
-			if isContact(node) || isScalp(node) {
-				electrodes = append(electrodes, node)
-			}
+	// A name such as G2 or EXG1 is an amplifier's input, unless other contacts share its stem.
+	for _, node := range unique(references) {
+		c, numbered := parseContact(node)
+		isElectrode := g.has(node) && (g.onScalp(node) || numbered && stems[c.stem])
+		if isElectrode && g.typeOf(node) == t {
+			electrodes = append(electrodes, node)
 		}
 	}
 	return unique(electrodes)
+}
+
+// linkedTo returns those of some nodes that a chain of channels links to a root.
+func (g *graph) linkedTo(root string, nodes []string) []string {
+	paths := g.paths(root, anyRate)
+	return slices.DeleteFunc(slices.Clone(nodes), func(node string) bool {
+		_, reached := paths[node]
+		return !reached
+	})
 }
 
 // isBad reports whether an electrode's own channel is marked as bad.

@@ -29,6 +29,12 @@ func abridge(items []string, most int) []string {
 	return append(slices.Clone(items[:most]), fmt.Sprintf("and %d more", len(items)-most))
 }
 
+// listed returns names with commas between, abridged to suit a warning.
+func listed(names []string) string {
+	const mostListed = 12
+	return strings.Replace(strings.Join(abridge(names, mostListed), ", "), ", and ", " and ", 1)
+}
+
 // listChannels returns the end of an error message, which shows what there is to choose from.
 func listChannels(channels []recording.Channel) string {
 	const mostListed = 300

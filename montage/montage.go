@@ -11,6 +11,10 @@ type Montage struct {
 	// reference then says what to subtract from each electrode: the mean of the
 	// electrodes that it names, or else averageName or bipolarName alone.
 	reference []string
+	// scalpOnly means that its names are places on the head, which a pin or contact of the same name is not.
+	scalpOnly bool
+	// err is why the name that it was made from cannot be read.
+	err error
 }
 
 const (
@@ -30,6 +34,8 @@ type derivation struct {
 	text string
 	// optional derivations are left out, with a warning, if an electrode is missing.
 	optional bool
+	// line is its place in a montage file, or 0.
+	line int
 }
 
 // Chains of derivations, from front to back or from left to right. Each ends in a space, so that they can be joined.
@@ -74,22 +80,32 @@ var standardMontages = map[string]string{
 	"tcp": leftTemporal + rightTemporal + "?A1-T7 " + centralRow + "?T8-A2 " + leftParasagittal + rightParasagittal,
 }
 
+// builtInNames holds the main name of each built-in montage.
+var builtInNames = []string{
+	"double-banana", "transverse", "tcp", averageName, "linked-ears", "ipsilateral", bipolarName,
+}
+
 // Named returns a built-in montage: double-banana, transverse, tcp, average,
 // linked-ears, ipsilateral, bipolar (adjacent sEEG or ECoG contacts), or an
 // ACNS name such as LB-18.2. Any other name is taken for a reference
-// electrode, or several joined by "+".
+// electrode, or several joined by "+", or else for derivations with commas
+// between, such as "Fp1-F7,F7-T7".
 func Named(name string) Montage {
 	key := strings.ToLower(strings.TrimSpace(name))
 	key = strings.NewReplacer("_", "-", " ", "-").Replace(key)
 
 	if list, ok := standardMontages[key]; ok {
-		return Montage{name: name, derivations: parseStandard(list)}
+		return Montage{name: name, derivations: parseStandard(list), scalpOnly: true}
 	}
 	switch key {
 	case averageName, bipolarName:
 		return Montage{name: name, reference: []string{key}}
 	case "linked-ears":
-		return Montage{name: name, reference: []string{"A1", "A2"}}
+		return Montage{name: name, reference: []string{"A1", "A2"}, scalpOnly: true}
+	}
+	if strings.Contains(name, ",") {
+		derivations, err := parseEntries(splitEntries(name))
+		return Montage{name: name, derivations: derivations, err: err}
 	}
 	return Montage{name: name, reference: splitSum(name)}
 }
