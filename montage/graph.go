@@ -103,7 +103,8 @@ func (g *graph) node(name string) (string, bool) {
 	name = trim(asciiPunctuation.Replace(name))
 
 	// T3 stays T3 as a contact of a shaft, but is the node T7 on the scalp.
-	asWritten, onHead := standardName(name, false), standardName(name, true)
+	asWritten := standardName(name, false)
+	onHead := standardName(name, true)
 	isRecorded := asWritten != commonReference && g.has(asWritten)
 	isBrainContact := isRecorded && g.typeOf(asWritten).Brain()
 	if !isBrainContact && g.has(onHead) && g.onScalp(onHead) {

@@ -140,7 +140,9 @@ func railedFrom(start float64) input {
 
 func TestDeadInputsAreLeftOutOfTheAverage(t *testing.T) {
 	var floating recording.Calibration
-	zero, top, bottom := around(0, 0), around(32767, 0), around(-32768, 0)
+	zero := around(0, 0)
+	top := around(32767, 0)
+	bottom := around(-32768, 0)
 	betweenRails := func(_, normal float64) float64 { return math.Copysign(32767, normal) }
 	allUnplugged := map[string]input{}
 	for label := range strings.SplitSeq(tenTwenty, ",") {

@@ -21,8 +21,7 @@ func (s *stemSurvey) showsImplant(stems []stem, hasNumberedCap bool) bool {
 	hasScalp := s.surelyScalp > 0 || hasNumberedCap
 	var named, runs, abbreviated int
 	for _, st := range stems {
-		hasTellingName := st.namesShaft() || st.namesGrid()
-		if hasTellingName && (len(st.numbers) >= clearShaft || !hasScalp) {
+		if s.hasTellingName(st, hasScalp) {
 			named++
 		}
 		if s.isRun(st) {
@@ -42,6 +41,16 @@ func (s *stemSurvey) showsImplant(stems []stem, hasNumberedCap bool) bool {
 		return true
 	}
 	return abbreviated >= severalAbbreviated || runs >= severalOfAnyName
+}
+
+// hasTellingName reports whether a stem's name alone shows an implant. Scalp recordings have pairs of
+// inputs with such names too, as Micromed's G1 and G2 beside a full cap.
+func (s *stemSurvey) hasTellingName(st stem, hasScalp bool) bool {
+	isLongEnough := len(st.numbers) >= shortShaft
+	if st.namesGrid() {
+		return isLongEnough || s.surelyScalp < fullCap
+	}
+	return st.namesShaft() && (isLongEnough || !hasScalp)
 }
 
 // isRun reports whether a stem's numbers would suit a shaft or a grid, and nothing else explains them.

@@ -202,6 +202,7 @@ var labelSets = map[string]typedLabels{
 	"shafts and a dense cap":        {eeg: tenTen, seeg: runs("LA", 8)},
 	"bipolar shafts":                {seeg: "A1-A2,A2-A3,A3-A4,A4-A5,B'1-2,B'2-3"},
 	"a grid with strips":            {ecog: list(runs("G", 64), runs("Strip", 6)), seeg: runs("AD", 4), ecg: "EKG"},
+	"a few contacts of a grid":      {eeg: "Fp1,Fp2", ecog: "G1,G2"},
 	"one run beside the scalp":      {eeg: tenTwenty, other: runs("AB", 8)},
 	"a word before each electrode":  {eeg: tenTen, other: each("Noise_%s", tenTen)},
 	"a run that starts at the ears": {eeg: tenTwenty, other: runs("A", 8)},
