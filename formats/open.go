@@ -47,7 +47,7 @@ func OpenContext(ctx context.Context, path string, hints recording.Hints) (File,
 	case NPY:
 		return asFile(npy.Open(path, hints))
 	case HDF5:
-		return asFile(hdf5.Open(path, hints))
+		return asFile(hdf5.OpenContext(ctx, path, hints))
 	default:
 		return openEDF(ctx, path, hints)
 	}

@@ -79,7 +79,7 @@ func readingFlags() []cli.Flag {
 			"state channel types, as `PATTERN=TYPE`: eeg, eog, ecg, emg, ecog, seeg, trigger or other"),
 		listFlag(general, "bad", "keep these `CHANNELS` out of averages and evidence"),
 		textFlag(general, "montage", "derive channels by a `MONTAGE`: double-banana, transverse, tcp, average, "+
-			"linked-ears, ipsilateral, bipolar, a reference such as Cz, or a file"),
+			"linked-ears, ipsilateral, bipolar, a reference such as Cz, a list such as Fp1-F7,F7-T7, or a file"),
 	}
 	return append(describing, hintFlags()...)
 }

@@ -13,7 +13,7 @@ import (
 // needsAction holds the warnings after which a result should not be used as it is, the gravest first.
 var needsAction = []string{
 	// The input was misunderstood, or is not whole.
-	"implausible_unit", "truncated", "uncalibrated", "channels_unmatched", "sidecar_field_missing",
+	"implausible_unit", "truncated", "uncalibrated", "channels_unmatched", "sidecar_field_missing", "dead_input",
 	// The output has lost something.
 	"partly_corrected", "saturated", "triggers_lost", "heavily_changed", "sigma_too_small",
 	// Less was corrected than was asked for.
@@ -26,7 +26,8 @@ var needsAction = []string{
 
 // notices holds the warnings that only tell what was done, as it had to be.
 var notices = []string{
-	"average_reference", "requantised", "padded", "header_characters", "number_format", "date_format", "text_changed",
+	"average_reference", "not_derived", "requantised", "padded",
+	"header_characters", "number_format", "date_format", "text_changed",
 }
 
 // rank is low for a warning that should be read first.
