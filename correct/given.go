@@ -12,24 +12,16 @@ import (
 )
 
 // locateGiven returns Options.Events in samples, in the order of their starts. The list is nil only if that one is.
-func locateGiven(h *header, options Options) ([]event, error) {
-	if options.Events == nil {
+// eventChannels is that of the [resolution].
+func locateGiven(h *header, events []Event, eventChannels [][]int) ([]event, error) {
+	if events == nil {
 		return nil, nil
 	}
-	selected, err := montage.Select(h.info.Channels, options.Channels...)
-	if err != nil {
-		return nil, err
-	}
-	targets := newEventTargets(h.info.Channels, selected)
 	isTrigger := func(c int) bool { return h.labels[c].Type == recording.Trigger }
 
 	all := []event{}
-	for k, given := range options.Events {
-		channels, err := targets.of(given)
-		if err != nil {
-			return nil, givenError(k, given, err)
-		}
-		located, err := locate(h, given, without(channels, isTrigger))
+	for k, given := range events {
+		located, err := locate(h, given, without(eventChannels[k], isTrigger))
 		if err != nil {
 			return nil, givenError(k, given, err)
 		}
@@ -85,7 +77,7 @@ func locateAtOneRate(h *header, given Event, channels []int) (event, error) {
 	return event{kind: given.Kind, span: span, peak: peak, channels: channels}, nil
 }
 
-// eventTargets finds the channels from which given events are to be removed.
+// eventTargets finds the channels on which given events lie.
 type eventTargets struct {
 	channels []recording.Channel
 	// selected holds the channels of Options.Channels, which serve for an event that names none.

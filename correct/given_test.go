@@ -10,6 +10,7 @@ import (
 	"github.com/eegmend/eegmend/internal/synth"
 	"github.com/eegmend/eegmend/internal/testsupport/sourcetest"
 	"github.com/eegmend/eegmend/internal/testsupport/testenv"
+	"github.com/eegmend/eegmend/recording"
 )
 
 // placesOf describes the kind, the time and the channels of each event.
@@ -70,4 +71,81 @@ func TestAnEventThatCannotBePlacedIsRefused(t *testing.T) {
 			testenv.WantError(t, err, "event 1", want)
 		})
 	}
+}
+
+// eventsOfEachKindOn returns a scene with a blink, a glance and two pops, and an event for each on some channels.
+func eventsOfEachKindOn(labels ...string) (recording.Source, []Event) {
+	scene := firstChannels(synth.New(2, 200, 20), 3)
+	scene.Add(2.2, synth.Blink(200, 0.12, 0.2), synth.Vertical)
+	scene.Add(6.2, heldGlance(150, 1), synth.Vertical)
+	scene.Add(10.2, synth.Pop(500, 0.1), synth.Vertical)
+	scene.Add(14.2, synth.Pop(500, 0.1), synth.Vertical)
+
+	var events []Event
+	for k, kind := range []Kind{Blink, EyeMovement, ElectrodePop, Transient} {
+		onset := time.Duration(2+4*k) * time.Second
+		events = append(events, Event{Kind: kind, Onset: onset, Duration: 2 * time.Second, Channels: labels})
+	}
+	return source(scene), events
+}
+
+func TestASelectionOrAProtectingRuleLimitsGivenEvents(t *testing.T) {
+	rule := func(channel string, preset Preset) Rule {
+		return Rule{Channels: []string{channel}, Presets: []Preset{preset}}
+	}
+	for name, options := range map[string]Options{
+		"a selection":               {Channels: []string{"Fp1"}},
+		"a wider selection":         {Channels: []string{"Fp1", "F7"}},
+		"a rule":                    {Rules: []Rule{rule("Fp2", None)}},
+		"a rule within a selection": {Channels: allEEG, Rules: []Rule{rule("Fp2", None)}},
+		"a rule that is overruled":  {Rules: []Rule{rule("Fp*", None), rule("Fp1", Pop)}},
+		"none by default":           {Presets: []Preset{None}, Rules: []Rule{rule("Fp1", Ocular)}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			src, events := eventsOfEachKindOn("Fp1", "Fp2")
+			options.Events = events
+			result, got := mend(t, src, options)
+
+			wantUnchanged(t, "Fp2", got[1], sourcetest.Physical(src)[1])
+			for _, given := range events {
+				corrected := wantCorrected(t, result, given.Kind, 1)[0]
+				wantLabels(t, "the channels of the "+string(given.Kind), corrected.Channels, "Fp1")
+			}
+			warning := wantWarning(t, result.Warnings, "events_left_out")
+			wantLabels(t, "the channels that are left out", warning.Channels, "Fp2")
+			wantMessage(t, warning, "4 of the 4")
+		})
+	}
+}
+
+func TestARuleProtectsADefaultChannelFromAGivenBlink(t *testing.T) {
+	src, events := eventsOfEachKindOn()
+	protecting := Rule{Channels: []string{"Fp2"}, Presets: []Preset{None}}
+	result, _ := mend(t, src, Options{Events: events[:1], Rules: []Rule{protecting}})
+	wantLabels(t, "the blink's channels", wantCorrected(t, result, Blink, 1)[0].Channels, "Fp1")
+}
+
+func TestGivenEventsKeepTheirChannelsWithoutASelection(t *testing.T) {
+	for name, options := range map[string]Options{
+		"no settings":       {},
+		"another preset":    popsOnly,
+		"a rule on another": {Rules: []Rule{{Channels: []string{"Fp1"}, Presets: []Preset{Pop}}}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			src, events := eventsOfEachKindOn("F7")
+			options.Events = events
+			result, _ := mend(t, src, options)
+			for _, e := range wantCorrected(t, result, anyKind, len(events)) {
+				wantLabels(t, "the channels of the "+string(e.Kind), e.Channels, "F7")
+			}
+			wantNoWarning(t, result.Warnings, "events_left_out")
+		})
+	}
+}
+
+func TestGivenEventsThatAreAllLeftOutChangeNothing(t *testing.T) {
+	src, events := eventsOfEachKindOn("Fp2")
+	result, _ := mend(t, src, Options{Events: events, Channels: []string{"Fp1"}})
+	wantCount(t, "events", len(result.Events), 0)
+	wantWarning(t, result.Warnings, "events_left_out")
 }

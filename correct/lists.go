@@ -23,6 +23,11 @@ func among(channels []int) func(channel int) bool {
 	return func(channel int) bool { return slices.Contains(channels, channel) }
 }
 
+// sortedSet returns a new list with each of some numbers once, in ascending order.
+func sortedSet(numbers []int) []int {
+	return slices.Compact(slices.Sorted(slices.Values(numbers)))
+}
+
 // groupBy splits items by a key, keeping their order.
 func groupBy[T any, K comparable](items []T, keyOf func(T) K) [][]T {
 	var groups [][]T

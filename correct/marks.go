@@ -19,9 +19,9 @@ type mark struct {
 }
 
 // marksOf returns a recording's annotations, and the codes on its trigger channels.
-func marksOf(src recording.Source) ([]mark, error) {
+// busy lists the trigger channels that change too often to hold codes.
+func marksOf(src recording.Source) (marks []mark, busy []int, err error) {
 	info := src.Info()
-	var marks []mark
 	for _, a := range info.Annotations {
 		marks = append(marks, mark{at: a.Onset, names: []string{strings.TrimSpace(a.Text)}})
 	}
@@ -30,31 +30,33 @@ func marksOf(src recording.Source) ([]mark, error) {
 		if label.Type != recording.Trigger {
 			continue
 		}
-		codes, err := triggerMarks(src, c)
+		codes, isBusy, err := triggerMarks(src, c)
 		if err != nil {
-			return nil, err
+			return nil, nil, err
+		}
+		if isBusy {
+			busy = append(busy, c)
 		}
 		marks = append(marks, codes...)
 	}
-	return marks, nil
+	return marks, busy, nil
 }
 
 // triggerMarks returns a mark wherever a channel turns to a code other than 0.
-// A channel that changes all the time holds a signal and no codes, and gives no marks.
-func triggerMarks(src recording.Source, c int) ([]mark, error) {
+// A channel that changes all the time is busy: it holds a signal and no codes, and gives no marks.
+func triggerMarks(src recording.Source, c int) (marks []mark, isBusy bool, err error) {
 	const samplesPerRead = 1 << 16
 	info := src.Info()
 	channel := info.Channels[c]
 	timeline := info.Timeline(c)
 	buffer := make([]float64, samplesPerRead)
 
-	var marks []mark
 	previous := math.NaN()
 	for start := 0; start < channel.Samples; start += samplesPerRead {
 		end := min(start+samplesPerRead, channel.Samples)
 		values := buffer[:end-start]
 		if err := src.Read(recording.Range{Channel: c, Start: start, Samples: values}); err != nil {
-			return nil, err
+			return nil, false, err
 		}
 
 		for n, value := range values {
@@ -68,10 +70,10 @@ func triggerMarks(src recording.Source, c int) ([]mark, error) {
 
 		secondsRead := float64(end) / channel.Rate
 		if float64(len(marks)) > mostCodesPerSecond*secondsRead+spareCodes {
-			return nil, nil
+			return nil, true, nil
 		}
 	}
-	return marks, nil
+	return marks, false, nil
 }
 
 // triggerCode returns the code that a stored value stands for.

@@ -71,8 +71,9 @@ type Options struct {
 	Sensitivity float64
 	// Polarity is found from the recording unless it is given.
 	Polarity Polarity
-	// Events, unless nil, replaces detection: exactly these are corrected, on
-	// their own channels if they name any, whatever their Doubt says.
+	// Events, unless nil, replaces detection: exactly these are corrected, on their own channels if
+	// they name any, whatever their Doubt says. Each is removed by the preset of its kind. A channel
+	// stays as it is if Channels is set and does not match it, or if it has the preset None.
 	Events []Event
 	// At replaces the detection of pops: a decay is fitted on every channel of the Pop preset, which is
 	// then the default, at each mark that one of these patterns matches. A mark is an annotation, by its
@@ -97,7 +98,7 @@ func (o Options) Validate() error {
 	case o.Polarity < Negative || o.Polarity > Positive:
 		return fmt.Errorf("polarity is %d; use AnyPolarity, Positive or Negative", o.Polarity)
 	case len(o.At) > 0 && o.Events != nil:
-		return errors.New("at and a list of events both say where to correct; leave one out")
+		return errors.New("marks given with Options.At and a list of events both say where to correct; leave one out")
 	case o.Jobs < 0:
 		return fmt.Errorf("jobs is %d; use 1 or more", o.Jobs)
 	}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -34,23 +33,37 @@ func (s popStage) remove(ctx context.Context, assignments []Assignment) (outcome
 	// Channels whose unit is unknown cannot be compared with the others, so they go by themselves.
 	isInVolts := func(a Assignment) bool { return hasVoltageUnit(s.header.channel(a.Channel)) }
 
+	// burstOf holds, for each of the pulses that package pop is given, its index in s.pulses.
+	var pulses []recording.Span
+	var burstOf []int
+	if s.pulses != nil {
+		first := assignments[0].Channel
+		pulses, burstOf = pulseSpans(s.pulses, s.header.timeline(first), s.header.rate(first))
+	}
+
 	var all outcome
 	for _, group := range groupBy(assignments, isInVolts) {
 		keeper := &popKeeper{header: s.header, src: s.src, store: s.store}
 		in := s.input(group, float64(len(group))/float64(len(assignments)))
+		in.Pulses = pulses
 		in.Keep = keeper.keep
-		found, err := pop.Run(ctx, in)
+		out, err := pop.Run(ctx, in)
 		if err != nil {
 			return outcome{}, err
 		}
 
-		events := make([]event, len(found))
-		for k, e := range found {
+		events := make([]event, len(out.Events))
+		for k, e := range out.Events {
 			events[k] = eventOfPop(e)
 		}
-		warnOfPops(s.warnings, events, len(s.pulses))
+		warnOfPops(s.warnings, events)
 		all.events = append(all.events, events...)
 		keeper.addTo(&all)
+
+		for _, pulse := range out.Decayed {
+			all.decayed = append(all.decayed, burstOf[pulse])
+		}
+		all.deadAtPulse = append(all.deadAtPulse, out.Dead...)
 	}
 	return all, nil
 }
@@ -58,20 +71,16 @@ func (s popStage) remove(ctx context.Context, assignments []Assignment) (outcome
 // input describes some channels, which are the given share of the stage's work, to package pop.
 func (s popStage) input(assignments []Assignment, share float64) pop.Input {
 	target := s.header.channel(assignments[0].Channel)
-	timeline := s.header.timeline(assignments[0].Channel)
 	in := pop.Input{
 		Reader:      popReader{header: s.header, src: s.src, pool: s.pool, share: share},
 		Rate:        target.Rate,
-		Segments:    timeline.Spans,
+		Segments:    s.header.timeline(assignments[0].Channel).Spans,
 		Leads:       s.leads(assignments),
 		Microvolts:  hasVoltageUnit(target),
 		Sensitivity: s.sensitivity,
 	}
 	if s.given != nil {
 		in.Given = s.givenOn(channelsOf(assignments))
-	}
-	if s.pulses != nil {
-		in.Pulses = pulseSpans(s.pulses, timeline, target.Rate)
 	}
 	return in
 }
@@ -140,8 +149,8 @@ func eventOfPop(e pop.Event) event {
 	}
 }
 
-// warnOfPops says what the user should know about the pop stage's events. marks counts the bursts of Options.At.
-func warnOfPops(warnings *warningList, events []event, marks int) {
+// warnOfPops says what the user should know about the pop stage's events.
+func warnOfPops(warnings *warningList, events []event) {
 	clipped := filter(events, func(e event) bool { return e.clipped })
 	warnings.add("pop_clipped", channelsWith(clipped),
 		"some pops held the amplifier at its limit; the signal beneath is lost, and has been bridged")
@@ -152,12 +161,6 @@ func warnOfPops(warnings *warningList, events []event, marks int) {
 			"%d decays were left alone because several electrodes show them; "+
 				"if they follow stimulation, give its marks with Options.At", len(stimuli)))
 	}
-
-	if missed := marks - len(events); missed > 0 {
-		warnings.addGeneral("no_decay_at_mark", fmt.Sprintf(
-			"%d of %d marks have no jump within 10 ms on any channel, so nothing was changed there; "+
-				"check that the marks are on time", missed, marks))
-	}
 }
 
 // channelsWith returns the channels that have any of some events, each once and in order.
@@ -166,8 +169,7 @@ func channelsWith(events []event) []int {
 	for _, e := range events {
 		channels = append(channels, e.channels...)
 	}
-	slices.Sort(channels)
-	return slices.Compact(channels)
+	return sortedSet(channels)
 }
 
 // popReader is the [pop.Reader] of a source. It gives microvolts where the unit is known.

@@ -17,18 +17,26 @@ type burst struct {
 
 // findPulses returns the bursts of the marks that any of some patterns match, in order.
 // Every pattern must match, so the list is nil only if there are no patterns.
-func findPulses(src recording.Source, patterns []string) ([]burst, error) {
+func findPulses(warnings *warningList, src recording.Source, patterns []string) ([]burst, error) {
 	if len(patterns) == 0 {
 		return nil, nil
 	}
-	marks, err := marksOf(src)
+	marks, busy, err := marksOf(src)
 	if err != nil {
 		return nil, err
 	}
+	busyNote := fmt.Sprintf("a trigger channel that changes over %d times a second is taken for a signal, "+
+		"and gives no marks", mostCodesPerSecond)
+	warnings.add("trigger_without_codes", busy, busyNote)
 
 	var times []time.Duration
 	for _, pattern := range patterns {
 		matched, err := matchMarks(marks, pattern)
+		if err != nil && busy != nil {
+			// A run that fails returns no warnings, so the error must say it.
+			labels := labelsOf(src.Info().Channels, busy)
+			return nil, fmt.Errorf("%w; %s: %s", err, busyNote, strings.Join(labels, ", "))
+		}
 		if err != nil {
 			return nil, err
 		}
@@ -77,20 +85,39 @@ func burstsOf(times []time.Duration) ([]burst, error) {
 	return bursts, nil
 }
 
-// pulseSpans returns the samples of the bursts that fall within a channel's segments. The list is never nil.
-func pulseSpans(bursts []burst, timeline recording.Timeline, rate float64) []recording.Span {
+// pulseSpans returns the samples of the bursts that fall within a channel's segments,
+// and the index of each of those bursts. The list of spans is never nil.
+func pulseSpans(bursts []burst, timeline recording.Timeline, rate float64) (spans []recording.Span, indices []int) {
 	halfSample := recording.Seconds(0.5 / rate)
 	nearestSample := func(at time.Duration) int { return timeline.Sample(at - halfSample) }
 	samples := timeline.Spans[len(timeline.Spans)-1].End
 
-	spans := []recording.Span{}
-	for _, b := range bursts {
+	spans = []recording.Span{}
+	for k, b := range bursts {
 		span := recording.Span{Start: nearestSample(b.first), End: nearestSample(b.last) + 1}
 		// A burst in a gap gets the first sample after the gap, which is far from it in time.
 		isOnTime := (timeline.Time(span.Start) - b.first).Abs() <= 2*halfSample
 		if span.Start < samples && isOnTime {
 			spans = append(spans, span)
+			indices = append(indices, k)
 		}
 	}
-	return spans
+	return spans, indices
+}
+
+// warnOfPulses says where the pop stage removed nothing at some bursts, given its outcomes on all its channels.
+func warnOfPulses(warnings *warningList, bursts int, outcomes []outcome) {
+	var decayed, dead []int
+	for _, out := range outcomes {
+		decayed = append(decayed, out.decayed...)
+		dead = append(dead, out.deadAtPulse...)
+	}
+
+	warnings.add("no_signal_at_mark", sortedSet(dead),
+		"these channels are flat or NaN at one or more marks, so no decay was removed from them there")
+	if missed := bursts - len(sortedSet(decayed)); missed > 0 {
+		warnings.addGeneral("no_decay_at_mark", fmt.Sprintf(
+			"%d of %d marks have no jump within 10 ms on any channel, so nothing was changed there; "+
+				"check that the marks are on time", missed, bursts))
+	}
 }

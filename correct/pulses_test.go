@@ -134,6 +134,52 @@ func TestChannelsAndMarksWithoutADecayAreLeftAlone(t *testing.T) {
 	}
 }
 
+func TestAMarkIsMissedOnlyIfNoChannelHasADecay(t *testing.T) {
+	// Each pulse has its decay in another group of rate and unit.
+	info := recording.Info{Channels: []recording.Channel{
+		{Label: "C3", Unit: "uV", Rate: 1000},
+		{Label: "C4", Unit: "uV", Rate: 500},
+		{Label: "Cz", Rate: 500},
+	}}
+	pulses := []float64{3, 5, 7}
+	var samples [][]float64
+	for c, channel := range info.Channels {
+		scene := firstChannels(synth.New(2, channel.Rate, 10), 1)
+		samples = append(samples, stimulated(scene, pulses[c:c+1]).Samples[0])
+	}
+	src := marked(testenv.Must(recording.FromSamples(info, samples)), "Stim", pulses...)
+
+	result, _ := mend(t, src, atStim)
+	wantCorrected(t, result, ElectrodePop, len(pulses))
+	wantNoWarning(t, result.Warnings, "no_decay_at_mark")
+
+	result, _ = mend(t, marked(src, "Stim", 0.5), atStim)
+	wantMessage(t, wantWarning(t, result.Warnings, "no_decay_at_mark"), "1 of 4")
+}
+
+func TestChannelsWithNoSignalAtAMarkAreNamed(t *testing.T) {
+	scene := stimulated(firstChannels(synth.New(2, 1000, 10), 5), []float64{3.004, 7})
+	fill(scene.Samples[0][2500:3500], math.NaN())
+	fill(scene.Samples[1][6500:7500], 0)
+	fill(scene.Samples[2][3004:3008], math.NaN()) // a pulse that is blanked, just after its mark
+	fill(scene.Samples[3][5000:5100], math.NaN()) // between the marks
+
+	result, _ := mend(t, marked(realValued(scene), "Stim", 3, 7), atStim)
+	warning := wantWarning(t, result.Warnings, "no_signal_at_mark")
+	wantLabels(t, "the channels with no signal", warning.Channels, "Fp1", "Fp2", "F7")
+}
+
+func TestATriggerChannelThatHoldsASignalIsNamed(t *testing.T) {
+	scene := stimulated(firstChannels(synth.New(2, 1000, 10), 2), []float64{3})
+	src := marked(sourcetest.Microvolts(1000, []string{"Fp1", "TRIG"}, scene.Samples...), "Stim", 3)
+
+	_, err := Run(t.Context(), src, Options{At: []string{"TRIG"}})
+	testenv.WantError(t, err, "over 100 times a second", "no marks: TRIG")
+
+	result, _ := mend(t, src, atStim)
+	wantLabels(t, "the busy triggers", wantWarning(t, result.Warnings, "trigger_without_codes").Channels, "TRIG")
+}
+
 func TestTriggerCodesMarkPulses(t *testing.T) {
 	const rate = 500
 	scene := stimulated(firstChannels(synth.New(2, rate, 10), 2), []float64{2, 4, 6})

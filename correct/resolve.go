@@ -43,7 +43,9 @@ type resolution struct {
 	// frontalUnknown means that no label names a frontal electrode. The ocular preset is then assigned
 	// to every EEG channel that could be one, and its stage keeps those in which the blinks are largest.
 	frontalUnknown bool
-	warnings       []recording.Warning
+	// eventChannels holds, for each of Options.Events, the channels that are to lose it, in ascending order.
+	eventChannels [][]int
+	warnings      []recording.Warning
 }
 
 func resolve(info recording.Info, options Options, search frontalSearch) (resolution, error) {
@@ -54,7 +56,11 @@ func resolve(info recording.Info, options Options, search frontalSearch) (resolu
 	if err != nil {
 		return resolution{}, err
 	}
-	resolved := resolution{frontalUnknown: selected.frontalUnknown, warnings: selected.warnings}
+	resolved := resolution{
+		frontalUnknown: selected.frontalUnknown,
+		eventChannels:  selected.eventChannels,
+		warnings:       selected.warnings,
+	}
 
 	var triggers []string
 	for c, channel := range info.Channels {
@@ -80,6 +86,10 @@ func resolve(info recording.Info, options Options, search frontalSearch) (resolu
 		})
 	}
 
+	// An empty list of events asks for no work, and neither does one whose events are all left out.
+	if options.Events != nil && len(selected.rules) == 0 {
+		return resolved, nil
+	}
 	if err := checkHasWork(resolved.assignments, options); err != nil {
 		return resolution{}, err
 	}
@@ -119,15 +129,15 @@ func (a Assignment) checkAt(rate float64) error {
 
 // checkHasWork returns an error if the options ask for work that no channel is assigned to do.
 func checkHasWork(assignments []Assignment, options Options) error {
-	asksForNothing := options.Events != nil && len(options.Events) == 0
-	if len(assignments) == 0 && !asksForNothing {
+	if len(assignments) == 0 {
 		return errors.New("no channel is left to correct; " +
 			"trigger channels and those with the preset none are passed over")
 	}
 
 	hasPop := slices.ContainsFunc(assignments, func(a Assignment) bool { return a.Preset == Pop })
 	if len(options.At) > 0 && !hasPop {
-		return errors.New("at places the decays of the pop preset, which no channel has; add that preset")
+		return errors.New("marks are given with Options.At, but only the pop preset uses marks, and no channel has it; " +
+			"add that preset, or leave the marks out")
 	}
 	return nil
 }

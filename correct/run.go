@@ -77,11 +77,12 @@ func newRun(src, recorded recording.Source, options Options) (*run, error) {
 	}
 
 	h := newHeader(info)
-	given, err := locateGiven(h, options)
+	given, err := locateGiven(h, options.Events, resolved.eventChannels)
 	if err != nil {
 		return nil, err
 	}
-	pulses, err := findPulses(src, options.At)
+	warnings := &warningList{channels: info.Channels, list: resolved.warnings}
+	pulses, err := findPulses(warnings, src, options.At)
 	if err != nil {
 		return nil, err
 	}
@@ -98,7 +99,7 @@ func newRun(src, recorded recording.Source, options Options) (*run, error) {
 		pulses:         pulses,
 		assignments:    resolved.assignments,
 		removal:        newRemoval(options.TempDir, len(info.Channels)),
-		warnings:       &warningList{channels: info.Channels, list: resolved.warnings},
+		warnings:       warnings,
 	}, nil
 }
 
@@ -151,6 +152,9 @@ func (r *run) applyPreset(ctx context.Context, preset Preset, src recording.Sour
 
 	for _, out := range outcomes {
 		r.removal.add(out.patches, out.spared)
+	}
+	if preset == Pop {
+		warnOfPulses(r.warnings, len(r.pulses), outcomes)
 	}
 	return nil
 }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/eegmend/eegmend/internal/synth"
 	"github.com/eegmend/eegmend/internal/testsupport/sourcetest"
+	"github.com/eegmend/eegmend/internal/testsupport/testenv"
 	"github.com/eegmend/eegmend/recording"
 )
 
@@ -198,5 +199,28 @@ func TestCancelling(t *testing.T) {
 	_, err := Run(ctx, source(synth.Demo()), Options{Progress: func(float64) { cancel() }})
 	if !errors.Is(err, context.Canceled) {
 		t.Errorf("the error is %v, want %v", err, context.Canceled)
+	}
+}
+
+func TestAChannelWithNoSamplesIsPassedOver(t *testing.T) {
+	// In 10 ms the slower channel takes no sample.
+	info := recording.Info{
+		Channels: []recording.Channel{{Label: "Fp1", Unit: "uV", Rate: 1000}, {Label: "Fp2", Unit: "uV", Rate: 32}},
+		Segments: recording.Continuous(10, 1000),
+	}
+	samples := [][]float64{synth.New(1, 1000, 0.01).Samples[0], nil}
+	src := marked(testenv.Must(recording.FromSamples(info, samples)), "Stim", 0.005)
+
+	for name, options := range map[string]Options{
+		"ocular":     everyChannel,
+		"pop":        popsOnly,
+		"paper":      {Presets: []Preset{Paper}},
+		"with sigma": paperWith(Parameters{Sigma: 10}),
+		"at marks":   atStim,
+	} {
+		t.Run(name, func(t *testing.T) {
+			result, _ := mend(t, src, options)
+			wantCount(t, "summaries", len(result.Summaries), 2)
+		})
 	}
 }

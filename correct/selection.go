@@ -18,8 +18,9 @@ type selection struct {
 
 	// rules holds the settings of each chosen channel, by its index.
 	rules map[int]Rule
-	// frontalUnknown is that of the [resolution].
+	// frontalUnknown and eventChannels are those of the [resolution].
 	frontalUnknown bool
+	eventChannels  [][]int
 	warnings       []recording.Warning
 }
 
@@ -58,7 +59,7 @@ func selectChannels(channels []recording.Channel, o Options, search frontalSearc
 	}
 
 	if o.Events != nil {
-		if err := s.followEvents(o, named); err != nil {
+		if err := s.followEvents(o.Events, base, named); err != nil {
 			return nil, err
 		}
 	}
@@ -117,24 +118,58 @@ func (s *selection) applyRule(rule Rule, name string, base Rule, named []int) er
 }
 
 // followEvents gives each channel the presets of the events that it is to lose, and no others. It keeps its parameters.
-func (s *selection) followEvents(o Options, named []int) error {
+// A protected channel loses none.
+func (s *selection) followEvents(events []Event, base Rule, named []int) error {
 	targets := newEventTargets(s.channels, named)
+	isProtected := among(s.protectedChannels(base, named))
 	rules := map[int]Rule{}
-	for k, given := range o.Events {
+	var leftOut []event
+
+	for k, given := range events {
 		channels, err := targets.of(given)
 		if err != nil {
 			return givenError(k, given, err)
 		}
+		if protected := filter(channels, isProtected); protected != nil {
+			leftOut = append(leftOut, event{channels: protected})
+			channels = without(channels, isProtected)
+		}
+		s.eventChannels = append(s.eventChannels, channels)
+
 		for _, c := range channels {
 			presets := rules[c].Presets
 			if !slices.Contains(presets, given.Kind.preset()) {
 				presets = append(presets, given.Kind.preset())
 			}
-			rules[c] = Rule{Presets: presets, Parameters: s.rules[c].Over(o.Parameters)}
+			rules[c] = Rule{Presets: presets, Parameters: s.rules[c].Over(base.Parameters)}
 		}
 	}
+
 	s.rules = rules
+	warnings := warningList{channels: s.channels, list: s.warnings}
+	warnings.add("events_left_out", channelsWith(leftOut), fmt.Sprintf(
+		"%d of the %d given events are not corrected on the channels that are not selected or have the preset none",
+		len(leftOut), len(events)))
+	s.warnings = warnings.list
 	return nil
+}
+
+// protectedChannels returns those that given events may not change: the channels that are
+// not among the named ones, if any are named, and those that have no preset but None.
+func (s *selection) protectedChannels(base Rule, named []int) []int {
+	corrects := func(preset Preset) bool { return preset != None }
+	var protected []int
+	for c := range s.channels {
+		settings, isChosen := s.rules[c]
+		if !isChosen {
+			settings = base
+		}
+		isUnselected := len(named) > 0 && !slices.Contains(named, c)
+		if isUnselected || !slices.ContainsFunc(settings.Presets, corrects) {
+			protected = append(protected, c)
+		}
+	}
+	return protected
 }
 
 // addDefaults adds a preset to its default channels.

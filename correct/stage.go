@@ -21,6 +21,9 @@ type outcome struct {
 	fits   []fit
 	// dropped lists the assigned channels that the stage chose not to correct.
 	dropped []int
+	// decayed lists the bursts of Options.At, by their indices, at which a decay was removed.
+	// deadAtPulse lists the channels that were left alone at some burst, since they hold no signal there.
+	decayed, deadAtPulse []int
 }
 
 // channelSpan is some samples of one channel.

@@ -137,7 +137,9 @@ func TestPulseThresholds(t *testing.T) {
 		for k := range int(count) {
 			codes[2*k+1] = 5
 		}
-		return len(testenv.Must(marksOf(sourcetest.Microvolts(rate, []string{"TRIG"}, codes)))) > 0
+		marks, _, err := marksOf(sourcetest.Microvolts(rate, []string{"TRIG"}, codes))
+		testenv.Check(t, err)
+		return len(marks) > 0
 	}
 	testenv.CheckBoundaries(t, []testenv.Boundary{
 		testenv.Threshold("burstGap", 0.049, 0.05, func(gap float64) bool {
@@ -189,7 +191,7 @@ func TestReportThresholds(t *testing.T) {
 		}),
 		testenv.Threshold("fewestStimuli", 3, 2, func(count float64) bool {
 			stimuli := slices.Repeat([]event{{channels: []int{0}, likeStimulation: true}}, int(count))
-			return warns(func(w *warningList) { warnOfPops(w, stimuli, 0) })
+			return warns(func(w *warningList) { warnOfPops(w, stimuli) })
 		}),
 		testenv.Threshold("heavyShare", 6100, 5900, func(samples float64) bool {
 			counts := map[int]changeCount{0: {changed: int(samples)}}

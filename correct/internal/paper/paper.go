@@ -27,7 +27,7 @@ type Input struct {
 	Reader Reader
 	// Rate is in hertz.
 	Rate float64
-	// Segments are the stretches without a gap, in order. Together they must hold at least one sample.
+	// Segments are the stretches without a gap, in order. Any of them may be empty.
 	Segments []recording.Span
 	// Digital means that the channel is stored as whole numbers. Step is then what one of them is worth.
 	Digital bool
@@ -109,6 +109,9 @@ func Run(ctx context.Context, in Input) (Output, error) {
 	const vectorsPerTask = 8
 
 	blocks := cutBlocks(in.Segments, in.Model)
+	if len(blocks) == 0 {
+		return Output{}, nil
+	}
 	outputs := make([]Output, len(blocks))
 	solve := func(ctx context.Context, w Workspace, task int) (err error) {
 		outputs[task], err = solveBlock(ctx, &in, w, blocks[task])

@@ -108,6 +108,15 @@ type Piece struct {
 	Used Settings
 }
 
+// Output is what the stage found.
+type Output struct {
+	Events []Event
+	// Decayed lists the indices of the Input.Pulses at which a decay was removed from any channel.
+	Decayed []int
+	// Dead lists the channels that were left alone at some pulse because they are flat or NaN there.
+	Dead []int
+}
+
 // Event is a pop, on all the channels that show it.
 type Event struct {
 	Span     recording.Span
@@ -139,15 +148,23 @@ const (
 )
 
 // Run hands the pops' waveforms to in.Keep, and returns the events.
-func Run(ctx context.Context, in Input) ([]Event, error) {
+func Run(ctx context.Context, in Input) (out Output, err error) {
 	s := newStage(in)
 	switch {
-	case in.Given != nil:
-		return s.removeGiven(ctx)
+	case len(s.corrected()) == 0:
+		return Output{}, nil
 	case in.Pulses != nil:
 		return s.removePulses(ctx)
+	case in.Given != nil:
+		out.Events, err = s.removeGiven(ctx)
+	default:
+		out.Events, err = s.removeFound(ctx)
 	}
+	return out, err
+}
 
+// removeFound searches for jumps, and removes those that are pops.
+func (s *stage) removeFound(ctx context.Context) ([]Event, error) {
 	jumps, err := s.search(ctx)
 	if err != nil {
 		return nil, err

@@ -2,6 +2,7 @@ package pop
 
 import (
 	"context"
+	"maps"
 	"math"
 	"slices"
 
@@ -13,7 +14,7 @@ import (
 //
 // A lead's decay has much the same shape after every pulse. So a template of that shape is learned from
 // some pulses first, and most fits have only a size to find, which takes less of the brain's signal.
-func (s *stage) removePulses(ctx context.Context) ([]Event, error) {
+func (s *stage) removePulses(ctx context.Context) (Output, error) {
 	const (
 		learningShare = 0.3 // of the stage's work
 		leadsPerTask  = 8
@@ -26,57 +27,72 @@ func (s *stage) removePulses(ctx context.Context) ([]Event, error) {
 		return e.learnTemplates(ctx, batches[task], templates)
 	}
 	if err := s.in.Reader.Each(ctx, len(batches), s.examinerSize(), learningShare, learn); err != nil {
-		return nil, err
+		return Output{}, err
 	}
 
-	// parts holds, for each batch and pulse, the event on that batch's leads.
-	parts := make([][]Event, len(batches))
+	results := make([]pulseBatch, len(batches))
 	remove := func(ctx context.Context, w Workspace, task int) (err error) {
 		e := &examiner{stage: s, work: w}
-		parts[task], err = e.removePulses(ctx, batches[task], templates)
+		results[task], err = e.removePulses(ctx, batches[task], templates)
 		return err
 	}
 	if err := s.in.Reader.Each(ctx, len(batches), s.examinerSize(), 1-learningShare, remove); err != nil {
-		return nil, err
+		return Output{}, err
 	}
-	return joinBatches(parts, len(s.in.Pulses)), nil
+	return s.joinBatches(results), nil
+}
+
+// pulseBatch is what became of the pulses on some leads.
+type pulseBatch struct {
+	// events has one for each pulse, which has no channels if the pulse left no artifact.
+	events []Event
+	// dead holds the leads that were left alone at some pulse for want of a signal.
+	dead map[int]bool
 }
 
 // removePulses removes every pulse's decay from some leads.
-// It returns an event for each pulse, which has no channels if the pulse left no artifact.
-func (e *examiner) removePulses(ctx context.Context, leads []int, templates []*shape) ([]Event, error) {
-	events := make([]Event, len(e.stage.in.Pulses))
+func (e *examiner) removePulses(ctx context.Context, leads []int, templates []*shape) (pulseBatch, error) {
+	batch := pulseBatch{events: make([]Event, len(e.stage.in.Pulses)), dead: map[int]bool{}}
 	for pulse := range e.stage.in.Pulses {
 		var parts []Event
-		err := e.fitPulse(ctx, pulse, leads, templates, func(lead int, f *fit) error {
+		dead, err := e.fitPulse(ctx, pulse, leads, templates, func(lead int, f *fit) error {
 			part, err := e.stage.keep(e.work.Arena, f, e.stage.wiring.alone(lead).gains)
 			parts = append(parts, part)
 			return err
 		})
 		if err != nil {
-			return nil, err
+			return pulseBatch{}, err
 		}
 		if parts != nil {
-			events[pulse] = joined(parts)
+			batch.events[pulse] = joined(parts)
+		}
+		for _, lead := range dead {
+			batch.dead[lead] = true
 		}
 	}
-	return events, nil
+	return batch, nil
 }
 
 // joinBatches returns one event for each pulse that left an artifact in any batch of leads.
-func joinBatches(batches [][]Event, pulses int) (events []Event) {
-	for pulse := range pulses {
+func (s *stage) joinBatches(batches []pulseBatch) (out Output) {
+	for pulse := range s.in.Pulses {
 		var parts []Event
 		for _, batch := range batches {
-			if batch[pulse].Channels != nil {
-				parts = append(parts, batch[pulse])
+			if batch.events[pulse].Channels != nil {
+				parts = append(parts, batch.events[pulse])
 			}
 		}
 		if parts != nil {
-			events = append(events, joined(parts))
+			out.Events = append(out.Events, joined(parts))
+			out.Decayed = append(out.Decayed, pulse)
 		}
 	}
-	return events
+
+	for _, batch := range batches {
+		dead := slices.Sorted(maps.Keys(batch.dead))
+		out.Dead = append(out.Dead, s.channelsOf(dead)...)
+	}
+	return out
 }
 
 // learnTemplates sets the template of each of some leads: the shape that suits its first decays best, all together.
@@ -85,7 +101,7 @@ func (e *examiner) learnTemplates(ctx context.Context, leads []int, templates []
 	e.persistent = new(dsp.Arena)
 	choosers := map[int][]chooser{}
 	for pulse := range min(len(e.stage.in.Pulses), mostLearned) {
-		err := e.fitPulse(ctx, pulse, leads, templates, func(lead int, f *fit) error {
+		_, err := e.fitPulse(ctx, pulse, leads, templates, func(lead int, f *fit) error {
 			choosers[lead] = append(choosers[lead], f.chooser)
 			templates[lead] = &f.shape // for now, since it spares the next fit most of its search
 			return nil
@@ -109,9 +125,10 @@ func (e *examiner) learnTemplates(ctx context.Context, leads []int, templates []
 }
 
 // fitPulse fits one pulse on some leads, and calls take for each lead on which it left an artifact.
+// It returns those of the other leads that are flat or NaN near the mark, and so may hide one.
 func (e *examiner) fitPulse(
 	ctx context.Context, pulse int, leads []int, templates []*shape, take func(lead int, f *fit) error,
-) error {
+) (dead []int, err error) {
 	marked := e.stage.in.Pulses[pulse]
 	e.begin(marked.Start)
 	segment := e.stage.segmentOf(marked.Start)
@@ -123,14 +140,18 @@ func (e *examiner) fitPulse(
 	}
 	traces, err := e.traces(leads, span, max(marked.Start, segment.Start+1))
 	if err != nil {
-		return err
+		return nil, err
 	}
+	nearMark := widened(marked, e.stage.samples(markSlack)).Intersect(span)
 
 	for k, t := range traces {
 		lead := leads[k]
+		live := recording.Span{Start: t.first, End: t.first + len(t.y)}
+		isLiveNearMark := live.Intersect(nearMark) == nearMark
+
 		// A decay ends where the next begins, and what is left of it is fitted as part of that one.
 		end := min(segment.End, next.Start)
-		if next.Len() > 0 && next.Start < t.first+len(t.y) {
+		if next.Len() > 0 && next.Start < live.End {
 			end = pulseEdges(t, next).Start
 			t.y = dsp.Window(t.y, 0, next.Start-e.stage.samples(markSlack)-t.first)
 		}
@@ -147,19 +168,22 @@ func (e *examiner) fitPulse(
 			persistent:  e.persistent,
 		})
 		if err != nil {
-			return err
+			return nil, err
 		}
 		if f == nil || !showsPulse(f.traits) {
+			if !isLiveNearMark {
+				dead = append(dead, lead)
+			}
 			continue
 		}
 
 		f.waveform.span = f.waveform.span.Intersect(recording.Span{Start: segment.Start, End: end})
 		e.removed = append(e.removed, removal{waveform: f.waveform, gains: e.stage.wiring.alone(lead).gains})
 		if err := take(lead, f); err != nil {
-			return err
+			return nil, err
 		}
 	}
-	return nil
+	return dead, nil
 }
 
 // showsPulse reports whether a fit has an edge that the background could not have made.
