@@ -136,8 +136,8 @@ func checkHasWork(assignments []Assignment, options Options) error {
 
 	hasPop := slices.ContainsFunc(assignments, func(a Assignment) bool { return a.Preset == Pop })
 	if len(options.At) > 0 && !hasPop {
-		return errors.New("marks are given with Options.At, but only the pop preset uses marks, and no channel has it; " +
-			"add that preset, or leave the marks out")
+		return errors.New("marks are given with Options.At, but only the pop preset uses marks, " +
+			"and no channel has it; add that preset, or leave the marks out")
 	}
 	return nil
 }

@@ -219,7 +219,7 @@ func (tr *trial) drawLabels(count int) []string {
 	for c, label := range labels {
 		if tr.seldom("odd label") {
 			labels[c] = pickFrom(tr, "label", "EEG "+label+"-REF", labels[0], "EEG "+label+"-LongReference",
-				label+"-Cz", "EOG", label+"@@x", label+" µ", "eeg", "#1", "*", label+"..", label+`"b`, label+",x")
+				label+"-Cz", "EOG", label+"@@x", label+" µ", "eeg", "#99", "*", label+"..", label+`"b`, label+",x")
 		}
 	}
 	return labels
