@@ -25,6 +25,8 @@ type File struct {
 
 // Open reads a file's header and annotations. If the header cannot be
 // trusted, the error wraps a [*HeaderError].
+//
+// A gzipped file is unpacked into a temporary one, which Close removes.
 func Open(path string) (*File, error) {
 	return OpenContext(context.Background(), path)
 }
@@ -36,16 +38,29 @@ func OpenContext(ctx context.Context, path string) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
+	f, err := openFile(ctx, file)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	f.path = path
+	return f, nil
+}
+
+// openFile takes over an open file, and closes it if it is not needed any more.
+func openFile(ctx context.Context, file *os.File) (*File, error) {
+	if isGzip(file) {
+		defer func() { _ = file.Close() }() // nothing was written
+		return openGzip(ctx, file)
+	}
 	stat, err := file.Stat()
 	if err != nil {
 		return nil, errors.Join(err, file.Close())
 	}
 	f, err := newFile(ctx, file, stat.Size())
 	if err != nil {
-		return nil, errors.Join(fmt.Errorf("%s: %w", path, err), file.Close())
+		return nil, errors.Join(err, file.Close())
 	}
 	f.closer = file
-	f.path = path
 	return f, nil
 }
 
