@@ -180,10 +180,12 @@ func tieToChannels(annotations []recording.Annotation, labels []string) []record
 
 // cutChannel splits "text@@label". It reports false unless there is a text, and the label is one of labels.
 func cutChannel(marked string, labels []string) (text, label string, ok bool) {
-	at := strings.LastIndex(marked, channelMark)
-	if at <= 0 {
-		return "", "", false
+	// The text or the label may hold the mark too, so each one is tried, from the last.
+	for at := strings.LastIndex(marked, channelMark); at > 0; at = strings.LastIndex(marked[:at+1], channelMark) {
+		label = marked[at+len(channelMark):]
+		if slices.Contains(labels, label) {
+			return marked[:at], label, true
+		}
 	}
-	label = marked[at+len(channelMark):]
-	return marked[:at], label, slices.Contains(labels, label)
+	return "", "", false
 }
