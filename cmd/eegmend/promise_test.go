@@ -68,6 +68,8 @@ var promisedFlags = []promisedFlag{
 	{name: "rate", value: (*trial).trueRate},
 	{name: "unit", value: (*trial).trueUnit},
 	{name: "type", value: (*trial).drawTypeRule},
+	{name: "force-unit", value: oneOf("uV", "mV")},
+	{name: "close-gaps", value: (*trial).closesGaps},
 	{name: "bad", value: (*trial).drawChannel},
 	{name: "channels", value: (*trial).drawSelection, often: true},
 	{name: "config", value: (*trial).drawConfig},
@@ -89,6 +91,14 @@ var promisedFlags = []promisedFlag{
 	{name: "suspected", value: oneOf("true")},
 	{name: "artifact", value: oneOf("artifact.bdf")},
 	{name: "report", value: oneOf("report.html")},
+}
+
+// closesGaps suits the layouts that eegmend writes itself. A copy of another program's file keeps its gaps.
+func (tr *trial) closesGaps() string {
+	if tr.format.layout != "" {
+		return ""
+	}
+	return "true"
 }
 
 // otherFlags are the flags of correct that are not drawn, each with the reason.

@@ -19,7 +19,7 @@ var needsAction = []string{
 	// Less was corrected than was asked for.
 	"sigma_too_large", "not_converged", "fit_failed", "no_eye_events", "most_left_alone", "unknown_unit",
 	"negative_waves", "inverted_blinks", "blinks_left_elsewhere", "like_stimulation", "no_decay_at_mark",
-	"pop_clipped", "suspected_rows", "flag_ignored",
+	"pop_clipped", "no_signal_at_mark", "events_left_out", "suspected_rows", "flag_ignored",
 	// The next program, or person, may be misled.
 	"discontinuous", "unit_kept", "unit_not_stored", "wrong_extension", "annotation_text_kept",
 }
