@@ -17,6 +17,7 @@ eegmend-*/eegmend demo released --quiet
 git clone --quiet "file://$root" clone
 (cd clone && GOBIN=$work/bin go install ./cmd/eegmend)
 bin/eegmend demo cloned --quiet
+bin/eegmend --version | grep -qx "commit $(git -C clone rev-parse HEAD)"
 cmp released/demo_corrected.edf cloned/demo_corrected.edf
 
 # From another module, whose program must find the ten blinks of the demo.

@@ -50,6 +50,13 @@ func asUsage(err error) error {
 	return usageError{err}
 }
 
+func init() {
+	// The version keeps a line to itself, which scripts may read.
+	cli.VersionPrinter = func(c *cli.Context) {
+		_, _ = fmt.Fprintf(c.App.Writer, "eegmend version %s\ncommit %s\n", version.Number, version.Commit())
+	}
+}
+
 func newApp(ui *console) *cli.App {
 	app := &cli.App{
 		Name:      "eegmend",
