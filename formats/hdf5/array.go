@@ -3,21 +3,24 @@ package hdf5
 import (
 	"fmt"
 	"math"
+	"runtime"
 	"slices"
+	"sort"
 
+	"github.com/eegmend/eegmend/formats/hdf5/internal/chunk"
 	"github.com/eegmend/eegmend/formats/hdf5/internal/h5"
 	"github.com/eegmend/eegmend/recording"
 )
 
 // array is a dataset with samples, and the meaning of its axes. A row is the
 // samples of one channel, whichever way they lie.
-//
-// Every sample that is read from the library or written to it passes through this file.
 type array struct {
 	dataset                          h5.Node
 	timeAxis, channelAxis, trialAxis int
 	// storage is known once the file is open.
 	storage h5.Storage
+	// chunks is nil if the samples must pass through the library.
+	chunks *chunk.Dataset
 }
 
 // noAxis stands for the channel axis of a single channel, and for the trial axis of a single trial.
@@ -69,41 +72,71 @@ func (a *array) box(trial int, rows, samples recording.Span) h5.Box {
 	return box
 }
 
+// point returns the place in the dataset of a sample of a trial.
+func (a *array) point(trial, row, sample int) (p chunk.Point) {
+	p[a.timeAxis] = sample
+	if a.channelAxis != noAxis {
+		p[a.channelAxis] = row
+	}
+	if a.trialAxis != noAxis {
+		p[a.trialAxis] = trial
+	}
+	return p
+}
+
+// chunkLength returns the size along an axis of a chunked array's chunks.
+func (a *array) chunkLength(axis int) int {
+	if axis == noAxis {
+		return 1
+	}
+	return a.storage.Chunk[axis]
+}
+
+// chunksAlong returns how many chunks cover an axis of a chunked array.
+func (a *array) chunksAlong(axis int) int {
+	return (a.size(axis) + a.chunkLength(axis) - 1) / a.chunkLength(axis)
+}
+
 func (a *array) read(box h5.Box, values []float64) error { return a.dataset.ReadBox(box, values) }
 
 func (a *array) write(box h5.Box, values []float64) error {
-	const firstInexact = 1 << 53 // from here on, a float64 cannot tell neighbouring integers apart
-	isInexact := func(v float64) bool { return math.Abs(v) >= firstInexact }
-
-	wideIntegers := a.dataset.Class == h5.Integer && a.dataset.Bytes > 4
-	if wideIntegers && slices.ContainsFunc(values, isInexact) {
-		return fmt.Errorf("%s holds integers too large to be written back exactly; convert it first", a.dataset.Path)
+	if err := a.checkStorable(values); err != nil {
+		return err
 	}
 	return a.dataset.WriteBox(box, values)
 }
 
-// sizeCache gives a chunked array room for the chunks that a few workers are
-// in the middle of. Without it, every read would unpack them again.
-func (a *array) sizeCache() {
-	const (
-		workers    = 3
-		leastBytes = 1 << 20
-		mostBytes  = 96 << 20
-	)
-	chunk := a.storage.Chunk
-	if chunk == nil {
-		return
+// checkStorable returns an error if an array of integers would clip or round any of some values.
+func (a *array) checkStorable(values []float64) error {
+	const firstInexact = 1 << 53 // from here on, a float64 cannot tell neighbouring integers apart
+	if a.dataset.Class != h5.Integer {
+		return nil
 	}
+	low, end := 0.0, math.Exp2(float64(8*a.dataset.Bytes))
+	if a.dataset.Signed {
+		low, end = -end/2, end/2
+	}
+	for _, v := range values {
+		if math.Abs(v) >= firstInexact {
+			return fmt.Errorf("%s holds integers too large to be written back exactly; convert it first", a.dataset.Path)
+		}
+		if v < low || v >= end {
+			return fmt.Errorf("the integers of %s cannot hold the value %g; write NPY instead", a.dataset.Path, v)
+		}
+	}
+	return nil
+}
 
-	// A worker needs one chunk's length of time, in as many whole chunks as cover all rows.
-	rows := 1
-	if a.channelAxis != noAxis {
-		chunkRows := chunk[a.channelAxis]
-		chunks := (a.rows() + chunkRows - 1) / chunkRows
-		rows = chunks * chunkRows
+// columnBytes returns the size of the unpacked chunks that hold one instant of all rows, or 0 if there are no chunks.
+func (a *array) columnBytes() float64 {
+	if a.storage.Chunk == nil {
+		return 0
 	}
-	bytes := workers * float64(rows) * float64(chunk[a.timeAxis]) * float64(a.dataset.Bytes)
-	a.dataset = a.dataset.WithCache(int(max(leastBytes, min(bytes, mostBytes))))
+	bytes := float64(a.chunksAlong(a.channelAxis) * a.dataset.Bytes)
+	for _, length := range a.storage.Chunk {
+		bytes *= float64(length)
+	}
+	return bytes
 }
 
 // trial is a stretch of a recording that one array holds. A continuous recording is a single trial.
@@ -121,15 +154,51 @@ type channel struct {
 	row    int
 	// What File.Read gives is stored × gain + offset.
 	gain, offset float64
+	// unpackedHere means that package chunk can unpack all its arrays.
+	unpackedHere bool
 }
 
 func (c *channel) firstArray() *array { return c.trials[0].array }
+
+// trialsIn returns the trials that hold any of some samples.
+func (c *channel) trialsIn(samples recording.Span) []trial {
+	if samples.Len() == 0 {
+		return nil
+	}
+	first := sort.Search(len(c.trials), func(k int) bool { return c.trials[k].span.End > samples.Start })
+	end := sort.Search(len(c.trials), func(k int) bool { return c.trials[k].span.Start >= samples.End })
+	return c.trials[first:end]
+}
+
+// scale turns stored values into what File.Read gives.
+func (c *channel) scale(values []float64) {
+	staysAsItIs := c.gain == 1 && c.offset == 0 && c.firstArray().dataset.Class == h5.Integer
+	if staysAsItIs {
+		return
+	}
+	for n, stored := range values {
+		values[n] = c.fromStored(stored)
+	}
+}
 
 // fromStored returns what File.Read gives for a stored value. The conversion
 // keeps the compiler from fusing the two operations, so that all machines agree.
 func (c *channel) fromStored(stored float64) float64 { return float64(stored*c.gain) + c.offset }
 
 func (c *channel) toStored(value float64) float64 { return (value - c.offset) / c.gain }
+
+// update gives the stored values, the nth of which is stored[n*stride], those samples that differ from what File.Read
+// gives, and reports whether there are any. The others stay, since scaling there and back might round them.
+func (c *channel) update(stored []float64, stride int, samples []float64) (changed bool) {
+	for n, value := range samples {
+		old := c.fromStored(stored[n*stride])
+		if value < old || value > old { // unlike !=, this leaves a NaN alone
+			stored[n*stride] = c.toStored(value)
+			changed = true
+		}
+	}
+	return changed
+}
 
 // arraysOf returns the arrays that hold some channels, each once.
 func arraysOf(channels []channel) (arrays []*array) {
@@ -148,14 +217,57 @@ func arraysOf(channels []channel) (arrays []*array) {
 	return arrays
 }
 
-// sizeCaches sizes the cache of each array that holds its channels in a single trial.
-func sizeCaches(channels []channel) {
+// sizeCaches makes room for the chunks that the workers are in the middle of. Without it, every read would
+// unpack them again. The arrays that we unpack share a cache, and the library has one for each of the others.
+func sizeCaches(channels []channel, shared *chunk.Cache) {
+	const (
+		libraryColumns = 3
+		leastBytes     = 1 << 20
+		leastShared    = 4 << 20
+		mostBytes      = 96 << 20
+	)
+	sharedColumn := 0.0
 	sized := map[*array]bool{}
 	for _, c := range channels {
 		a := c.firstArray()
-		if len(c.trials) == 1 && !sized[a] {
-			a.sizeCache()
-			sized[a] = true
+		switch {
+		case sized[a]:
+		case a.chunks != nil:
+			sharedColumn += a.columnBytes()
+		case a.storage.Chunk != nil && len(c.trials) == 1:
+			a.dataset = a.dataset.WithCache(int(max(leastBytes, min(libraryColumns*a.columnBytes(), mostBytes))))
+		}
+		sized[a] = true
+	}
+
+	// A worker's samples may lie in two columns.
+	columns := float64(2*runtime.GOMAXPROCS(0) + 1)
+	shared.Bytes = int(max(leastShared, min(columns*sharedColumn, mostBytes)))
+}
+
+// unpackHere has package chunk take over the channels whose arrays it can all unpack.
+func unpackHere(channels []channel, cache *chunk.Cache) {
+	taken := map[*array]bool{} // by a channel's first array
+	for k := range channels {
+		c := &channels[k]
+		if _, tried := taken[c.firstArray()]; !tried {
+			taken[c.firstArray()] = openChunks(arraysOf(channels[k:k+1]), cache)
+		}
+		c.unpackedHere = taken[c.firstArray()]
+	}
+}
+
+// openChunks opens the chunks of all of some arrays or of none, and reports which.
+func openChunks(arrays []*array, cache *chunk.Cache) bool {
+	opened := make([]*chunk.Dataset, len(arrays))
+	for k, a := range arrays {
+		opened[k] = chunk.Open(a.dataset, a.timeAxis, cache)
+		if opened[k] == nil {
+			return false
 		}
 	}
+	for k, a := range arrays {
+		a.chunks = opened[k]
+	}
+	return true
 }

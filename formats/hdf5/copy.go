@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 
 	"github.com/eegmend/eegmend/formats/hdf5/internal/h5"
 	"github.com/eegmend/eegmend/formats/internal/changes"
@@ -34,7 +35,13 @@ func (f *File) WriteCopy(ctx context.Context, dst *os.File, src recording.Source
 	}
 	defer out.file.Abandon()
 
-	if err := out.patch(ctx, src, changed, progress); err != nil {
+	needsLibrary := func(c int) bool { return !f.channels[c].unpackedHere }
+	if slices.ContainsFunc(changed.Channels(), needsLibrary) {
+		err = out.patch(ctx, src, changed, progress)
+	} else {
+		err = f.patchChunks(ctx, out, src, changed.Channels(), progress)
+	}
+	if err != nil {
 		return err
 	}
 	if err := out.annotate(src.Info()); err != nil {
@@ -86,7 +93,8 @@ func copyUntilCancelled(ctx context.Context, dst io.Writer, src io.Reader) error
 	}
 }
 
-// patch writes the changed samples of src. It goes through time once, so that each chunk is packed again only once.
+// patch writes the changed samples of src through the library.
+// It goes through time once, so that each chunk is packed again only once.
 func (f *File) patch(
 	ctx context.Context, src recording.Source, changed *changes.Tracker, progress func(done float64),
 ) error {

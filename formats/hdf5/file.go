@@ -16,6 +16,7 @@ import (
 	"os"
 	"slices"
 
+	"github.com/eegmend/eegmend/formats/hdf5/internal/chunk"
 	"github.com/eegmend/eegmend/formats/hdf5/internal/h5"
 	"github.com/eegmend/eegmend/recording"
 )
@@ -43,6 +44,7 @@ func Sniff(r io.ReaderAt) bool {
 // File is one recording in an open HDF5 file. It is a [recording.Source].
 type File struct {
 	path string
+	mode h5.Mode
 	// otherFiles are those that the recording is read from besides its own.
 	otherFiles []string
 	// hints are kept to find the same recording in a copy of the file.
@@ -80,7 +82,7 @@ func openFor(ctx context.Context, mode h5.Mode, path string, hints recording.Hin
 	if err != nil {
 		return nil, err
 	}
-	f := &File{path: path, hints: hints, file: file}
+	f := &File{path: path, mode: mode, hints: hints, file: file}
 	err = f.load()
 	// A failure to read metadata is the cause of whatever went wrong after it.
 	if err := cmp.Or(file.Err(), err); err != nil {
@@ -126,7 +128,11 @@ func (f *File) prepareArrays(d *description) error {
 		samples += a.dataset.Count()
 		unwritten += a.dataset.Count() * a.storage.Unwritten
 	}
-	sizeCaches(f.channels)
+	cache := new(chunk.Cache)
+	if f.mode == h5.Reading { // the cache would not see what the library writes
+		unpackHere(f.channels, cache)
+	}
+	sizeCaches(f.channels, cache)
 	if unwritten == 0 {
 		return nil
 	}

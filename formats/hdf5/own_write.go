@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/eegmend/eegmend/formats/hdf5/internal/chunk"
 	"github.com/eegmend/eegmend/formats/hdf5/internal/h5"
 	"github.com/eegmend/eegmend/recording"
 )
@@ -37,6 +38,7 @@ func Write(ctx context.Context, path string, src recording.Source, progress func
 
 	group := file.Root.Group("signals")
 	w := signalWriter{src: src, channels: info.Channels, progress: progress}
+	defer w.chunks.Discard()
 	for k, s := range signals {
 		dst := s.create(group, strconv.Itoa(k))
 		if err := file.Err(); err != nil {
@@ -128,10 +130,13 @@ func narrowestType(format string, c recording.Calibration) h5.NumberType {
 // create makes the signal's dataset, without its samples.
 func (s signal) create(group h5.Node, name string) *array {
 	shape := []int{len(s.channels), s.form.samples}
-	chunk := []int{1, max(1, min(s.form.samples, chunkSamples))}
-	dataset := group.Array(name, s.form.storedAs, shape, chunk)
+	chunkShape := []int{1, max(1, min(s.form.samples, chunkSamples))}
+	dataset := group.Array(name, s.form.storedAs, shape, chunkShape)
 	dataset.SetAttr("rate_hz", h5.Number(s.form.rate, h5.Float64))
-	return newArray(dataset, recording.ChannelsFirst)
+
+	a := newArray(dataset, recording.ChannelsFirst)
+	a.chunks = chunk.Open(dataset, a.timeAxis, nil)
+	return a
 }
 
 // signalWriter copies a recording's samples into its signals, and reports the progress over all of them.
@@ -140,6 +145,7 @@ type signalWriter struct {
 	channels []recording.Channel
 	progress func(done float64)
 	done     float64
+	chunks   chunk.Writer
 }
 
 // write fills a signal's dataset. It writes whole chunks, so that none is packed twice.
@@ -147,15 +153,13 @@ func (w *signalWriter) write(ctx context.Context, dst *array, s signal) error {
 	const rowsAtOnce = 512
 	buffer := make([]float64, min(len(s.channels), rowsAtOnce)*chunkSamples)
 
-	for start := 0; start < s.form.samples; start += chunkSamples {
-		samples := recording.Span{Start: start, End: min(start+chunkSamples, s.form.samples)}
-		for row := 0; row < len(s.channels); row += rowsAtOnce {
-			rows := recording.Span{Start: row, End: min(row+rowsAtOnce, len(s.channels))}
+	for samples := range spansOf(recording.Span{End: s.form.samples}, chunkSamples) {
+		for rows := range spansOf(recording.Span{End: len(s.channels)}, rowsAtOnce) {
 			values := buffer[:rows.Len()*samples.Len()]
 			if err := w.read(ctx, values, s.channels[rows.Start:rows.End], samples, s.form.storedAs); err != nil {
 				return err
 			}
-			if err := dst.write(dst.box(0, rows, samples), values); err != nil {
+			if err := w.store(dst, rows, samples, values); err != nil {
 				return err
 			}
 		}
@@ -164,6 +168,29 @@ func (w *signalWriter) write(ctx context.Context, dst *array, s signal) error {
 		w.done += shareOfSignal * float64(len(s.channels)) / float64(len(w.channels))
 		if w.progress != nil {
 			w.progress(min(w.done, 1))
+		}
+	}
+	return w.chunks.Flush()
+}
+
+// store writes some samples of each of some rows in turn. Other goroutines pack them, unless the library is too old.
+func (w *signalWriter) store(dst *array, rows, samples recording.Span, values []float64) error {
+	const rowsPerEdit = 32
+	if dst.chunks == nil {
+		return dst.write(dst.box(0, rows, samples), values)
+	}
+	for part := range spansOf(rows, rowsPerEdit) {
+		edit := dst.chunks.Fill()
+		for row := part.Start; row < part.End; row++ {
+			run := chunk.Run{Start: dst.point(0, row, samples.Start), Values: values[:samples.Len()]}
+			values = values[samples.Len():]
+			if err := edit.Write(run); err != nil {
+				return err
+			}
+		}
+		bytes := part.Len() * dst.chunks.ChunkBytes()
+		if err := w.chunks.Add(dst.dataset, bytes, func() (*chunk.Edit, error) { return edit, nil }); err != nil {
+			return err
 		}
 	}
 	return nil

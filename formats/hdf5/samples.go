@@ -3,8 +3,8 @@ package hdf5
 import (
 	"fmt"
 	"slices"
-	"sort"
 
+	"github.com/eegmend/eegmend/formats/hdf5/internal/chunk"
 	"github.com/eegmend/eegmend/formats/hdf5/internal/h5"
 	"github.com/eegmend/eegmend/recording"
 )
@@ -14,6 +14,51 @@ func (f *File) Read(ranges ...recording.Range) error {
 	if err := f.info.CheckRanges(ranges); err != nil {
 		return err
 	}
+	var unpackedHere, throughLibrary []recording.Range
+	for _, r := range ranges {
+		if f.channels[r.Channel].unpackedHere {
+			unpackedHere = append(unpackedHere, r)
+		} else {
+			throughLibrary = append(throughLibrary, r)
+		}
+	}
+	if err := f.readChunks(unpackedHere); err != nil {
+		return fmt.Errorf("%s: %w", f.path, err)
+	}
+	return f.readSlabs(throughLibrary)
+}
+
+// readChunks fills ranges of channels that package chunk unpacks.
+func (f *File) readChunks(ranges []recording.Range) error {
+	var arrays []*array
+	runs := map[*array][]chunk.Run{}
+	for _, r := range ranges {
+		c := &f.channels[r.Channel]
+		for _, t := range c.trialsIn(r.Span()) {
+			if runs[t.array] == nil {
+				arrays = append(arrays, t.array)
+			}
+			part := t.span.Intersect(r.Span())
+			runs[t.array] = append(runs[t.array], chunk.Run{
+				Start:  t.array.point(t.index, c.row, part.Start-t.span.Start),
+				Values: r.Samples[part.Start-r.Start : part.End-r.Start],
+			})
+		}
+	}
+	for _, a := range arrays {
+		if err := a.chunks.Read(runs[a]...); err != nil {
+			return err
+		}
+	}
+
+	for _, r := range ranges {
+		f.channels[r.Channel].scale(r.Samples)
+	}
+	return nil
+}
+
+// readSlabs fills ranges through the library.
+func (f *File) readSlabs(ranges []recording.Range) error {
 	return f.eachSlab(ranges, func(s *slab, ranges []recording.Range) error {
 		for _, r := range ranges {
 			c := &f.channels[r.Channel]
@@ -27,21 +72,14 @@ func (f *File) Read(ranges ...recording.Range) error {
 	})
 }
 
-// write stores those samples of the ranges that differ from what Read gives.
-// The others keep their stored values, which scaling there and back might round.
+// write stores, through the library, those samples of the ranges that differ from what Read gives.
 func (f *File) write(ranges []recording.Range) error {
 	return f.eachSlab(ranges, func(s *slab, ranges []recording.Range) error {
 		changed := false
 		for _, r := range ranges {
 			c := &f.channels[r.Channel]
 			stored, stride := s.row(c.row)
-			for n, value := range s.partOf(r) {
-				old := c.fromStored(stored[n*stride])
-				if value < old || value > old { // unlike !=, this leaves a NaN alone
-					stored[n*stride] = c.toStored(value)
-					changed = true
-				}
-			}
+			changed = c.update(stored, stride, s.partOf(r)) || changed
 		}
 		if !changed {
 			return nil
@@ -132,21 +170,16 @@ func (f *File) eachSlabOfRows(s *slab, rows recording.Span, ranges []recording.R
 	)
 	samplesAtOnce := max(fewestSamples, valuesAtOnce/rows.Len())
 	wanted := ranges[0].Span()
-	trials := f.channels[ranges[0].Channel].trials
 
-	k := sort.Search(len(trials), func(k int) bool { return trials[k].span.End > wanted.Start })
-	for start := wanted.Start; start < wanted.End; {
-		if start == trials[k].span.End {
-			k++
+	for _, t := range f.channels[ranges[0].Channel].trialsIn(wanted) {
+		for samples := range spansOf(t.span.Intersect(wanted), samplesAtOnce) {
+			if err := s.load(t, rows, samples); err != nil {
+				return fmt.Errorf("%s: %w", f.path, err)
+			}
+			if err := visit(s, ranges); err != nil {
+				return err
+			}
 		}
-		end := min(wanted.End, trials[k].span.End, start+samplesAtOnce)
-		if err := s.load(trials[k], rows, recording.Span{Start: start, End: end}); err != nil {
-			return fmt.Errorf("%s: %w", f.path, err)
-		}
-		if err := visit(s, ranges); err != nil {
-			return err
-		}
-		start = end
 	}
 	return nil
 }

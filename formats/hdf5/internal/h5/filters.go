@@ -5,48 +5,53 @@ import (
 	"fmt"
 )
 
-// The registered numbers of the filters that chunks commonly pass through.
+// Filter is the registered number of a way to pack chunks.
+type Filter int32
+
+// The filters that chunks commonly pass through.
 const (
-	deflateFilter     = 1
-	shuffleFilter     = 2
-	fletcher32Filter  = 3
-	szipFilter        = 4
-	scaleOffsetFilter = 6
-	bzip2Filter       = 307
-	lzfFilter         = 32000
-	bloscFilter       = 32001
-	lz4Filter         = 32004
-	bitshuffleFilter  = 32008
-	zstandardFilter   = 32015
+	Deflate     Filter = 1
+	Shuffle     Filter = 2
+	Fletcher32  Filter = 3
+	szip        Filter = 4
+	scaleOffset Filter = 6
+	bzip2       Filter = 307
+	LZF         Filter = 32000
+	blosc       Filter = 32001
+	lz4         Filter = 32004
+	bitshuffle  Filter = 32008
+	zstandard   Filter = 32015
 )
 
 // losslessFilters names the filters that are known to give back every value exactly.
-var losslessFilters = map[int32]string{
-	deflateFilter:    "deflate",
-	shuffleFilter:    "shuffle",
-	fletcher32Filter: "Fletcher-32",
-	szipFilter:       "SZIP",
-	bzip2Filter:      "bzip2",
-	lzfFilter:        "LZF",
-	bloscFilter:      "Blosc",
-	lz4Filter:        "LZ4",
-	bitshuffleFilter: "Bitshuffle",
-	zstandardFilter:  "Zstandard",
+var losslessFilters = map[Filter]string{
+	Deflate:    "deflate",
+	Shuffle:    "shuffle",
+	Fletcher32: "Fletcher-32",
+	szip:       "SZIP",
+	bzip2:      "bzip2",
+	LZF:        "LZF",
+	blosc:      "Blosc",
+	lz4:        "LZ4",
+	bitshuffle: "Bitshuffle",
+	zstandard:  "Zstandard",
 }
 
-// filter is one step in the packing of a dataset's chunks.
-type filter struct {
-	number int32
+// stage is one step in the packing of a dataset's chunks.
+type stage struct {
+	number Filter
 	// name is the one that the file gives it, if any.
-	name string
+	name         string
+	firstSetting uint32
 }
 
 // filtersOf returns a dataset's filters, in the order of packing.
-func filtersOf(creation id) (filters []filter) {
+func filtersOf(creation id) (filters []stage) {
 	for k := range lib.H5Pget_nfilters(creation) {
-		var f filter
+		var f stage
 		f.name, _ = nameFrom(func(buffer *byte, size uintptr) int {
-			f.number = lib.H5Pget_filter2(creation, uint32(k), 0, 0, 0, size, buffer, 0)
+			settings := uintptr(1)
+			f.number = lib.H5Pget_filter2(creation, uint32(k), 0, &settings, &f.firstSetting, size, buffer, 0)
 			return 0
 		})
 		filters = append(filters, f)
@@ -55,12 +60,12 @@ func filtersOf(creation id) (filters []filter) {
 }
 
 // isLossless reports whether the filter is known to give back every value of a class exactly.
-func (f filter) isLossless(class Class) bool {
-	return losslessFilters[f.number] != "" || f.number == scaleOffsetFilter && class != Float
+func (f stage) isLossless(class Class) bool {
+	return losslessFilters[f.number] != "" || f.number == scaleOffset && class != Float
 }
 
 // checkInstalled returns an error, with a remedy, if the library lacks the filter.
-func (f filter) checkInstalled() error {
+func (f stage) checkInstalled() error {
 	if lib.H5Zfilter_avail(f.number) > 0 {
 		return nil
 	}

@@ -29,7 +29,7 @@ var lib struct {
 	H5Iget_file_id    func(id) id
 	H5Iget_type       func(id) int32
 	H5Zregister       func(*filterClass) int32
-	H5Zfilter_avail   func(filter int32) int32
+	H5Zfilter_avail   func(Filter) int32
 
 	// Files.
 	H5Fopen     func(path string, flags uint32, access id) id
@@ -56,9 +56,15 @@ var lib struct {
 	H5Dget_type         func(id) id
 	H5Dget_create_plist func(id) id
 	H5Dget_storage_size func(id) uint64
-	H5Dget_num_chunks   func(dataset, space id, chunks *uint64) int32 `optional:"from 1.10.5"`
 	H5Dread             transferFunc
 	H5Dwrite            transferFunc
+
+	// Chunks as they are stored.
+	H5Dget_num_chunks         func(dataset, space id, chunks *uint64) int32 `optional:"from 1.10.5"`
+	H5Dget_chunk_storage_size func(dataset id, start, size *uint64) int32   `optional:"from 1.10.2"`
+	H5Dread_chunk             readChunkFunc                                 `optional:"from 1.10.3"`
+	H5Dread_chunk1            readChunkFunc                                 `optional:"its name from 2.0"`
+	H5Dwrite_chunk            writeChunkFunc                                `optional:"from 1.10.3"`
 
 	// Attributes.
 	H5Acreate2         func(object id, name string, datatype, space, creation, access id) id
@@ -87,6 +93,7 @@ var lib struct {
 	H5Tvlen_create      func(element id) id
 	H5Tequal            func(a, b id) int32
 	H5Tget_class        func(id) int32
+	H5Tget_native_type  func(datatype id, direction int32) id
 	H5Tget_sign         func(id) int32
 	H5Tget_size         func(id) uintptr
 	H5Tis_variable_str  func(id) int32
@@ -109,6 +116,7 @@ var lib struct {
 	H5Pset_obj_track_times func(list id, track bool) int32
 	H5Pset_shuffle         func(id) int32
 	H5Pget_chunk           func(list id, rank int32, sizes *uint64) int32
+	H5Pget_chunk_opts      func(list id, options *uint32) int32
 	H5Pget_external_count  func(id) int32
 	H5Pget_external        func(list id, index uint32, nameSize uintptr, name *byte, offset *int64, size *uint64) int32
 	H5Pget_filter2         filterByIndex
@@ -124,7 +132,15 @@ var lib struct {
 }
 
 // filterByIndex is the signature of the function that gives the number and the name of a dataset's nth filter.
-type filterByIndex = func(list id, n uint32, flags, count, values, nameSize uintptr, name *byte, config uintptr) int32
+type filterByIndex = func(
+	list id, n uint32, flags uintptr, count *uintptr, settings *uint32, nameSize uintptr, name *byte, config uintptr,
+) Filter
+
+// readChunkFunc and writeChunkFunc are the signatures of the functions that move a chunk as it is stored.
+type (
+	readChunkFunc  = func(dataset, settings id, start *uint64, skipped *uint32, data unsafe.Pointer) int32
+	writeChunkFunc = func(dataset, settings id, skipped uint32, start *uint64, size uintptr, data unsafe.Pointer) int32
+)
 
 // nameByIndex is the signature of the functions that give the name of the nth link or attribute.
 type nameByIndex = func(object id, path string, index, order int32, n uint64, name *byte, size uintptr, access id) int
@@ -197,6 +213,7 @@ const (
 	compoundClass  = 6           // H5T_COMPOUND
 	referenceClass = 7           // H5T_REFERENCE
 	twosComplement = 1           // H5T_SGN_2
+	narrowestFirst = 1           // H5T_DIR_ASCEND
 	utf8Charset    = 1           // H5T_CSET_UTF8
 	variableLength = ^uintptr(0) // H5T_VARIABLE
 
@@ -224,7 +241,8 @@ type groupInfo struct {
 
 // filterClass is H5Z_class2_t.
 type filterClass struct {
-	version, id      int32
+	version          int32
+	id               Filter
 	encodes, decodes uint32
 	name             *byte
 	_, _, filter     uintptr

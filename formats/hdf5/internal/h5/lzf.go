@@ -1,6 +1,7 @@
 package h5
 
 import (
+	"slices"
 	"unsafe"
 
 	"github.com/ebitengine/purego"
@@ -11,12 +12,12 @@ var lzfName = []byte("lzf\x00")
 
 // registerLZF teaches the library to read LZF, the compression that h5py adds to it.
 func registerLZF() {
-	if lib.H5Zfilter_avail(lzfFilter) > 0 {
+	if lib.H5Zfilter_avail(LZF) > 0 {
 		return
 	}
 	lib.H5Zregister(&filterClass{
 		version: filterClassVersion,
-		id:      lzfFilter,
+		id:      LZF,
 		encodes: 1,
 		decodes: 1,
 		name:    &lzfName[0],
@@ -36,7 +37,7 @@ func filterLZF(flags, count uintptr, settings *uint32, length uintptr, size *uin
 	if flags&decodingFlag == 0 {
 		return 0
 	}
-	decoded := decodeLZF(nil, unsafe.Slice((*byte)(*buffer), length), largestChunk)
+	decoded := DecodeLZF(nil, unsafe.Slice((*byte)(*buffer), length), largestChunk)
 	if len(decoded) == 0 {
 		return 0
 	}
@@ -58,7 +59,7 @@ func filterLZF(flags, count uintptr, settings *uint32, length uintptr, size *uin
 	return uintptr(len(decoded))
 }
 
-// decodeLZF unpacks src into the memory of dst, which grows as needed.
+// DecodeLZF unpacks src into the memory of dst, which grows as needed.
 // It returns nil if src is damaged, or holds more bytes than a limit.
 //
 // LZF is a series of items, each led by a byte with 3 high bits and 5 low ones:
@@ -66,7 +67,7 @@ func filterLZF(flags, count uintptr, settings *uint32, length uintptr, size *uin
 //	000LLLLL                    the next L+1 bytes, as they are
 //	LLLDDDDD DDDDDDDD           L+2 bytes, repeated from D+1 bytes back
 //	111DDDDD LLLLLLLL DDDDDDDD  L+9 bytes, repeated from D+1 bytes back
-func decodeLZF(dst, src []byte, limit int) []byte {
+func DecodeLZF(dst, src []byte, limit int) []byte {
 	const (
 		literal        = 0
 		longRepeat     = 7
@@ -103,6 +104,16 @@ func decodeLZF(dst, src []byte, limit int) []byte {
 		for range length { // byte by byte, since a repeat may overlap itself
 			dst = append(dst, dst[len(dst)-distance])
 		}
+	}
+	return dst
+}
+
+// EncodeLZF appends src to dst as LZF that repeats nothing, and so compresses nothing.
+func EncodeLZF(dst, src []byte) []byte {
+	const longestLiteral = 32
+	for literal := range slices.Chunk(src, longestLiteral) {
+		dst = append(dst, byte(len(literal)-1))
+		dst = append(dst, literal...)
 	}
 	return dst
 }

@@ -24,7 +24,7 @@ func TestDecodeLZF(t *testing.T) {
 		{name: "a repeat from before the start", src: []byte{0, 'a', 1 << 5, 1}, room: 9},
 	}
 	for _, test := range tests {
-		if got := string(decodeLZF(nil, test.src, test.room)); got != test.want {
+		if got := string(DecodeLZF(nil, test.src, test.room)); got != test.want {
 			t.Errorf("%s: got %q, want %q", test.name, got, test.want)
 		}
 	}
@@ -34,11 +34,11 @@ func TestDecodeLZF(t *testing.T) {
 func FuzzLZF(f *testing.F) {
 	f.Add(overlappingRepeat)
 	f.Fuzz(func(t *testing.T, src []byte) {
-		tight := decodeLZF(nil, src, 64)
+		tight := DecodeLZF(nil, src, 64)
 		if len(tight) == 0 {
 			return
 		}
-		if roomy := decodeLZF(make([]byte, 9), src, 4096); !bytes.Equal(roomy, tight) {
+		if roomy := DecodeLZF(make([]byte, 9), src, 4096); !bytes.Equal(roomy, tight) {
 			t.Fatalf("with more room it decodes to %q, want %q", roomy, tight)
 		}
 	})

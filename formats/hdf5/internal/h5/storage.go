@@ -38,7 +38,7 @@ type dataset struct {
 	shape        []int
 	elementBytes float64
 	// filters are its own, or those of its sources if it is virtual.
-	filters []filter
+	filters []stage
 	// chunkBytes is the size of its largest chunk or that of a source, unpacked.
 	chunkBytes float64
 	// cacheBytes is the most that the library keeps of its unpacked chunks.
@@ -85,7 +85,7 @@ func (s *server) examine(handle id, depth int) (*dataset, error) {
 		err = s.examineRawFiles(d, handle, creation)
 	case layout == chunkedLayout:
 		d.filters = filtersOf(creation)
-		d.Lossy = slices.ContainsFunc(d.filters, func(f filter) bool { return !f.isLossless(classOf(datatype)) })
+		d.Lossy = slices.ContainsFunc(d.filters, func(f stage) bool { return !f.isLossless(classOf(datatype)) })
 		d.cacheBytes = min(d.bytes(), usualCacheBytes)
 		s.watchdog.reserve(d.cacheBytes)
 		err = d.examineChunks(handle, creation, space)

@@ -1,0 +1,227 @@
+package chunk
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"math/bits"
+	"slices"
+	"sync"
+
+	"github.com/klauspost/compress/zlib"
+
+	"github.com/eegmend/eegmend/formats/hdf5/internal/h5"
+)
+
+// codec packs and unpacks the chunks of one dataset.
+type codec struct {
+	// filters are in the order of packing.
+	filters []h5.Filter
+	// chunkBytes is the size of an unpacked chunk.
+	elementBytes, chunkBytes int
+}
+
+// knownFilters are those that a codec can have.
+var knownFilters = []h5.Filter{h5.Shuffle, h5.Deflate, h5.LZF, h5.Fletcher32}
+
+// mostPacked bounds the size of a chunk at any stage of packing. Compression makes noise a little larger.
+func (c codec) mostPacked() int { return c.chunkBytes + c.chunkBytes/4 + 1<<10 }
+
+// applies reports whether the nth filter is not among the skipped ones.
+func applies(n int, skipped uint32) bool { return skipped>>n&1 == 0 }
+
+// workspace is the memory that one goroutine needs to pack and unpack.
+type workspace struct {
+	// Each filter reads from one of the buffers, and writes to the other.
+	buffers [2][]byte
+	// stored holds chunks as they come from a file.
+	stored   []byte
+	source   bytes.Reader
+	inflater io.ReadCloser
+	deflater *zlib.Writer
+}
+
+var workspaces = sync.Pool{New: func() any { return new(workspace) }}
+
+// nextBuffer returns an empty buffer with room for so many bytes. It is not the one that the last call returned.
+func (w *workspace) nextBuffer(room int) []byte {
+	w.buffers[0], w.buffers[1] = w.buffers[1], w.buffers[0]
+	w.buffers[0] = slices.Grow(w.buffers[0][:0], room)
+	return w.buffers[0]
+}
+
+// pack returns a chunk as it is to be stored, in memory that the next use of the workspace overwrites.
+func (c codec) pack(w *workspace, data []byte, skipped uint32) (_ []byte, err error) {
+	planes := 1
+	for n, filter := range c.filters {
+		if !applies(n, skipped) {
+			continue
+		}
+		dst := w.nextBuffer(c.mostPacked())
+		switch filter {
+		case h5.Shuffle:
+			data = shuffle(dst, data, c.elementBytes)
+			planes = c.elementBytes
+		case h5.Deflate:
+			data, err = w.deflate(dst, data, planes)
+		case h5.LZF:
+			data = h5.EncodeLZF(dst, data)
+		case h5.Fletcher32:
+			data = binary.LittleEndian.AppendUint32(append(dst, data...), fletcher32(data))
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return data, nil
+}
+
+// unpack returns a stored chunk's elements, in new memory.
+func (c codec) unpack(w *workspace, data []byte, skipped uint32) (_ []byte, err error) {
+	for n, filter := range slices.Backward(c.filters) {
+		if !applies(n, skipped) {
+			continue
+		}
+		switch filter {
+		case h5.Shuffle:
+			data = unshuffle(w.nextBuffer(len(data)), data, c.elementBytes)
+		case h5.Deflate:
+			data, err = w.inflate(w.nextBuffer(c.mostPacked())[:c.mostPacked()], data)
+		case h5.LZF:
+			data = h5.DecodeLZF(w.nextBuffer(c.mostPacked()), data, c.mostPacked())
+		case h5.Fletcher32:
+			data, err = withoutChecksum(data)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	if len(data) != c.chunkBytes {
+		return nil, fmt.Errorf("it gives %d bytes, not %d", len(data), c.chunkBytes)
+	}
+	return bytes.Clone(data), nil
+}
+
+// deflate appends a zlib stream of src to dst. Shuffled data consist of a plane for each byte of an element.
+// Each gets blocks of its own, so that the low bytes, which are noise, are stored as they are.
+// That gives smaller chunks than one code for all planes does, in half the time.
+func (w *workspace) deflate(dst, src []byte, planes int) (_ []byte, err error) {
+	const smallestPlane = 1 << 10 // that is worth the header of a block
+	if w.deflater == nil {
+		if w.deflater, err = zlib.NewWriterLevel(nil, zlib.BestSpeed); err != nil {
+			return nil, err
+		}
+	}
+	packed := bytes.NewBuffer(dst)
+	w.deflater.Reset(packed)
+
+	planeBytes := max(len(src)/planes, smallestPlane)
+	for ; len(src) > planeBytes; src = src[planeBytes:] {
+		_, err := w.deflater.Write(src[:planeBytes])
+		if err := errors.Join(err, w.deflater.Flush()); err != nil {
+			return nil, err
+		}
+	}
+	_, err = w.deflater.Write(src)
+	err = errors.Join(err, w.deflater.Close())
+	return packed.Bytes(), err
+}
+
+// inflate unpacks a zlib stream into room, and returns the part that it fills. The stream's checksum must be right.
+func (w *workspace) inflate(room, src []byte) (_ []byte, err error) {
+	w.source.Reset(src)
+	if resetter, ok := w.inflater.(zlib.Resetter); ok {
+		err = resetter.Reset(&w.source, nil)
+	} else {
+		w.inflater, err = zlib.NewReader(&w.source)
+	}
+
+	filled := 0
+	for err == nil && filled < len(room) {
+		var n int
+		n, err = w.inflater.Read(room[filled:])
+		filled += n
+	}
+	switch {
+	case err == nil:
+		return nil, errors.New("it gives too many bytes")
+	case errors.Is(err, io.EOF):
+		return room[:filled], nil
+	}
+	return nil, err
+}
+
+// shuffle puts in dst the first bytes of all elements, then all second bytes, and so on, and then any bytes left over.
+func shuffle(dst, src []byte, elementBytes int) []byte {
+	dst = dst[:len(src)]
+	elements := len(src) / elementBytes
+	for b := range elementBytes {
+		plane := dst[b*elements:][:elements]
+		for k := range plane {
+			plane[k] = src[k*elementBytes+b]
+		}
+	}
+	copy(dst[elements*elementBytes:], src[elements*elementBytes:])
+	return dst
+}
+
+// unshuffle undoes shuffle. It takes two planes at a time, since it runs on every sample that is read.
+func unshuffle(dst, src []byte, elementBytes int) []byte {
+	if elementBytes == 1 {
+		return append(dst, src...)
+	}
+	dst = dst[:len(src)]
+	elements := len(src) / elementBytes
+	for b := 0; b < elementBytes; b += 2 {
+		first := src[b*elements:][:elements]
+		second := src[(b+1)*elements:][:elements]
+		for k := range first {
+			binary.LittleEndian.PutUint16(dst[k*elementBytes+b:], uint16(first[k])|uint16(second[k])<<8)
+		}
+	}
+	copy(dst[elements*elementBytes:], src[elements*elementBytes:])
+	return dst
+}
+
+// fletcher32 returns HDF5's form of Fletcher's checksum: over big-endian
+// words, with sums that are reduced to 65535 and not to 0.
+func fletcher32(data []byte) uint32 {
+	const bytesAtOnce = 1 << 16 // after which the sums are reduced, long before they overflow
+	reduce := func(sum uint64) uint64 {
+		if sum == 0 {
+			return 0
+		}
+		return (sum-1)%0xffff + 1
+	}
+	var low, high uint64
+	for part := range slices.Chunk(data, bytesAtOnce) {
+		for ; len(part) >= 2; part = part[2:] {
+			low += uint64(binary.BigEndian.Uint16(part))
+			high += low
+		}
+		if len(part) == 1 {
+			low += uint64(part[0]) << 8
+			high += low
+		}
+		low, high = reduce(low), reduce(high)
+	}
+	return uint32(high<<16 | low)
+}
+
+// withoutChecksum checks and removes the checksum at the end of data.
+func withoutChecksum(data []byte) ([]byte, error) {
+	const checksumBytes = 4
+	if len(data) < checksumBytes {
+		return nil, errors.New("it has no checksum")
+	}
+	end := len(data) - checksumBytes
+	stored := binary.LittleEndian.Uint32(data[end:])
+	sum := fletcher32(data[:end])
+	oldSum := bits.RotateLeft32(bits.ReverseBytes32(sum), 16) // versions before 1.6.3 swapped the bytes of each half
+	if stored != sum && stored != oldSum {
+		return nil, errors.New("its checksum is wrong")
+	}
+	return data[:end], nil
+}
