@@ -6,6 +6,7 @@ import (
 	"iter"
 	"slices"
 	"sort"
+	"sync"
 
 	"github.com/eegmend/eegmend/formats/hdf5/internal/chunk"
 	"github.com/eegmend/eegmend/recording"
@@ -137,7 +138,9 @@ func (p chunkPatcher) edit(ctx context.Context, a *changedArray, t tile) (*chunk
 	})
 	samplesAtOnce := max(fewestSamples, valuesAtOnce/max(1, len(channels)))
 
-	e := tileEdit{chunkPatcher: p, array: a, edit: a.chunks.Edit()}
+	room := patchBuffers.Get().(*patchBuffer)
+	defer patchBuffers.Put(room)
+	e := tileEdit{chunkPatcher: p, array: a, edit: a.chunks.Edit(), room: room}
 	for trial := t.trials.Start; trial < t.trials.End; trial++ {
 		for samples := range spansOf(t.samples, samplesAtOnce) {
 			if err := ctx.Err(); err != nil {
@@ -167,9 +170,13 @@ type tileEdit struct {
 	chunkPatcher
 	array *changedArray
 	edit  *chunk.Edit
-	// wanted is room for the overlay's samples, and stored for those of one channel in the file.
-	wanted, stored []float64
+	room  *patchBuffer
 }
+
+// patchBuffer has room for the overlay's samples, and for those of one channel as they are stored.
+type patchBuffer struct{ wanted, stored []float64 }
+
+var patchBuffers = sync.Pool{New: func() any { return new(patchBuffer) }}
 
 // apply puts the changes of some channels, in some samples of a trial, into the edit.
 func (e *tileEdit) apply(channels []int, trial int, samples recording.Span) error {
@@ -184,8 +191,8 @@ func (e *tileEdit) apply(channels []int, trial int, samples recording.Span) erro
 
 	for _, r := range ranges {
 		c := &e.original.channels[r.Channel]
-		e.stored = slices.Grow(e.stored[:0], len(r.Samples))[:len(r.Samples)]
-		run := chunk.Run{Start: e.array.point(trial, c.row, r.Start-trialStart), Values: e.stored}
+		e.room.stored = slices.Grow(e.room.stored[:0], len(r.Samples))[:len(r.Samples)]
+		run := chunk.Run{Start: e.array.point(trial, c.row, r.Start-trialStart), Values: e.room.stored}
 		if err := e.array.chunks.Read(run); err != nil {
 			return fmt.Errorf("%s: %w", e.original.path, err)
 		}
@@ -212,10 +219,10 @@ func (e *tileEdit) changedRanges(channels []int, within recording.Span) (ranges 
 			ranges = append(ranges, recording.Range{Channel: c})
 		}
 	}
-	e.wanted = slices.Grow(e.wanted[:0], len(ranges)*max(0, hull.Len()))
+	e.room.wanted = slices.Grow(e.room.wanted[:0], len(ranges)*max(0, hull.Len()))
 	for k := range ranges {
 		ranges[k].Start = hull.Start
-		ranges[k].Samples = e.wanted[k*hull.Len() : (k+1)*hull.Len()]
+		ranges[k].Samples = e.room.wanted[k*hull.Len() : (k+1)*hull.Len()]
 	}
 	return ranges
 }

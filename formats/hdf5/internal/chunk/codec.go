@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math/bits"
 	"slices"
 	"sync"
 
@@ -151,77 +150,4 @@ func (w *workspace) inflate(room, src []byte) (_ []byte, err error) {
 		return room[:filled], nil
 	}
 	return nil, err
-}
-
-// shuffle puts in dst the first bytes of all elements, then all second bytes, and so on, and then any bytes left over.
-func shuffle(dst, src []byte, elementBytes int) []byte {
-	dst = dst[:len(src)]
-	elements := len(src) / elementBytes
-	for b := range elementBytes {
-		plane := dst[b*elements:][:elements]
-		for k := range plane {
-			plane[k] = src[k*elementBytes+b]
-		}
-	}
-	copy(dst[elements*elementBytes:], src[elements*elementBytes:])
-	return dst
-}
-
-// unshuffle undoes shuffle. It takes two planes at a time, since it runs on every sample that is read.
-func unshuffle(dst, src []byte, elementBytes int) []byte {
-	if elementBytes == 1 {
-		return append(dst, src...)
-	}
-	dst = dst[:len(src)]
-	elements := len(src) / elementBytes
-	for b := 0; b < elementBytes; b += 2 {
-		first := src[b*elements:][:elements]
-		second := src[(b+1)*elements:][:elements]
-		for k := range first {
-			binary.LittleEndian.PutUint16(dst[k*elementBytes+b:], uint16(first[k])|uint16(second[k])<<8)
-		}
-	}
-	copy(dst[elements*elementBytes:], src[elements*elementBytes:])
-	return dst
-}
-
-// fletcher32 returns HDF5's form of Fletcher's checksum: over big-endian
-// words, with sums that are reduced to 65535 and not to 0.
-func fletcher32(data []byte) uint32 {
-	const bytesAtOnce = 1 << 16 // after which the sums are reduced, long before they overflow
-	reduce := func(sum uint64) uint64 {
-		if sum == 0 {
-			return 0
-		}
-		return (sum-1)%0xffff + 1
-	}
-	var low, high uint64
-	for part := range slices.Chunk(data, bytesAtOnce) {
-		for ; len(part) >= 2; part = part[2:] {
-			low += uint64(binary.BigEndian.Uint16(part))
-			high += low
-		}
-		if len(part) == 1 {
-			low += uint64(part[0]) << 8
-			high += low
-		}
-		low, high = reduce(low), reduce(high)
-	}
-	return uint32(high<<16 | low)
-}
-
-// withoutChecksum checks and removes the checksum at the end of data.
-func withoutChecksum(data []byte) ([]byte, error) {
-	const checksumBytes = 4
-	if len(data) < checksumBytes {
-		return nil, errors.New("it has no checksum")
-	}
-	end := len(data) - checksumBytes
-	stored := binary.LittleEndian.Uint32(data[end:])
-	sum := fletcher32(data[:end])
-	oldSum := bits.RotateLeft32(bits.ReverseBytes32(sum), 16) // versions before 1.6.3 swapped the bytes of each half
-	if stored != sum && stored != oldSum {
-		return nil, errors.New("its checksum is wrong")
-	}
-	return data[:end], nil
 }

@@ -42,6 +42,12 @@ func (typed[T]) elements(chunk []byte) []T {
 
 func (t typed[T]) load(values []float64, chunk []byte, first, stride int) {
 	elements := t.elements(chunk)[first:]
+	if stride == 1 { // the usual case, which needs no check of each index
+		for n, element := range elements[:len(values)] {
+			values[n] = float64(element)
+		}
+		return
+	}
 	for n := range values {
 		values[n] = float64(elements[n*stride])
 	}
