@@ -7,6 +7,7 @@ import (
 	"github.com/eegmend/eegmend/correct/internal/dsp"
 	"github.com/eegmend/eegmend/correct/internal/electrode"
 	"github.com/eegmend/eegmend/correct/internal/ocular"
+	"github.com/eegmend/eegmend/internal/tenten"
 	"github.com/eegmend/eegmend/montage"
 	"github.com/eegmend/eegmend/recording"
 )
@@ -65,7 +66,9 @@ func isNearEyes(label montage.Label) bool {
 // eyeLead describes a channel to package ocular, by the electrodes at its ends.
 func eyeLead(channel int, label montage.Label) ocular.Lead {
 	plus, minus := electrode.Ends(label)
-	if !plus.Placed && !minus.Placed {
+	_, _, isStandard := tenten.Locate(plus.Name)
+	placedByName := plus.Placed && isStandard
+	if !placedByName && !minus.Placed {
 		// Such a label may be repeated, or only look like a derivation, as "Channel-1" does.
 		plus.Name = unnamedElectrode(channel)
 		minus.Name = electrode.Common

@@ -247,7 +247,7 @@ func TestWhatHoldsNoUsableSignalIsExplained(t *testing.T) {
 		{file: "bad_pickled.npy", want: []string{"pickled"}},
 		{file: "bad_complex.npy", want: []string{"complex"}},
 		{file: "bad_structured.npy", want: []string{"not a plain number"}},
-		{file: "bad_epochs.npy", want: []string{"3 dimensions"}},
+		{file: "bad_epochs.npy", want: []string{"4 dimensions"}},
 		{file: "bad_square.npy", want: []string{"Hints.Layout"}},
 		{file: "lef8.npy", want: []string{"Hints.Rate"}},
 		{file: "bad_two.npz", want: []string{"first [3 1000], second [3 1000]"}},

@@ -72,6 +72,7 @@ func TestAWrongFieldInASidecarIsNamed(t *testing.T) {
 		{`"onset_s": 10.5,`, ``, "no onset_s in entry 2 of segments"},
 		{`"duration_s": 0.25`, `"duration": 0.25`, "no duration_s in entry 2 of annotations, but"},
 		{`"physical_min"`, `"min"`, "no physical_min in calibration in original in entry 1 of channels"},
+		{`"label"`, `"position": [1, 2], "label"`, "wrong position for channel 1"},
 		{`"rate_hz"`, `"sfreq"`, "no rate_hz, but the unknown field sfreq"},
 		{`"rate_hz": 8`, `"rate_hz": "8"`, "line 9: rate_hz must be a number"},
 		{`"rate_hz": 8`, `"rate_hz": 8,5`, "not valid JSON at line 9"},

@@ -156,6 +156,9 @@ func (p *planner) describeOutput(o output, plus string) (recording.Channel, erro
 		Transducer: model.Transducer,
 		Prefilter:  model.Prefilter,
 	}
+	if p.graph.labels[atPlus].Electrode == plus {
+		channel.Position = model.Position
+	}
 
 	for _, c := range o.sources() {
 		source := p.graph.channels[c]

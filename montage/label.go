@@ -19,10 +19,19 @@ type Label struct {
 	written spelling
 	// scalp is false for a cap pin or depth contact that is spelled like a scalp electrode.
 	scalp bool
+	// measured is the place that the channel's position gives, if isMeasured. It is set only where the name gives none.
+	measured   Position
+	isMeasured bool
 }
 
 // Position returns the place of the channel's electrode, if that is a scalp electrode.
-func (l Label) Position() (Position, bool) { return l.positionOf(l.Electrode) }
+// A known name gives the place. For other EEG channels, it comes from [recording.Channel.Position].
+func (l Label) Position() (Position, bool) {
+	if l.isMeasured {
+		return l.measured, true
+	}
+	return l.positionOf(l.Electrode)
+}
 
 // ReferencePosition returns the place of the channel's reference, if that is a scalp electrode.
 func (l Label) ReferencePosition() (Position, bool) { return l.positionOf(l.Reference) }
@@ -61,6 +70,7 @@ func Describe(channels []recording.Channel) []Label {
 			scalp:     scalp,
 		}
 	}
+	placeByPosition(labels, channels)
 	return labels
 }
 

@@ -26,6 +26,9 @@ type Channel struct {
 	Bad bool
 	// Transducer and Prefilter are EDF's free texts on the sensor and on the filters, such as "HP:0.1Hz".
 	Transducer, Prefilter string
+	// Position is where the electrode lies, or zero if that is unknown. It is in metres, in MNE's head
+	// frame: from midway between the ears, x runs to the right ear, y to the nose, and z up.
+	Position [3]float64
 }
 
 // Volts returns the size of the channel's unit in volts, and false if that

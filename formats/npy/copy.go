@@ -43,7 +43,7 @@ type patcher struct {
 }
 
 // writeArray writes the header and the samples in the file's order. That takes
-// one pass through time if the channels are interleaved, and otherwise one for each.
+// one pass through each epoch if the channels share pieces, and otherwise one for each channel.
 func (p *patcher) writeArray(ctx context.Context, w io.Writer) error {
 	f := p.file
 	if _, err := io.Copy(w, io.NewSectionReader(f.data, 0, f.header.dataOffset)); err != nil {
@@ -52,22 +52,29 @@ func (p *patcher) writeArray(ctx context.Context, w io.Writer) error {
 
 	channels, samples := f.extent()
 	channelsInPass := 1
-	if f.interleaved() {
+	if f.sharesPieces() {
 		channelsInPass = channels
 	}
 	passes := slices.Collect(slices.Chunk(f.info.All(), channelsInPass))
 
-	for k, pass := range passes {
-		err := f.readPieces(pass[0], recording.Span{End: samples}, func(part piece) error {
-			if err := p.patch(ctx, part, pass); err != nil {
+	done := 0
+	epochs, length := f.epochs()
+	for epoch := range epochs {
+		span := recording.Span{Start: epoch * length, End: (epoch + 1) * length}
+		for _, pass := range passes {
+			inPass := recording.Span{Start: pass[0], End: pass[0] + len(pass)}
+			err := f.readPieces(inPass, span, func(part piece) error {
+				if err := p.patch(ctx, part, pass); err != nil {
+					return err
+				}
+				done += part.samples.Len()
+				p.progress(done, len(passes)*samples)
+				_, err := w.Write(part.data)
+				return err
+			})
+			if err != nil {
 				return err
 			}
-			p.progress(k*samples+part.samples.End, len(passes)*samples)
-			_, err := w.Write(part.data)
-			return err
-		})
-		if err != nil {
-			return err
 		}
 	}
 	return nil

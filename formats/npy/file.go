@@ -32,7 +32,8 @@ type File struct {
 	closers []func() error
 }
 
-// Open opens an NPY or NPZ file with one or two dimensions of real numbers.
+// Open opens an NPY or NPZ file of real numbers. It has one or two
+// dimensions, or three if the first counts epochs. Each epoch is then a segment.
 func Open(path string, hints recording.Hints) (*File, error) {
 	file, err := os.Open(path)
 	if err != nil {
@@ -63,6 +64,9 @@ func (f *File) load(content *io.SectionReader, sidecarPath string, hints recordi
 	if err := f.loadHeader(); err != nil {
 		return err
 	}
+	if f.header.holdsEpochs() && f.header.fortranOrder {
+		f.useCOrder()
+	}
 	side, err := f.readSidecar(sidecarPath)
 	if err != nil {
 		return err
@@ -84,7 +88,7 @@ func (f *File) load(content *io.SectionReader, sidecarPath string, hints recordi
 	if err := hints.ApplyTo(&f.info); err != nil {
 		return err
 	}
-	if err := f.assumeContinuous(); err != nil {
+	if err := f.assumeNoGaps(); err != nil {
 		return err
 	}
 
@@ -110,8 +114,8 @@ func (f *File) loadHeader() (err error) {
 	needed := f.header.count() * float64(f.dtype.size)
 	present := f.data.Size() - f.header.dataOffset
 	switch {
-	case len(shape) < 1 || len(shape) > 2:
-		return fmt.Errorf("the shape %v has %d dimensions; save channels x samples, and join epochs end to end",
+	case len(shape) < 1 || len(shape) > epochsRank:
+		return fmt.Errorf("the shape %v has %d dimensions; save channels x samples, or epochs x channels x samples",
 			shape, len(shape))
 	case needed == 0:
 		return fmt.Errorf("the shape %v holds no samples", shape)
@@ -131,6 +135,9 @@ func (f *File) loadHeader() (err error) {
 func chooseLayout(shape []int, side *sidecar, hints recording.Hints, labels int) (recording.Layout, error) {
 	if len(shape) == 1 {
 		return recording.ChannelsFirst, nil
+	}
+	if side == nil && len(shape) == epochsRank {
+		return orientEpochs(shape, hints, labels)
 	}
 	if side == nil {
 		return hints.Orient(shape[0], shape[1], labels)
@@ -155,8 +162,8 @@ func (f *File) addChannels() error {
 	return nil
 }
 
-// assumeContinuous makes the recording one segment, unless the sidecar gave its segments.
-func (f *File) assumeContinuous() error {
+// assumeNoGaps makes the recording one segment, or one for each epoch, unless the sidecar gave its segments.
+func (f *File) assumeNoGaps() error {
 	if f.info.Segments != nil {
 		return nil
 	}
@@ -164,17 +171,22 @@ func (f *File) assumeContinuous() error {
 	if float64(first.Samples)/first.Rate > recording.MaxDuration.Seconds() {
 		return fmt.Errorf("at %g Hz it would last over 100 years; check the rate", first.Rate)
 	}
-	f.info.Segments = recording.Continuous(first.Samples, first.Rate)
+	f.info.Segments = f.endToEnd()
 	return nil
 }
 
 func (f *File) warn(w recording.Warning) { f.info.Warnings = append(f.info.Warnings, w) }
 
+// extent returns the number of channels, and that of each one's samples in all epochs together.
 func (f *File) extent() (channels, samples int) {
 	shape := f.header.shape
 	switch {
 	case len(shape) == 1:
 		return 1, shape[0]
+	case f.header.holdsEpochs() && f.layout == recording.ChannelsLast:
+		return shape[2], shape[0] * shape[1]
+	case f.header.holdsEpochs():
+		return shape[1], shape[0] * shape[2]
 	case f.layout == recording.ChannelsLast:
 		return shape[1], shape[0]
 	}

@@ -144,13 +144,17 @@ func (h header) count() float64 {
 	return count
 }
 
-// encodeHeader returns all that comes before the data of a matrix in version 1.
-func encodeHeader(descr string, rows, columns int) []byte {
+// encodeHeader returns all that comes before the data of an array of two or more dimensions, in version 1.
+func encodeHeader(descr string, shape ...int) []byte {
 	const (
 		version1  = "\x01\x00"
 		alignment = 64 // the data start at a multiple of this
 	)
-	text := fmt.Sprintf("{'descr': '%s', 'fortran_order': False, 'shape': (%d, %d), }", descr, rows, columns)
+	sizes := make([]string, len(shape))
+	for axis, size := range shape {
+		sizes[axis] = strconv.Itoa(size)
+	}
+	text := fmt.Sprintf("{'descr': '%s', 'fortran_order': False, 'shape': (%s), }", descr, strings.Join(sizes, ", "))
 	room := alignment - (version1Prefix+len(text))%alignment
 	text += strings.Repeat(" ", room-1) + "\n"
 

@@ -94,6 +94,9 @@ func FuzzArray(f *testing.F) {
 	array := append(encodeHeader("<i2", 1, 40), make([]byte, 80)...)
 	labels := append(encodeHeader("<U1", 1, 1), 'a', 0, 0, 0)
 	f.Add(array)
+	epochs := append(encodeHeader("<i2", 3, 1, 40), make([]byte, 240)...)
+	f.Add(epochs)
+	f.Add(bytes.Replace(epochs, []byte("False"), []byte("True "), 1))
 
 	var archive bytes.Buffer
 	w := zip.NewWriter(&archive)

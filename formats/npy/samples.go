@@ -15,7 +15,7 @@ func (f *File) Read(ranges ...recording.Range) error {
 	}
 	for len(ranges) > 0 {
 		together := ranges[:f.readableTogether(ranges)]
-		err := f.readPieces(together[0].Channel, together[0].Span(), func(p piece) error {
+		err := f.readPieces(channelsSpanned(together), together[0].Span(), func(p piece) error {
 			for _, r := range together {
 				samples := r.Samples[p.samples.Start-r.Start : p.samples.End-r.Start]
 				f.dtype.decode(samples, p.channel(r.Channel), p.sampleStride)
@@ -32,7 +32,7 @@ func (f *File) Read(ranges ...recording.Range) error {
 
 // readableTogether returns how many of the first ranges lie in the same pieces.
 func (f *File) readableTogether(ranges []recording.Range) int {
-	if !f.interleaved() {
+	if !f.sharesPieces() {
 		return 1
 	}
 	count := 1
@@ -42,9 +42,27 @@ func (f *File) readableTogether(ranges []recording.Range) int {
 	return count
 }
 
+// channelsSpanned returns the channels from the lowest of some ranges to the highest.
+func channelsSpanned(ranges []recording.Range) recording.Span {
+	channels := recording.Span{Start: ranges[0].Channel}
+	for _, r := range ranges {
+		channels.Start = min(channels.Start, r.Channel)
+		channels.End = max(channels.End, r.Channel+1)
+	}
+	return channels
+}
+
+// sharesPieces reports whether a piece may hold several channels: they are interleaved, or an epoch fits in one.
+func (f *File) sharesPieces() bool {
+	channels, _ := f.extent()
+	_, length := f.epochs()
+	hasSmallEpochs := f.header.holdsEpochs() && length <= pieceBytes/f.dtype.size/channels
+	return hasSmallEpochs || f.interleaved()
+}
+
 // interleaved reports whether the channels' samples of one instant lie together on disk.
 func (f *File) interleaved() bool {
-	if len(f.header.shape) != 2 {
+	if len(f.header.shape) == 1 {
 		return false
 	}
 	if f.header.fortranOrder {
@@ -53,61 +71,75 @@ func (f *File) interleaved() bool {
 	return f.layout == recording.ChannelsLast
 }
 
-// piece is the bytes of some samples: of one channel, or of all if they are interleaved.
+// piece is the bytes of some samples: of one channel, or of several if those share pieces.
 type piece struct {
 	samples recording.Span
 	data    []byte
 	// sampleStride is the bytes from a sample to the channel's next.
 	sampleStride int
-	// channelStride is the bytes from a sample to that of the next channel, or 0 if the piece holds only one.
+	// channelStride is the bytes from a sample to that of the next channel.
 	channelStride int
+	// firstChannel is the one with which the data start.
+	firstChannel int
 }
 
 // channel returns the bytes from a channel's first sample on.
-func (p piece) channel(c int) []byte { return p.data[c*p.channelStride:] }
+func (p piece) channel(c int) []byte { return p.data[(c-p.firstChannel)*p.channelStride:] }
 
 // pieceBytes is how much is read or written at once. It is little enough to stay in the processor's cache.
 const pieceBytes = 256 << 10
 
 var pieceBuffers = sync.Pool{New: func() any { return new([]byte) }}
 
-// readPieces calls visit with the bytes that hold a span of a channel, piece by piece. Visit may change them.
-func (f *File) readPieces(channel int, span recording.Span, visit func(piece) error) error {
+// readPieces calls visit with the bytes that hold a span of some channels, piece by piece.
+// Visit may change them. There must be just one channel, unless the channels share pieces.
+func (f *File) readPieces(channels, span recording.Span, visit func(piece) error) error {
 	if f.IsArchive() {
 		if err := f.archive.verify(); err != nil {
 			return fmt.Errorf("%s: %w", f.path, err)
 		}
 	}
 
-	channels, samples := f.extent()
-	var p piece
-	origin := f.header.dataOffset // where a piece that starts at sample 0 would lie
-	if f.interleaved() {
-		p.sampleStride = channels * f.dtype.size
-		p.channelStride = f.dtype.size
-	} else {
-		p.sampleStride = f.dtype.size
-		origin += int64(channel) * int64(samples) * int64(f.dtype.size)
-	}
-
 	buffer := pieceBuffers.Get().(*[]byte)
 	defer pieceBuffers.Put(buffer)
 
-	samplesAtOnce := max(1, pieceBytes/p.sampleStride)
-	for start := span.Start; start < span.End; start += samplesAtOnce {
-		p.samples = recording.Span{Start: start, End: min(start+samplesAtOnce, span.End)}
-		*buffer = resize(*buffer, p.samples.Len()*p.sampleStride)
+	for start := span.Start; start < span.End; {
+		p, offset, size := f.locate(channels, recording.Span{Start: start, End: span.End})
+		*buffer = resize(*buffer, size)
 		p.data = *buffer
-
-		offset := origin + int64(start)*int64(p.sampleStride)
 		if n, err := f.data.ReadAt(p.data, offset); n < len(p.data) {
 			return fmt.Errorf("reading sample %d, which was there when the file was opened: %w", start, err)
 		}
 		if err := visit(p); err != nil {
 			return err
 		}
+		start = p.samples.End
 	}
 	return nil
+}
+
+// locate returns the first piece of a span, without its data, and where in the file those lie.
+func (f *File) locate(channels, span recording.Span) (p piece, offset int64, size int) {
+	allChannels, _ := f.extent()
+	if f.interleaved() {
+		p.sampleStride = allChannels * f.dtype.size
+		p.channelStride = f.dtype.size
+		p.samples = recording.Span{Start: span.Start, End: min(span.Start+max(1, pieceBytes/p.sampleStride), span.End)}
+		return p, f.header.dataOffset + int64(span.Start)*int64(p.sampleStride), p.samples.Len() * p.sampleStride
+	}
+
+	// A row is one channel in one epoch.
+	_, rowLength := f.epochs()
+	epoch, intoRow := span.Start/rowLength, span.Start%rowLength
+	p.firstChannel = channels.Start
+	p.sampleStride = f.dtype.size
+	p.channelStride = rowLength * f.dtype.size
+	length := min(span.Len(), rowLength-intoRow, pieceBytes/p.sampleStride)
+	p.samples = recording.Span{Start: span.Start, End: span.Start + length}
+
+	row := int64(epoch)*int64(allChannels) + int64(channels.Start)
+	offset = f.header.dataOffset + row*int64(p.channelStride) + int64(intoRow)*int64(p.sampleStride)
+	return p, offset, (channels.Len()-1)*p.channelStride + length*p.sampleStride
 }
 
 // resize returns a buffer of some length, in the memory of the old one if that suffices.

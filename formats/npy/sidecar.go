@@ -50,6 +50,7 @@ type sidecarChannel struct {
 	Bad        bool           `json:"bad,omitempty"`
 	Transducer string         `json:"transducer,omitempty"`
 	Prefilter  string         `json:"prefilter,omitempty"`
+	Position   position       `json:"position,omitempty"`
 	Original   *original      `json:"original,omitempty"`
 }
 
@@ -102,6 +103,7 @@ func newSidecar(info recording.Info, shape []int, layout recording.Layout, origi
 			Bad:        channel.Bad,
 			Transducer: channel.Transducer,
 			Prefilter:  channel.Prefilter,
+			Position:   newPosition(channel.Position),
 		}
 		if originals != nil {
 			entry.Original = originals[c].forUnit(channel.Unit)

@@ -40,7 +40,7 @@ var (
 		},
 	}
 	channelFields = objectFields{
-		optional: []string{"label", "type", "unit", "bad", "transducer", "prefilter", "original"},
+		optional: []string{"label", "type", "unit", "bad", "transducer", "prefilter", "position", "original"},
 		inner:    map[string]objectFields{"original": originalFields},
 	}
 	originalFields = objectFields{

@@ -63,6 +63,7 @@ func parseSidecar(content []byte) (*sidecar, []recording.Warning, error) {
 	if err != nil {
 		return nil, nil, fmt.Errorf("is not valid: %w", err)
 	}
+	text = nullUnknownPositions(text)
 	if !bytes.Contains(text, []byte(`"`+sidecarFormat+`"`)) && json.Valid(text) {
 		return nil, nil, nil
 	}
@@ -98,7 +99,7 @@ func encodingWarning(content []byte) []recording.Warning {
 // decodeJSONText returns a file's text as UTF-8. Sound JSON is
 // left as it is, since decoding would turn a no-break space in a label into a plain one.
 func decodeJSONText(content []byte) ([]byte, error) {
-	if utf8.Valid(content) && json.Valid(content) {
+	if utf8.Valid(content) && json.Valid(nullUnknownPositions(content)) {
 		return content, nil
 	}
 	text, err := textfile.Decode(content)
@@ -155,6 +156,11 @@ func (s *sidecar) describe(f *File) error {
 		if err := entry.describe(&f.info.Channels[c]); err != nil {
 			return fmt.Errorf("has a wrong type for channel %d: %w", c+1, err)
 		}
+		at, err := entry.Position.coordinates()
+		if err != nil {
+			return fmt.Errorf("has a wrong position for channel %d: %w", c+1, err)
+		}
+		f.info.Channels[c].Position = at
 		f.info.Channels[c].Rate = s.Rate
 		f.originals = append(f.originals, entry.Original)
 	}
@@ -162,7 +168,10 @@ func (s *sidecar) describe(f *File) error {
 	f.info.PatientID = s.PatientID
 	f.info.RecordingID = s.RecordingID
 	f.info.History = s.History
-	return s.describeTimes(&f.info)
+	if err := s.describeTimes(&f.info); err != nil {
+		return err
+	}
+	return f.matchSegmentsToEpochs()
 }
 
 // describe fills in a channel. It fails only if the type is unknown.

@@ -38,7 +38,7 @@ def write_bad_arrays(out: Path) -> None:
     np.save(out / "bad_pickled.npy", np.array([{}, []], dtype=object))
     np.save(out / "bad_complex.npy", DATA.astype(complex))
     np.save(out / "bad_structured.npy", np.zeros(99, "f4,i4"))
-    np.save(out / "bad_epochs.npy", np.zeros((2, 3, 99)))
+    np.save(out / "bad_epochs.npy", np.zeros((2, 2, 3, 99)))
     np.save(out / "bad_square.npy", np.zeros((64, 100)))
     np.savez(out / "bad_two.npz", first=DATA, second=DATA)
 
