@@ -15,6 +15,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/bids"
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/pipeline"
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/tree"
 	"github.com/eegmend/eegmend/internal/atomicfile"
@@ -40,10 +41,14 @@ type Batch struct {
 	// Finished is told of each file, and Progress of the share of bytes done. Calls do not overlap.
 	Finished func(Result)
 	Progress func(done float64)
+	// Kept, if not nil, is told of each shared file of a derivative that lacks news, because somebody has changed it.
+	Kept func(path string)
 
 	// These are set when the batch begins. There is a job for each item of the plan.
 	plan plan
 	jobs []job
+	// dataset is nil unless the inputs belong to a BIDS dataset.
+	dataset *bids.Dataset
 }
 
 // Run works through the batch, or its shard, and writes the summary. It returns the results of its own files.
@@ -89,6 +94,9 @@ func (b Batch) Merge(ctx context.Context) ([]Result, error) {
 func (b *Batch) begin(ctx context.Context) (err error) {
 	if b.plan, err = newPlan(ctx, b.Inputs, b.Out, b.Extension); err != nil {
 		return err
+	}
+	if b.plan.dataset != "" {
+		b.dataset = bids.NewDataset(b.plan.dataset)
 	}
 	for _, it := range b.plan.items {
 		b.jobs = append(b.jobs, b.newJob(it))

@@ -122,6 +122,23 @@ func TestMergeSeesWhatEachShardHasDone(t *testing.T) {
 	wantOutcomes(t, merged, map[string]string{"a.edf": "done", "b.edf": "pending"})
 }
 
+func TestAnEditedSharedFileIsNamedOnceItLacksNews(t *testing.T) {
+	t.Chdir(t.TempDir())
+	writeFiles(t, "{}", "in/dataset_description.json")
+	writeRecordings(t, "in/sub-1/eeg/sub-1_task-a_eeg.edf")
+	var kept []string
+	b := correction()
+	b.Kept = func(path string) { kept = append(kept, filepath.Base(path)) }
+	runBatch(t, b)
+
+	writeFiles(t, "my own", "out/README", "out/participants.tsv")
+	writeRecordings(t, "in/sub-2/eeg/sub-2_task-a_eeg.edf")
+	runBatch(t, b)
+	if diff := cmp.Diff([]string{"participants.tsv"}, kept); diff != "" {
+		t.Errorf("other files are named (-want +got):\n%s", diff)
+	}
+}
+
 func TestShardsShareAllFilesEvenly(t *testing.T) {
 	var items []job
 	for k, size := range []int64{10, 70, 20, 30, 40, 10} {

@@ -18,6 +18,9 @@ type job struct {
 	item
 	task     pipeline.Task
 	settings settings
+	// In a derivative, these stand for the metadata that it is made from, and the shared files that it needs.
+	metadataDigest string
+	sharedNames    []string
 	// err is why the job cannot be done, if that is known beforehand.
 	err error
 }
@@ -37,14 +40,11 @@ func (b *Batch) newJob(it item) job {
 			j.task.Report = b.inOut(it.stem + reportSuffix)
 		}
 	}
-	if b.plan.dataset != "" {
-		j.task.Protected = b.bidsInputs(it)
-		j.task.Stated, j.err = b.statedChannels(it)
-	}
-	if b.plan.isDerivative {
-		j.task.Companions = b.bidsCompanions(it)
+	if b.dataset != nil {
+		b.addMetadata(&j)
 	}
 	j.settings = b.settings(j.task)
+	j.settings.text(metadataSetting, j.metadataDigest)
 	return j
 }
 
@@ -53,9 +53,9 @@ func (b *Batch) newJob(it item) job {
 func (b *Batch) checkFiles(ctx context.Context) error {
 	inputs := slices.Clone(b.Protected)
 	var outputs, madeFrom []string
-	for _, name := range b.topNames() {
+	for _, name := range b.sharedNames() {
 		outputs = append(outputs, b.inOut(name))
-		madeFrom = append(madeFrom, "the summary")
+		madeFrom = append(madeFrom, "the batch's own "+name)
 	}
 	mayReplace := slices.ContainsFunc(b.jobs, b.mayReplaceFiles)
 	for _, j := range b.jobs {

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/bids"
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/pipeline"
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/tree"
 	"github.com/eegmend/eegmend/formats"
@@ -128,9 +129,9 @@ func (p *plan) outputNames(it item, newExtension string, hasTwin bool) (out, ste
 	extension := cmp.Or(newExtension, pipeline.ExtensionFor(it.name, it.Format))
 	ending := extension
 	if p.isDerivative && tree.IsBIDSSignal(stem) {
-		entities, suffix := cutBIDSSuffix(stem)
+		entities, suffix := bids.CutSuffix(stem)
 		if entities != "" {
-			stem = withDescription(entities)
+			stem = bids.WithDescription(entities)
 			ending = "_" + suffix + ending
 		}
 	}

@@ -68,18 +68,3 @@ func TestAListMayNameFilesBesideItself(t *testing.T) {
 		t.Errorf("the paths differ (-want +got):\n%s", diff)
 	}
 }
-
-func TestBIDSMetadataIsInheritedFromTheTopDown(t *testing.T) {
-	t.Chdir(t.TempDir())
-	want := []string{"in/eeg.json", "in/task-rest_eeg.json", "in/sub-1/eeg/sub-1_task-rest_eeg.json"}
-	writeFiles(t, "{}", want...)
-	writeFiles(t, "{}", "in/dataset_description.json", "in/task-other_eeg.json", "in/sub-1/eeg/sub-1_task-rest_eeg.edf")
-	b := correction()
-	testenv.Check(t, b.begin(t.Context()))
-	for k := range want {
-		want[k] = tree.Resolve(want[k])
-	}
-	if diff := cmp.Diff(want, b.inherited(b.plan.items[0], "eeg.json")); diff != "" {
-		t.Errorf("the inherited files differ (-want +got):\n%s", diff)
-	}
-}

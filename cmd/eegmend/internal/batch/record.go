@@ -101,6 +101,18 @@ func readRecord(path string) (r record, ok bool) {
 	return r, r.Row.Status != "" && r.Version <= recordVersion
 }
 
+// allRecords returns the records in the output tree by their names, also those of other batches' recordings.
+func (b *Batch) allRecords() map[string]record {
+	records := map[string]record{}
+	entries, _ := os.ReadDir(b.inOut(tree.StateFolder)) // begin has made it
+	for _, entry := range entries {
+		if r, isRecord := readRecord(filepath.Join(b.Out, tree.StateFolder, entry.Name())); isRecord {
+			records[entry.Name()] = r
+		}
+	}
+	return records
+}
+
 // loadRecord returns a recording's record. If there is none that can be read, the recording counts as not begun.
 func (b *Batch) loadRecord(j job) record {
 	r, ok := readRecord(b.recordPath(j.item))

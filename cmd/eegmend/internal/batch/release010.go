@@ -33,7 +33,11 @@ var settingsOf010 = []string{
 // The release kept no hashes, so an output counts as unchanged if it has its old size, and is no newer than the record.
 func (b *Batch) upgrade010(j job, old record) record {
 	upgraded := record{Release: release010, Row: old.Row}
-	outputs := outputsIn010(j.task, old.Row)
+	task := j.task
+	if task.Correct != nil { // also in a derivative, where the table is now a companion
+		task.Events = b.inOut(j.stem + eventsSuffix)
+	}
+	outputs := outputsIn010(task, old.Row)
 	if old.Fingerprint != b.fingerprint010(j) || len(old.Sizes) != len(outputs) {
 		return upgraded
 	}
@@ -71,7 +75,8 @@ func filesIn010(path string) []string {
 // fingerprint010 returns "" for a job with a setting that the release did not have.
 func (b *Batch) fingerprint010(j job) string {
 	for key := range j.settings {
-		if !slices.Contains(settingsOf010, key) {
+		// The release had no digest of the metadata, but that is nothing that a person sets.
+		if !slices.Contains(settingsOf010, key) && key != metadataSetting {
 			return ""
 		}
 	}

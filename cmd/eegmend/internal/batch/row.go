@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/bids"
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/pipeline"
 	"github.com/eegmend/eegmend/recording"
 )
@@ -31,6 +32,8 @@ type Row struct {
 	Changed float64 `json:"changed"`
 	// Message is the error, or else the codes of the warnings.
 	Message string `json:"message"`
+	// ScanDate is the recording's start, for the scans.tsv of a derivative. The summary does not show it.
+	ScanDate string `json:"scan_date,omitempty"`
 }
 
 // Result is what this run made of a recording.
@@ -53,6 +56,9 @@ func doneRow(j job, outcome pipeline.Outcome) Row {
 	row := Row{File: j.name, Status: Done, Output: j.out, Duration: outcome.Info.Duration().Seconds()}
 	if j.task.Report != "" {
 		row.Report = j.stem + reportSuffix
+	}
+	if j.sharedNames != nil {
+		row.ScanDate = bids.ScanDate(outcome.Info.Start)
 	}
 	for _, e := range outcome.Events {
 		if e.Doubt == "" {

@@ -1,16 +1,13 @@
 package batch
 
 import (
-	"bytes"
 	"fmt"
 	"net/url"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/bids"
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/report"
-	"github.com/eegmend/eegmend/cmd/eegmend/internal/tree"
 	"github.com/eegmend/eegmend/internal/textfile"
 )
 
@@ -66,10 +63,8 @@ func (b *Batch) withOtherParts(own []Row) []Row {
 		isOwn[recordName(row.File)] = true
 	}
 	rows := slices.Clone(own)
-	entries, _ := os.ReadDir(b.inOut(tree.StateFolder)) // begin has made it
-	for _, entry := range entries {
-		r, isRecord := readRecord(filepath.Join(b.Out, tree.StateFolder, entry.Name()))
-		if isRecord && !isOwn[entry.Name()] {
+	for name, r := range b.allRecords() {
+		if !isOwn[name] {
 			rows = append(rows, b.rowOnDisk(r))
 		}
 	}
@@ -79,19 +74,18 @@ func (b *Batch) withOtherParts(own []Row) []Row {
 
 // writeTopFiles writes the files that speak for the whole batch.
 func (b *Batch) writeTopFiles(top *top, rows []Row) error {
-	if b.plan.isDerivative {
-		if err := b.writeBIDSDescription(top); err != nil {
-			return err
-		}
-	}
-	if err := top.publish(SummaryName, summaryTable(rows)); err != nil {
-		return err
-	}
-	var index bytes.Buffer
+	var index strings.Builder
 	if err := report.WriteIndex(&index, indexEntries(rows)); err != nil {
 		return err
 	}
-	return top.publish(indexName, index.Bytes())
+	summary := bids.File{Name: SummaryName, Text: string(summaryTable(rows))}
+	if err := top.publish(summary, bids.File{Name: indexName, Text: index.String()}); err != nil {
+		return err
+	}
+	if !b.plan.isDerivative {
+		return nil
+	}
+	return b.writeDerivative(top)
 }
 
 func summaryTable(rows []Row) []byte {

@@ -1,33 +1,30 @@
 package batch
 
 import (
-	"bytes"
 	"context"
+	"crypto/rand"
 	"encoding/json"
+	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/bids"
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/runfiles"
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/tree"
 	"github.com/eegmend/eegmend/internal/atomicfile"
 )
 
-// This file guards the files at the top of the output tree, which every run and every shard writes again.
+// This file guards the files that every run and every shard writes again: those at the
+// top of the output tree and, in a derivative, those that the recordings of a session share.
 
 // topRecordName is the file in the state folder that holds their stamps.
 const topRecordName = "top.json"
 
-func (b *Batch) topNames() []string {
-	if b.plan.isDerivative {
-		return []string{SummaryName, indexName, tree.BIDSDescription, bidsIgnore}
-	}
-	return []string{SummaryName, indexName}
-}
-
-// top is the files at the top, while this batch holds their lock.
+// top is those files, while this batch holds their lock.
 type top struct {
 	batch *Batch
 	lock  heldLock
@@ -57,9 +54,23 @@ func (t *top) mayReplace(name string) bool {
 	if t.batch.Force || !tree.Exists(path) || slices.ContainsFunc(t.stamps[name], fits) {
 		return true
 	}
-	// Release 0.1.0 kept no stamps, and without a lock they may lag behind another shard. Then the form must do.
-	stampsAreSure := t.stamps[name] != nil && t.lock.isHeld()
-	return !stampsAreSure && hasOurForm(path)
+	return !t.hasSureStamps(name) && hasOurForm(path)
+}
+
+// hasSureStamps is false where a file's content must tell whose it is.
+// Release 0.1.0 kept no stamps, and without a lock they may lag behind another shard.
+func (t *top) hasSureStamps(name string) bool { return t.stamps[name] != nil && t.lock.isHeld() }
+
+// onlyGains reports whether a new text holds every line of the file that it would replace.
+func onlyGains(path, text string) bool {
+	old, err := os.ReadFile(path)
+	lines := slices.Sorted(strings.Lines(text))
+	for line := range strings.Lines(string(old)) {
+		if _, isKept := slices.BinarySearch(lines, line); !isKept {
+			return false
+		}
+	}
+	return err == nil
 }
 
 func hasOurForm(path string) bool {
@@ -87,32 +98,98 @@ func (t *top) checkSummary() error {
 	return nil
 }
 
-// publish writes a file, unless somebody has changed it.
-func (t *top) publish(name string, content []byte) error {
-	if !t.mayReplace(name) {
+// publish writes files, except for those that somebody has changed.
+func (t *top) publish(files ...bids.File) error {
+	var due []bids.File
+	for _, file := range files {
+		if file.IsCopy {
+			if err := t.copyIfAbsent(file); err != nil {
+				return err
+			}
+		} else if t.prepare(file) {
+			due = append(due, file)
+		}
+	}
+	if due == nil {
 		return nil
 	}
-	path := t.batch.inOut(name)
-	stamp, err := runfiles.StampContent(bytes.NewReader(content))
-	if err != nil {
-		return err
-	}
-	both := []runfiles.OutputStamp{stamp}
-	if old, err := runfiles.StampOutput(path); err == nil {
-		both = append(both, old)
-	}
 
-	if err := t.saveStamps(name, both); err != nil {
+	if err := t.saveStamps(); err != nil {
 		return err
 	}
-	if err := atomicfile.Publish(path, t.batch.inOut(tree.StateFolder), content); err != nil {
-		return err
+	for _, file := range due {
+		if err := t.write(file); err != nil {
+			return err
+		}
+		t.stamps[file.Name] = t.stamps[file.Name][:1]
 	}
-	return t.saveStamps(name, both[:1])
+	return t.saveStamps()
 }
 
-func (t *top) saveStamps(name string, stamps []runfiles.OutputStamp) error {
-	t.stamps[name] = stamps
+// prepare reports whether a file is to be written. If so, it notes its new stamp and then its old one.
+func (t *top) prepare(file bids.File) bool {
+	path := t.batch.inOut(file.Name)
+	stamp, _ := runfiles.StampContent(strings.NewReader(file.Text)) // a string can always be read
+	hasNews := !slices.Contains(t.stamps[file.Name], stamp)
+	isCurrent := stamp.Fits(path)
+	if isCurrent && !hasNews {
+		return false
+	}
+
+	losesNothing := isCurrent || !t.hasSureStamps(file.Name) && onlyGains(path, file.Text)
+	if !losesNothing && !t.mayReplace(file.Name) {
+		wasOurs := t.stamps[file.Name] != nil
+		if wasOurs && hasNews && t.batch.Kept != nil {
+			t.batch.Kept(path)
+		}
+		return false
+	}
+	t.stamps[file.Name] = []runfiles.OutputStamp{stamp}
+	if old, err := runfiles.StampOutput(path); err == nil {
+		t.stamps[file.Name] = append(t.stamps[file.Name], old)
+	}
+	return true
+}
+
+// write gives a new file the access of its source. One that is replaced keeps its own.
+func (t *top) write(file bids.File) error {
+	path := t.batch.inOut(file.Name)
+	if file.Source == "" || tree.Exists(path) {
+		return atomicfile.Publish(path, t.batch.inOut(tree.StateFolder), []byte(file.Text))
+	}
+	return t.create(file, atomicfile.Text(file.Text))
+}
+
+// copyIfAbsent copies a file once. It may be large, so it is never read again to see whose it is.
+func (t *top) copyIfAbsent(file bids.File) error {
+	if tree.Exists(t.batch.inOut(file.Name)) {
+		return nil
+	}
+	return t.create(file, func(w io.Writer) error {
+		source, err := os.Open(file.Source)
+		if err != nil {
+			return err
+		}
+		_, err = io.Copy(w, source)
+		return errors.Join(err, source.Close())
+	})
+}
+
+// create writes a new file under a name of its own first, since without locks another shard may be at it too.
+func (t *top) create(file bids.File, write func(io.Writer) error) error {
+	path := t.batch.inOut(file.Name)
+	if err := atomicfile.MakeFolder(filepath.Dir(path)); err != nil {
+		return err
+	}
+	own := filepath.Join(t.batch.Out, tree.StateFolder, rand.Text()+".tmp")
+	likeSource := atomicfile.Set{AccessLike: file.Source}
+	if err := likeSource.WriteOne(own, write); err != nil {
+		return err
+	}
+	return atomicfile.Describe(path, os.Rename(own, path))
+}
+
+func (t *top) saveStamps() error {
 	text, err := json.Marshal(t.stamps)
 	if err != nil {
 		return err

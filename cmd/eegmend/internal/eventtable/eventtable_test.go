@@ -67,11 +67,32 @@ func TestTablesAsSpreadsheetsSaveThem(t *testing.T) {
 	}
 }
 
+func TestOnlyOurRowsOfAMixedTableAreRead(t *testing.T) {
+	events, _, err := parse("onset,duration,trial_type,peak,eegmend_peak,listed_by\n" +
+		"-1,n/a,go,high,n/a,task\n" +
+		"1,1,blink,low,n/a,task\n" +
+		"2,1,corrected_pop,n/a,n/a,recording\n" +
+		"3,1,corrected_blink,n/a,3.5,eegmend\n" +
+		"5,1,blink\n")
+	testenv.Check(t, err)
+	want := []correct.Event{
+		{Kind: correct.Blink, Onset: 3 * time.Second, Duration: time.Second, Peak: 3500 * time.Millisecond},
+		{Kind: correct.Blink, Onset: 5 * time.Second, Duration: time.Second},
+	}
+	if diff := cmp.Diff(want, events); diff != "" {
+		t.Errorf("the events differ (-want +got):\n%s", diff)
+	}
+}
+
 func TestMistakesInATableAreNamed(t *testing.T) {
 	const header = "onset,duration,trial_type,channel\n"
+	const mixed = "onset,duration,trial_type,listed_by\n0,n/a,go,task\n"
 	for text, want := range map[string]string{
 		"":                                    `called "onset"`,
 		header + "1,2,blink\nsoon,2,blink":    `line 3: onset is "soon"`,
+		mixed + "1,2,corrected_blnik,eegmend": `line 3: trial_type is "corrected_blnik"`,
+		mixed + "1,2,blnik":                   `line 3: trial_type is "blnik"`,
+		mixed + "1,2,corrected_blink,task":    "change that to eegmend",
 		header + "1,0,blink":                  "must cover",
 		header + "1,2,spindle":                "trial_type",
 		header + "1,2,blink,Fp1,Fp2":          "put quotes",

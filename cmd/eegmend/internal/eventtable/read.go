@@ -39,7 +39,14 @@ func Load(path string) ([]correct.Event, []recording.Warning, error) {
 // toUnderscores lets a person type "eye movement" or "eye-movement".
 var toUnderscores = strings.NewReplacer(" ", "_", "-", "_")
 
+// IsArtifact reports whether a trial type is one that a correction writes.
+func IsArtifact(trialType string) bool {
+	verdict, kind, _ := strings.Cut(trialType, "_")
+	return (verdict == "corrected" || verdict == "suspected") && slices.Contains(kinds, correct.Kind(kind))
+}
+
 // parse returns the events to correct, and the number of suspected ones, which it leaves out.
+// It passes over the rows that are listed by the task or the recording. One that a person adds is ours.
 func parse(text string) (events []correct.Event, suspected int, err error) {
 	rows, err := textfile.Table(text, "onset", "duration", "trial_type")
 	if err != nil {
@@ -48,6 +55,14 @@ func parse(text string) (events []correct.Event, suspected int, err error) {
 	events = []correct.Event{}
 	for _, row := range rows {
 		trialType := toUnderscores.Replace(strings.ToLower(row.Get("trial_type")))
+		listedBy := strings.ToLower(row.Get(ListedBy))
+		if listedBy == ByTask && IsArtifact(trialType) {
+			return nil, 0, fmt.Errorf("line %d: trial_type is %q, but %s says that the row is the task's; "+
+				"change that to %s", row.Line, row.Get("trial_type"), ListedBy, ByEegmend)
+		}
+		if listedBy == ByTask || listedBy == ByRecording {
+			continue
+		}
 		if strings.HasPrefix(trialType, "suspected_") {
 			suspected++
 			continue
@@ -62,14 +77,14 @@ func parse(text string) (events []correct.Event, suspected int, err error) {
 }
 
 func parseRow(row textfile.Row, kind correct.Kind) (e correct.Event, err error) {
-	e = correct.Event{Kind: kind, Channels: config.List(row.Get("channel", "channels"))}
+	e = correct.Event{Kind: kind, Channels: config.List(row.Get(Prefix+"channel", "channel", "channels"))}
 	if e.Onset, err = parseSeconds(row, "onset"); err != nil {
 		return e, err
 	}
 	if e.Duration, err = parseSeconds(row, "duration"); err != nil {
 		return e, err
 	}
-	if row.Get("peak") != "" {
+	if row.Get(Prefix+"peak", "peak") != "" {
 		if e.Peak, err = parseSeconds(row, "peak"); err != nil {
 			return e, err
 		}
@@ -86,7 +101,7 @@ func parseRow(row textfile.Row, kind correct.Kind) (e correct.Event, err error) 
 }
 
 func parseSeconds(row textfile.Row, column string) (time.Duration, error) {
-	cell := row.Get(column)
+	cell := row.Get(Prefix+column, column)
 	// Spreadsheets in much of the world write a decimal comma.
 	value, err := strconv.ParseFloat(strings.Replace(cell, ",", ".", 1), 64)
 	inRange := value >= 0 && value < recording.MaxDuration.Seconds()

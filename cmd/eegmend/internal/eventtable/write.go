@@ -13,20 +13,48 @@ import (
 	"github.com/eegmend/eegmend/internal/textfile"
 )
 
-// Description is the JSON with which BIDS wants the table's columns explained.
-const Description = `{
-  "trial_type": {"Description": "The kind of artifact, after corrected_ if it was removed ` +
-	`and suspected_ if it was left alone"},
-  "channel": {"Description": "The channels concerned", "Delimiter": ","},
-  "peak": {"Description": "When the artifact is largest or, for an eye movement, steepest", "Units": "s"},
-  "amplitude": {"Description": "What was removed at the peak from the channel that lost most"},
-  "unit": {"Description": "The unit of the amplitude"},
-  "score": {"Description": "The size over the least that is accepted"},
-  "doubt": {"Description": "Why a suspected artifact was left alone"}
+// Column is a column of the table. As JSON, it is the explanation that BIDS wants, unless BIDS has its own.
+type Column struct {
+	Name             string `json:"-"`
+	Description      string
+	Units, Delimiter string            `json:",omitempty"`
+	Levels           map[string]string `json:",omitempty"`
 }
-`
 
-var columns = []string{"onset", "duration", "trial_type", "channel", "peak", "amplitude", "unit", "score", "doubt"}
+// Columns are those of [Rows].
+var Columns = []Column{
+	{Name: "onset"},
+	{Name: "duration"},
+	{Name: "trial_type", Description: "The kind of event. That of an artifact starts with corrected_ " +
+		"if it was removed, and with suspected_ if it was left alone"},
+	{Name: "channel", Description: "The channels concerned", Delimiter: ","},
+	{Name: "peak", Description: "When the artifact is largest or, for an eye movement, steepest", Units: "s"},
+	{Name: "amplitude", Description: "What was removed at the peak from the channel that lost most"},
+	{Name: "unit", Description: "The unit of the amplitude"},
+	{Name: "score", Description: "The artifact's size, divided by the threshold for detecting it"},
+	{Name: "doubt", Description: "Why a suspected artifact was left alone"},
+}
+
+// Prefix goes before the name of one of our columns in a table where a task's column has that name.
+const Prefix = "eegmend_"
+
+// ListedBy is the column that tells our rows from the others in a table that holds a task's events too.
+// Their trial types could not, since a task may call its events anything, even blink.
+const ListedBy = "listed_by"
+
+// The values of ListedBy.
+const (
+	ByTask      = "task"
+	ByRecording = "recording"
+	ByEegmend   = "eegmend"
+)
+
+// ListedByColumn explains them.
+var ListedByColumn = Column{Name: ListedBy, Description: "Where the row comes from", Levels: map[string]string{
+	ByTask:      "The raw dataset's events table",
+	ByRecording: "An annotation, a joint between segments, or an earlier correction",
+	ByEegmend:   "This correction",
+}}
 
 // notAvailable is how BIDS spells an empty cell.
 const notAvailable = "n/a"
@@ -37,16 +65,29 @@ func Write(w io.Writer, events []correct.Event, withSuspected bool) error {
 	writeRow := func(cells []string) {
 		_, _ = buffered.WriteString(strings.Join(cells, "\t") + "\n") // an error shows in Flush
 	}
-	writeRow(columns)
-	for _, e := range events {
-		if e.Doubt == "" || withSuspected {
-			writeRow(cellsOf(e))
-		}
+	var header []string
+	for _, column := range Columns {
+		header = append(header, column.Name)
+	}
+	writeRow(header)
+	for _, cells := range Rows(events, withSuspected) {
+		writeRow(cells)
 	}
 	return buffered.Flush()
 }
 
-// cellsOf returns an event's row, in the order of columns.
+// Rows returns the cells that Write writes.
+func Rows(events []correct.Event, withSuspected bool) [][]string {
+	var rows [][]string
+	for _, e := range events {
+		if e.Doubt == "" || withSuspected {
+			rows = append(rows, cellsOf(e))
+		}
+	}
+	return rows
+}
+
+// cellsOf returns an event's row, in the order of Columns.
 func cellsOf(e correct.Event) []string {
 	amplitude := notAvailable
 	if e.Doubt == "" {

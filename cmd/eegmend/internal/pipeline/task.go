@@ -40,6 +40,11 @@ func (s Settings) Open(ctx context.Context, path string) (View, error) {
 	return input.Open(ctx, path)
 }
 
+// ChannelsStatedAs returns the recorded channels that a name in Stated stands for.
+func (s Settings) ChannelsStatedAs(recorded []recording.Channel, name string) []int {
+	return channelsNamed(recorded, name, s.Stated)
+}
+
 // Task is one recording and the paths of its outputs.
 type Task struct {
 	Settings
@@ -47,6 +52,9 @@ type Task struct {
 	// An output whose path is empty is not written.
 	Out, Events, Artifact, Report string
 	Companions                    []Companion
+	// Check, if not nil, is called before any work, to read what the companions are made from.
+	// Its warnings join the outcome's.
+	Check func() ([]recording.Warning, error)
 	// Protected lists other files that were read, and must not be replaced either.
 	Protected []string
 	// Force allows existing outputs to be replaced.
@@ -64,7 +72,9 @@ type Companion struct {
 // Outcome is what a task did.
 type Outcome struct {
 	// Inputs holds each file that the recording was read from, as it was when the work began.
-	Inputs    map[string]runfiles.InputStamp
+	Inputs map[string]runfiles.InputStamp
+	// Recorded describes the file as it is, and Info as the settings show it.
+	Recorded  recording.Info
 	Info      recording.Info
 	Summaries []correct.Summary
 	Events    []correct.Event
@@ -114,6 +124,13 @@ func (t Task) stage(ctx context.Context, view View, staged *Staged) (err error) 
 		inputs[path] = runfiles.StampInput(path)
 	}
 
+	var metadataWarnings []recording.Warning
+	if t.Check != nil {
+		if metadataWarnings, err = t.Check(); err != nil {
+			return err
+		}
+	}
+
 	if t.Correct == nil {
 		staged.Outcome, err = t.convert(ctx, view, staged)
 	} else {
@@ -123,6 +140,8 @@ func (t Task) stage(ctx context.Context, view View, staged *Staged) (err error) 
 		return err
 	}
 	staged.Outcome.Inputs = inputs
+	staged.Outcome.Recorded = view.file.Info()
+	staged.Outcome.Warnings = append(staged.Outcome.Warnings, metadataWarnings...)
 
 	for _, companion := range t.Companions {
 		text, err := companion.Content(staged.Outcome)
