@@ -69,8 +69,9 @@ var sharedMetadata = map[string]string{
 	"participants.tsv":         "participant_id\tage\nsub-01\t31\nsub-02\t32\nsub-99\t99\n",
 	"participants.json":        `{"age": {"Units": "year"}}`,
 	"stimuli/arrow.png":        "\x89PNG\x00",
-	"task-go_events.json":      `{"trial_type": {"Levels": {"go": "", "stop": "", "blink": ""}}, "score": {"Units": "%"}}`,
-	"task-go_channels.json":    `{"impedance": {"Units": "kOhm"}}`,
+	"task-go_events.json": `{"trial_type": {"Levels": {"go": "", "stop": "", "blink": ""}},
+		"score": {"Units": "%"}}`,
+	"task-go_channels.json": `{"impedance": {"Units": "kOhm"}}`,
 	"task-go_eeg.json": `{"TaskName": "go", "EEGReference": "FCz", "SamplingFrequency": 256, "EEGChannelCount": 19,
 		"EOGChannelCount": 0, "RecordingDuration": 13, "PowerLineFrequency": 50, "SoftwareFilters": "n/a"}`,
 	"task-go_ieeg.json": `{"TaskName": "go", "iEEGReference": "skull", "ECOGChannelCount": 17}`,
@@ -268,7 +269,10 @@ func TestTaskEventsStayOnTheirSamplesWhenGapsAreClosed(t *testing.T) {
 	writeText(t, "raw/task-a_events.tsv", "onset\tduration\ttrial_type\tsample\n125\t0\tgo\t32000\n")
 	src := demo()
 	info := src.Info().Clone()
-	info.Segments = []recording.Segment{{Duration: 20 * time.Second}, {Onset: 2 * time.Minute, Duration: 40 * time.Second}}
+	info.Segments = []recording.Segment{
+		{Duration: 20 * time.Second},
+		{Onset: 2 * time.Minute, Duration: 40 * time.Second},
+	}
 	testenv.Check(t, write("raw/sub-01/eeg/sub-01_task-a_eeg.edf", recording.WithInfo(src, info)))
 
 	eegmend(t, "batch", "raw", "-o", "out", "--close-gaps", "--resample", "128")
@@ -427,7 +431,8 @@ func (c *checker) checkFile(name string) {
 		c.checkFolders(name, "session_id", path.Dir(name)+"/ses-*")
 	case strings.HasSuffix(name, "_scans.tsv"):
 		for _, row := range c.table(name, "filename") {
-			c.require(c.files[path.Dir(name)+"/"+row["filename"]] != "", "%s lists the missing %s", name, row["filename"])
+			listed := path.Join(path.Dir(name), row["filename"])
+			c.require(c.files[listed] != "", "%s lists the missing %s", name, listed)
 		}
 	case strings.HasSuffix(name, "_electrodes.tsv"):
 		c.table(name, "name", "x", "y", "z")

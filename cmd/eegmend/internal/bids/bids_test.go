@@ -103,7 +103,8 @@ func eventsAfter(raw string, c change, columns string) []string {
 	rawTable := testenv.Must(parseTable(strings.ReplaceAll(raw, " ", "\t"), onsetColumn))
 	derived := deriveEvents(rawTable, object{}, []correct.Event{blink}, c)
 	if columns != "" {
-		derived.columns = slices.DeleteFunc(strings.Fields(columns), func(name string) bool { return !derived.has(name) })
+		isMissing := func(name string) bool { return !derived.has(name) }
+		derived.columns = slices.DeleteFunc(strings.Fields(columns), isMissing)
 	}
 	return strings.Split(strings.ReplaceAll(strings.TrimSpace(derived.String()), "\t", " "), "\n")
 }

@@ -63,7 +63,8 @@ var allowedExtensions = map[string][]string{
 func (d Derivative) Ignore(patterns ...string) File {
 	var outputs []string
 	for _, scan := range d.Scans {
-		extension, suffix := path.Ext(scan.Name), suffixOf(scan.Name)
+		extension := path.Ext(scan.Name)
+		suffix := suffixOf(scan.Name)
 		if slices.Contains(allowedExtensions[suffix], extension) {
 			continue
 		}

@@ -59,7 +59,8 @@ func (r Recording) unknownSystem() string {
 func addUnknownElectrodes(electrodes, channels *table) {
 	electrodes.add(nameColumn, "x", "y", "z", "size")
 	for _, channel := range channels.rows {
-		name, channelType := channel.get(nameColumn), typeFromBIDS(channel.get(typeColumn))
+		name := channel.get(nameColumn)
+		channelType := typeFromBIDS(channel.get(typeColumn))
 		_, isListed := electrodes.find(nameColumn, name)
 		if channelType.Brain() && channelType != recording.EEG && !isListed {
 			electrodes.rows = append(electrodes.rows, row{cells: map[string]string{nameColumn: name}})
