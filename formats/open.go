@@ -12,10 +12,10 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"slices"
 
 	"github.com/eegmend/eegmend/edf"
-	"github.com/eegmend/eegmend/formats/hdf5"
-	"github.com/eegmend/eegmend/formats/npy"
+	"github.com/eegmend/eegmend/formats/brainvision"
 	"github.com/eegmend/eegmend/recording"
 )
 
@@ -26,10 +26,10 @@ type File interface {
 }
 
 // ErrUnknown is wrapped by the error for a file in none of the formats.
-var ErrUnknown = errors.New("this is not an EDF, BDF, HDF5, NPY or NPZ file")
+var ErrUnknown = errors.New("this is not an EDF, BDF, BrainVision, HDF5, NPY or NPZ file")
 
-// Open opens an EDF, BDF, HDF5, NPY or NPZ file, whatever it is called. Hints
-// supplies what the file does not say; most files need none.
+// Open opens an EDF, BDF, HDF5, NPY or NPZ file or a BrainVision header, whatever it is
+// called. Hints supplies what the file does not say; most files need none.
 func Open(path string, hints recording.Hints) (File, error) {
 	return OpenContext(context.Background(), path, hints)
 }
@@ -39,29 +39,22 @@ func OpenContext(ctx context.Context, path string, hints recording.Hints) (File,
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	format, _, err := sniff(path)
+	c, _, err := sniff(path)
 	if err != nil {
 		return nil, err
 	}
-	switch format {
-	case NPY:
-		return asFile(npy.Open(path, hints))
-	case HDF5:
-		return asFile(hdf5.OpenContext(ctx, path, hints))
-	default:
-		return openEDF(ctx, path, hints)
-	}
+	return c.open(ctx, path, hints)
 }
 
 // ByContent returns the format that a file's first bytes show. Any zip archive
 // begins as an NPZ does, so one counts only if it is named like an array.
 func ByContent(path string) (Format, error) {
-	format, head, err := sniff(path)
+	c, head, err := sniff(path)
 	named, _ := ByName(path) // empty if the extension names none
-	if bytes.HasPrefix(head, []byte("PK")) && format == NPY && named != NPY {
+	if bytes.HasPrefix(head, []byte("PK")) && c.format == NPY && named != NPY {
 		return "", explainUnknown(path, head)
 	}
-	return format, err
+	return c.format, err
 }
 
 // Paths returns every file that an open recording is read from. Replacing any of them would change the
@@ -89,37 +82,50 @@ func checkRegular(path string) error {
 	return nil
 }
 
-// sniff returns a file's format, and its first bytes.
-func sniff(path string) (Format, []byte, error) {
+// sniff returns the codec for a file's content, and its first bytes.
+func sniff(path string) (codec, []byte, error) {
 	if err := checkRegular(path); err != nil {
-		return "", nil, err
+		return codec{}, nil, err
 	}
 	file, err := os.Open(path)
 	if err != nil {
-		return "", nil, err
+		return codec{}, nil, err
 	}
 	const headBytes = 256 // the fixed part of an EDF header
 	head := make([]byte, headBytes)
 	n, _ := file.ReadAt(head, 0) // a shorter file may still be an array
-	head = head[:n]
-	isHDF5 := hdf5.Sniff(file) // whose signature may lie further on
+	p := probe{path: path, file: file, head: head[:n]}
+	row := slices.IndexFunc(codecs, func(c codec) bool { return c.sniff(p) })
 	if err := file.Close(); err != nil {
-		return "", nil, err
+		return codec{}, nil, err
 	}
-
-	const bdfFirstByte = 0xff
-	switch {
-	case edf.Sniff(head) && head[0] == bdfFirstByte:
-		return BDF, head, nil
-	case edf.Sniff(head):
-		return EDF, head, nil
-	case npy.Sniff(head):
-		return NPY, head, nil
-	case isHDF5:
-		return HDF5, head, nil
+	if row < 0 {
+		return codec{}, p.head, explainUnknown(path, p.head)
 	}
-	return "", head, explainUnknown(path, head)
+	return codecs[row], p.head, nil
 }
+
+// explainCompanion returns the error for a BrainVision data or marker file, or nil if path is not one.
+func explainCompanion(path string) error {
+	extension := extensionOf(path)
+	if !slices.Contains([]string{".vmrk", ".eeg", ".dat", ".seg"}, extension) {
+		return nil
+	}
+	if header := brainvision.HeaderOf(path); header != "" {
+		return companionError{fmt.Errorf("%s: this is one part of a BrainVision recording; name its header, %s",
+			path, header)}
+	}
+	if extension == ".vmrk" || extension == ".eeg" {
+		return companionError{fmt.Errorf("%s: if this is part of a BrainVision recording, put its .vhdr file beside "+
+			"it and name that; otherwise export the recording as EDF or BDF", path)}
+	}
+	return nil
+}
+
+// companionError is an [ErrUnknown] in other words.
+type companionError struct{ error }
+
+func (companionError) Unwrap() error { return ErrUnknown }
 
 // explainUnknown returns the error for a file in none of the formats, with advice that fits its first bytes.
 func explainUnknown(path string, head []byte) error {
@@ -127,6 +133,9 @@ func explainUnknown(path string, head []byte) error {
 		gzipMagic       = "\x1f\x8b"
 		edfVersionBytes = 8
 	)
+	if err := explainCompanion(path); err != nil {
+		return err
+	}
 	switch {
 	case bytes.HasPrefix(head, []byte("MATLAB")):
 		return fmt.Errorf("%s: %w, but an older MAT file; save it in MATLAB with -v7.3", path, ErrUnknown)

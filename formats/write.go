@@ -4,11 +4,9 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 
-	"github.com/eegmend/eegmend/edf"
-	"github.com/eegmend/eegmend/formats/hdf5"
-	"github.com/eegmend/eegmend/formats/npy"
 	"github.com/eegmend/eegmend/internal/atomicfile"
 	"github.com/eegmend/eegmend/recording"
 )
@@ -30,7 +28,7 @@ type Options struct {
 
 // WriteCopy is the way to save a corrected recording in its own format. It writes
 // a copy of the file that src came from, which must still be open, with src's changes
-// in it. An array keeps its shape, dtype and unit, and an NPZ or HDF5 file keeps all else that it holds.
+// in it. An array keeps its shape, dtype and unit, and an NPZ, HDF5 or BrainVision file keeps all else.
 //
 // If path's extension names another format, or src is not an overlay of an open
 // file, the recording is converted. WriteCopy is [Write] with Options.KeepLayout set.
@@ -58,7 +56,7 @@ type Pending struct {
 	files    atomicfile.Set
 }
 
-// Commit gives the files their names; an array gets its own last.
+// Commit gives the files their names; the recording's own path comes last.
 func (p *Pending) Commit() error { return p.files.Commit() }
 
 // Discard removes the files, unless they are committed.
@@ -66,13 +64,16 @@ func (p *Pending) Discard() { p.files.Discard() }
 
 // Prepare is [Write] up to its last step, for programs whose outputs are to appear together.
 func Prepare(ctx context.Context, path string, src recording.Source, options Options) (*Pending, error) {
-	format, err := ByName(path)
+	c, err := codecByName(path)
 	if err != nil {
 		return nil, err
 	}
 
 	p := &Pending{files: atomicfile.Set{Replace: options.Replace, AccessLike: options.AccessLike}}
-	dst := destination{path: path, format: format, options: options, files: map[string]*os.File{}}
+	dst := destination{path: path, codec: c, options: options, files: map[string]*os.File{}}
+	if options.KeepLayout {
+		dst.original = recording.Original(src)
+	}
 	for _, name := range Files(path) {
 		dst.files[name], err = p.files.Create(name)
 		if err != nil {
@@ -81,7 +82,7 @@ func Prepare(ctx context.Context, path string, src recording.Source, options Opt
 		}
 	}
 
-	p.Warnings, err = dst.write(ctx, src)
+	p.Warnings, err = c.write(ctx, dst, src)
 	if err != nil {
 		p.Discard()
 		return nil, atomicfile.Describe(path, err)
@@ -95,63 +96,22 @@ func Prepare(ctx context.Context, path string, src recording.Source, options Opt
 
 // destination is where and how one recording is written.
 type destination struct {
+	codec   codec
 	path    string
-	format  Format
 	options Options
+	// original is the source beneath all overlays if its layout is to be kept, and otherwise nil.
+	original recording.Source
 	// files holds each temporary file by the path that it will get.
 	files map[string]*os.File
 }
 
-// write copies src's own file if that is asked for and possible, and otherwise writes a new one.
-func (d destination) write(ctx context.Context, src recording.Source) ([]recording.Warning, error) {
-	if !d.options.KeepLayout {
-		return d.writeNew(ctx, src)
+// checkNew returns an error if the path's extension is that of a layout which only a copy can have.
+func (d destination) checkNew() error {
+	if extension := extensionOf(d.path); slices.Contains(d.codec.copyOnly, extension) {
+		return fmt.Errorf("a %s file is written only as the corrected copy of one, with all its channels; %s",
+			extension, extensionAdvice)
 	}
-	switch original := recording.Original(src).(type) {
-	case *npy.File:
-		wantsArchive := extensionOf(d.path) == ".npz"
-		if d.format == NPY && original.IsArchive() == wantsArchive {
-			return nil, original.WriteCopy(ctx, d.arrayOutput(), src)
-		}
-	case *hdf5.File:
-		if d.format == HDF5 {
-			if err := original.CheckCopyName(d.path); err != nil {
-				return nil, err
-			}
-			return nil, original.WriteCopy(ctx, d.files[d.path], src, d.options.Progress)
-		}
-	}
-	return d.writeNew(ctx, src)
-}
-
-func (d destination) writeNew(ctx context.Context, src recording.Source) ([]recording.Warning, error) {
-	if extension := extensionOf(d.path); fileTypes[extension].copyOnly {
-		return nil, fmt.Errorf("a %s file is written only as the corrected copy of one, with all its channels; "+
-			"use .edf, .bdf, .h5 or .npy", extension)
-	}
-
-	file := d.files[d.path]
-	switch d.format {
-	case NPY:
-		return npy.Write(ctx, d.arrayOutput(), src)
-	case HDF5:
-		return nil, hdf5.Write(ctx, file.Name(), src, d.options.Progress)
-	default:
-		return edf.Write(ctx, file, withHistoryAsText(src), edf.Options{
-			BDF:        d.format == BDF,
-			RangeVolts: d.options.RangeVolts,
-			Progress:   d.options.Progress,
-		})
-	}
-}
-
-func (d destination) arrayOutput() npy.Output {
-	return npy.Output{
-		Array:       d.files[d.path],
-		Sidecar:     d.files[npy.SidecarPath(d.path)],
-		Annotations: d.files[npy.AnnotationsPath(d.path)],
-		Progress:    d.options.Progress,
-	}
+	return nil
 }
 
 // withHistoryAsText finds room in EDF for what was done to the signal. A correction's

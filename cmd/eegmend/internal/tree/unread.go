@@ -4,6 +4,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/eegmend/eegmend/formats/brainvision"
 )
 
 // This file knows the recordings that eegmend cannot read, so that a batch can give each
@@ -12,15 +14,13 @@ import (
 // unreadFormats holds the name of a format for each extension.
 var unreadFormats = map[string]string{
 	".acq":   "BIOPAC",
-	".ahdr":  "BrainVision",
-	".vhdr":  "BrainVision",
+	".ahdr":  "BrainVision .ahdr",
 	".cdt":   "Curry",
 	".dap":   "Curry",
 	".cnt":   "Neuroscan or ANT",
 	".e":     "Nicolet",
 	".easy":  "Neuroelectrics",
 	".nedf":  "Neuroelectrics",
-	".eeg":   "Nihon Kohden, Natus or BrainVision",
 	".erd":   "Natus",
 	".fif":   "FIF",
 	".gdf":   "GDF",
@@ -46,6 +46,13 @@ var unreadFormats = map[string]string{
 	".xdfz":  "XDF",
 }
 
+// orphanProblems holds, for the extensions of BrainVision's companions, what to say of one without a header.
+var orphanProblems = map[string]string{
+	".vmrk": "the .vhdr file of these BrainVision markers is missing; put it beside them",
+	".eeg": "if this is BrainVision, its .vhdr file is missing; put it beside the data. " +
+		"eegmend does not read Nihon Kohden or Natus files; export those as EDF or BDF",
+}
+
 // folderFormats are recordings that are stored as a folder.
 var folderFormats = []string{".mff", ".mefd"}
 
@@ -67,8 +74,8 @@ func whyUnread(path string) string {
 		}
 	}
 	// A BrainVision recording is three files, and its header stands for all.
-	if extension == ".eeg" && Exists(WithoutExtension(path)+".vhdr") {
-		return ""
+	if problem, isCompanion := orphanProblems[extension]; isCompanion && brainvision.HeaderOf(path) == "" {
+		return problem
 	}
 	if format, known := unreadFormats[extension]; known {
 		return "eegmend does not read " + format + " files; export the recording as EDF or BDF"
