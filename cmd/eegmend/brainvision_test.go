@@ -106,10 +106,11 @@ func TestPublicBrainVisionFilesAgreeWithMNE(t *testing.T) {
 	var paths []string
 	for _, in := range testenv.Must(filepath.Glob(testenv.Data(t, "corpus/labs/*.vhdr"))) {
 		out := filepath.Join(t.TempDir(), "corrected.vhdr")
-		eegmend(t, "correct", in, "-o", out, "--channels", "eeg")
+		eegmend(t, "correct", in, "-o", out, "--preset", "paper") // which changes even these short files
 		paths = append(paths, in, out)
 	}
 	mne := brainVisionInMNE(t, paths...)
+	changes := 0
 	for k := 0; k < len(paths); k += 2 {
 		t.Run(filepath.Base(paths[k]), func(t *testing.T) {
 			for _, j := range []int{k, k + 1} {
@@ -118,8 +119,11 @@ func TestPublicBrainVisionFilesAgreeWithMNE(t *testing.T) {
 				wantValuesOfMNE(t, f, mne[j])
 				wantEventsOfMNE(t, f.Info(), mne[j])
 			}
-			t.Logf("%d samples changed", changesInMNE(t, mne[k], mne[k+1]))
+			changes += changesInMNE(t, mne[k], mne[k+1])
 		})
+	}
+	if changes == 0 {
+		t.Error("MNE finds no sample changed in any file")
 	}
 }
 

@@ -80,7 +80,8 @@ func (f *File) copyChannelEntry(d *draft, l line, info recording.Info, labels []
 		return
 	}
 	fields := splitFields(l.value, channelFields)
-	fields[labelField], fields[unitField] = escape(labels[c]), formatUnit(channel)
+	fields[labelField] = escape(labels[c])
+	fields[unitField] = formatUnit(channel)
 	d.add(channelKey(c) + "=" + strings.Join(fields, ","))
 }
 
@@ -111,7 +112,8 @@ func (f *File) copyMarkers(out Output, info recording.Info) (*draft, []recording
 	for l := range f.markers.lines() {
 		number, isMarker := markerNumber(l)
 		lastNumber = max(lastNumber, number)
-		if isMarker || lastNumber == 0 && l.section == markerInfos && strings.TrimSpace(l.text) != "" {
+		introducesList := lastNumber == 0 && l.section == markerInfos && strings.TrimSpace(l.text) != ""
+		if isMarker || introducesList {
 			lastLine = l.number
 		}
 	}

@@ -104,14 +104,23 @@ func decodeDocument(data []byte) (document, error) {
 	return document{text: string(text), codePage: codePage}, err
 }
 
-// lines yields every line. All that follows the heading [Comment] is free text.
+// lines yields every line. What follows the heading [Comment] is free text, in
+// which a heading counts only if it is that of a section which is read and has not come yet.
 func (d document) lines() iter.Seq[line] {
 	return func(yield func(line) bool) {
 		var l line
+		awaited := map[string]bool{
+			commonInfos: true, binaryInfos: true, asciiInfos: true, channelInfos: true, markerInfos: true,
+		}
 		for text := range strings.Lines(d.text) {
-			l = line{number: l.number + 1, text: text, section: l.section}
-			if l.section != freeComment {
-				l.parse()
+			unparsed := line{number: l.number + 1, text: text, section: l.section}
+			l = unparsed
+			l.parse()
+			if unparsed.section == freeComment && !awaited[l.section] {
+				l = unparsed
+			}
+			if l.isHeading {
+				delete(awaited, l.section)
 			}
 			if !yield(l) {
 				return

@@ -129,6 +129,7 @@ func (h *header) readLayout(e *entries) {
 		return
 	}
 
+	e.required(binaryInfos, "BinaryFormat") // a wrong guess would read as plausible noise
 	typeName := e.choice(binaryInfos, "BinaryFormat",
 		int16Type.name, uint16Type.name, int32Type.name, uint32Type.name, float32Type.name)
 	h.binary = binaryFormat{

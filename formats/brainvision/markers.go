@@ -232,6 +232,22 @@ func (c markerClock) nearest(at time.Duration) int {
 	return c.timeline.Sample(at - recording.Seconds(0.5/c.rate))
 }
 
+// shift returns how far an annotation's edges move if it is put on some samples, or 0 if that loses nothing.
+func (c markerClock) shift(a recording.Annotation, samples recording.Span) time.Duration {
+	tolerance := time.Microsecond
+	// A correction's own annotations stand for whole samples, with a margin around them.
+	if strings.HasPrefix(a.Text, "corrected_") || strings.HasPrefix(a.Text, "suspected_") {
+		tolerance = recording.Seconds(0.5 / c.rate)
+	}
+	onset, duration := c.times(samples)
+	atOnset := onset - a.Onset
+	atEnd := atOnset + duration - a.Duration
+	if shift := max(atOnset.Abs(), atEnd.Abs()); shift > tolerance {
+		return shift
+	}
+	return 0
+}
+
 // annotationsFrom returns the markers that say more than that a segment begins, in order of time.
 func annotationsFrom(markers []marker, info recording.Info) []recording.Annotation {
 	clock := newMarkerClock(info)
@@ -274,8 +290,7 @@ func markersFrom(annotations []recording.Annotation, info recording.Info) ([]mar
 		}
 		markers = append(markers, m)
 
-		onset, duration := clock.times(m.samples)
-		if shift := max((onset - a.Onset).Abs(), (duration - a.Duration).Abs()); shift > time.Microsecond {
+		if shift := clock.shift(a, m.samples); shift > 0 {
 			moved++
 			farthest = max(farthest, shift)
 		}

@@ -117,6 +117,13 @@ func TestMarkersBecomeAnnotations(t *testing.T) {
 	wantCodes(t, sourcetest.Codes(info.Warnings), "markers_beyond_end")
 }
 
+func TestACommentHidesNoSectionAndRepeatsNone(t *testing.T) {
+	files := sample().replace("a.vmrk", "[Marker Infos]", "[Comment]\nsome text\n[Marker Infos]")
+	info := files.set("a.vhdr", sampleHeader+"[Common Infos]\nSamplingInterval=1\n").open(t, "a.vhdr").Info()
+	wantEqual(t, "the number of annotations differs", len(info.Annotations), 1)
+	wantEqual(t, "the rate differs", info.Channels[0].Rate, 100)
+}
+
 func TestSegments(t *testing.T) {
 	const second = "Mk3=New Segment,,51,1,0,"
 	const epochs = "SegmentationType=MARKERBASED\nSegmentDataPoints=50"
@@ -145,16 +152,16 @@ func TestSegments(t *testing.T) {
 	}
 }
 
-// withCopy adds the three files under another name, with the header unedited.
-func (f folder) withCopy(stem string) folder {
+// withCopy adds the three files under the name b, with the header unedited.
+func (f folder) withCopy() folder {
 	for _, extension := range []string{".vhdr", ".vmrk", ".eeg"} {
-		f[stem+extension] = f["a"+extension]
+		f["b"+extension] = f["a"+extension]
 	}
 	return f
 }
 
 func TestCompanions(t *testing.T) {
-	renamed := func() folder { return sample().withCopy("b").without("a.vhdr", "a.vmrk", "a.eeg") }
+	renamed := func() folder { return sample().withCopy().without("a.vhdr", "a.vmrk", "a.eeg") }
 	own, original := "b.eeg b.vmrk", "a.eeg a.vmrk"
 	tests := []struct {
 		name                 string
@@ -162,14 +169,16 @@ func TestCompanions(t *testing.T) {
 		reads, code, failure string
 	}{
 		{name: "renamed", files: renamed(), reads: own, code: "renamed_files"},
-		{name: "beside its original", files: sample().withCopy("b"), reads: own, code: "renamed_files"},
+		{name: "beside its original", files: sample().withCopy(), reads: own, code: "renamed_files"},
 		{name: "placeholder", files: renamed().replace("b.vhdr", "=a.", "=$b."), reads: own},
 		{name: "letter case", files: renamed().replace("b.vhdr", "=a.eeg", "=B.EEG", "=a.", "=b."), reads: own},
-		{name: "another folder", files: renamed().replace("b.vhdr", "=a.", `=..\x/b.`), reads: own, code: "renamed_files"},
-		{name: "header alone renamed", files: sample().withCopy("b").without("a.vhdr", "b.eeg", "b.vmrk"), reads: original},
+		{name: "another folder", files: renamed().replace("b.vhdr", "=a.", `=..\x/b.`),
+			reads: own, code: "renamed_files"},
+		{name: "header alone renamed", files: sample().withCopy().without("a.vhdr", "b.eeg", "b.vmrk"),
+			reads: original},
 		{name: "second header", files: sample().set("b.vhdr", sampleHeader), reads: original, code: "shared_files"},
-		{name: "copy without its data", files: sample().withCopy("b").without("b.eeg"), failure: "b.eeg is missing"},
-		{name: "two candidates", files: sample().withCopy("b").without("a.vhdr"), failure: "either may be"},
+		{name: "copy without its data", files: sample().withCopy().without("b.eeg"), failure: "b.eeg is missing"},
+		{name: "two candidates", files: sample().withCopy().without("a.vhdr"), failure: "either may be"},
 		{name: "no data", files: renamed().without("b.eeg"), failure: `DataFile "a.eeg": file does not exist`},
 		{name: "no markers", files: renamed().without("b.vmrk"), failure: "remove that line"},
 	}
@@ -192,6 +201,10 @@ func TestCompanions(t *testing.T) {
 func TestBadFilesAreRefused(t *testing.T) {
 	header := func(pairs ...string) folder { return sample().replace("a.vhdr", pairs...) }
 	vectorized := func() folder { return header("MULTIPLEXED", "VECTORIZED") }
+	cutAt := func(name, text string) folder {
+		before, _, _ := strings.Cut(sample()[name], text)
+		return sample().set(name, before)
+	}
 	for mention, files := range map[string]folder{
 		"not a whole number of samples": sample().set("a.eeg", "1234567"),
 		"cut short: DataPoints is 101":  sample().common("DataPoints=101"),
@@ -199,14 +212,15 @@ func TestBadFilesAreRefused(t *testing.T) {
 		"where each channel begins":     vectorized().common("DataPoints=99"),
 		"no samples":                    sample().set("a.eeg", ""),
 		"a.vmrk: it is cut short":       sample().set("a.vmrk", sampleMarkers[:60]),
-		"ends within line 6":            sample().set("a.vmrk", sampleMarkers[:strings.Index(sampleMarkers, "1,1,0\n")]),
+		"ends within line 6":            cutAt("a.vmrk", "1,1,0\n"),
 		"position in line 7":            sample().markers("Mk3=Comment,a,b,5,1,0"),
-		"no Ch3":                        sample().set("a.vhdr", sampleHeader[:strings.Index(sampleHeader, "Ch3")]),
+		"no Ch3":                        cutAt("a.vhdr", "Ch3"),
 		"more channels are listed":      header("Channels=3", "Channels=2"),
 		"from 1 to 16384":               header("Channels=3", "Channels=99999999"),
 		"SamplingInterval is":           header("=10000", "=0"),
 		"over 100 years":                header("=10000", "=1e30"),
 		"resolution of Ch1":             header(",0.5,", ",0,"),
+		"no BinaryFormat":               header("BinaryFormat=INT_16", ""),
 		"BinaryFormat is":               header("INT_16", "INT_24"),
 		"ChannelOffset is":              header("INT_16", "INT_16\nChannelOffset=8"),
 		".ahdr variant":                 header("a.vmrk", "a.amrk"),
@@ -266,6 +280,28 @@ func FuzzOpen(f *testing.F) {
 		copied := copyOf(t, "b.vhdr", file).open(t, "b.vhdr")
 		wantPhysical(t, copied, sourcetest.Physical(file), 0)
 		wantEqual(t, "the copy's annotations differ", copied.Info().Annotations, file.Info().Annotations)
+	})
+}
+
+// FuzzDocuments gives the same bytes to both parsers, without the cost of files.
+func FuzzDocuments(f *testing.F) {
+	f.Add([]byte(sampleHeader))
+	f.Add([]byte(sampleMarkers))
+	info := described().Info()
+	f.Fuzz(func(t *testing.T, data []byte) {
+		d, err := decodeDocument(data)
+		if err != nil {
+			return
+		}
+		if h, err := parseHeader(d); err == nil && len(h.channels) == 0 {
+			t.Error("a header without channels was accepted")
+		}
+		markers, _ := parseMarkers(d)
+		for _, a := range annotationsFrom(markers, info) {
+			if a.Onset < 0 || a.Duration < 0 {
+				t.Errorf("%v has a negative time", a)
+			}
+		}
 	})
 }
 

@@ -120,7 +120,8 @@ func (f *File) readTogether(p *piece, ranges []recording.Range) error {
 	for _, span := range recording.Union(wanted) {
 		for start := span.Start; start < span.End; start += step {
 			samples := recording.Span{Start: start, End: min(start+step, span.End)}
-			values := recording.Span{Start: f.layout.index(lowest, start), End: f.layout.index(highest, samples.End-1) + 1}
+			last := f.layout.index(highest, samples.End-1)
+			values := recording.Span{Start: f.layout.index(lowest, start), End: last + 1}
 			if err := f.values.load(p, values); err != nil {
 				return err
 			}

@@ -82,7 +82,8 @@ func (x *indexer) scanFile(ctx context.Context) error {
 
 	for {
 		part, err := r.ReadSlice('\n')
-		atEnd, lineGoesOn := errors.Is(err, io.EOF), errors.Is(err, bufio.ErrBufferFull)
+		atEnd := errors.Is(err, io.EOF)
+		lineGoesOn := errors.Is(err, bufio.ErrBufferFull)
 		if err != nil && !atEnd && !lineGoesOn {
 			return err
 		}
@@ -134,7 +135,7 @@ func (x *indexer) addCheckpoint(offset int64) error {
 		return fmt.Errorf("before byte %d it has over %d bytes a value, which is the limit; export it as binary",
 			offset, maxBytesPerValue)
 	}
-	x.store.checkpoints = append(earlier, offset)
+	x.store.checkpoints = append(x.store.checkpoints, offset)
 	return nil
 }
 

@@ -80,7 +80,8 @@ func TestANewFileKeepsValuesWhereItCan(t *testing.T) {
 	}
 	for _, test := range tests {
 		t.Run(test.name, func(t *testing.T) {
-			info := recording.Info{Channels: []recording.Channel{{Label: "Cz", Rate: 300, Calibration: test.calibration}}}
+			channel := recording.Channel{Label: "Cz", Rate: 300, Calibration: test.calibration}
+			info := recording.Info{Channels: []recording.Channel{channel}}
 			src := testenv.Must(recording.FromSamples(info, [][]float64{test.values}))
 			files, codes, err := writeNew(t, src)
 			testenv.Check(t, err)
@@ -136,6 +137,19 @@ func TestANewFileWarnsOfEachLoss(t *testing.T) {
 			files.open(t, "a.vhdr")
 		})
 	}
+}
+
+func TestACorrectionsMarginIsNoLoss(t *testing.T) {
+	const margin = 2500 * time.Microsecond
+	files, codes, err := writeNew(t, sourcetest.Redescribed(described(), func(info *recording.Info) {
+		info.Annotations = []recording.Annotation{
+			{Onset: 100*ms - margin, Duration: 50*ms + 2*margin, Text: "corrected_blink"},
+		}
+	}))
+	testenv.Check(t, err)
+	wantCodes(t, codes)
+	wantEqual(t, "the annotations differ", files.open(t, "a.vhdr").Info().Annotations,
+		[]recording.Annotation{{Onset: 100 * ms, Duration: 50 * ms, Text: "corrected_blink"}})
 }
 
 func TestWhatCannotBeWrittenIsRefused(t *testing.T) {
