@@ -2,6 +2,7 @@ package formats
 
 import (
 	"bytes"
+	"compress/gzip"
 	"context"
 	"io"
 
@@ -28,12 +29,32 @@ type codec struct {
 	write func(ctx context.Context, d destination, src recording.Source) ([]recording.Warning, error)
 }
 
+// headBytes is the length of the fixed part of an EDF header.
+const headBytes = 256
+
 // probe is a file whose format is being looked for.
 type probe struct {
 	path string
 	file io.ReaderAt
 	// head holds its first bytes.
 	head []byte
+}
+
+const gzipMagic = "\x1f\x8b"
+
+// unpackedHead returns the first bytes that a gzipped file unpacks to, and the head of any other.
+func (p probe) unpackedHead() []byte {
+	const mostPackedBytes = 1 << 20 // far more than a head and its file's name can take
+	if !bytes.HasPrefix(p.head, []byte(gzipMagic)) {
+		return p.head
+	}
+	unpacked, err := gzip.NewReader(io.NewSectionReader(p.file, 0, mostPackedBytes))
+	if err != nil {
+		return nil
+	}
+	head := make([]byte, headBytes)
+	n, _ := io.ReadFull(unpacked, head) // opening the file will say if it is cut short
+	return head[:n]
 }
 
 // codecs has a row for each format. A file is of the first whose sniff accepts it.
@@ -54,11 +75,12 @@ var codecs = []codec{
 	},
 }
 
-func sniffEDF(p probe) bool { return edf.Sniff(p.head) }
+func sniffEDF(p probe) bool { return edf.Sniff(p.unpackedHead()) }
 
 func sniffBDF(p probe) bool {
 	const bdfFirstByte = 0xff
-	return edf.Sniff(p.head) && p.head[0] == bdfFirstByte
+	head := p.unpackedHead()
+	return edf.Sniff(head) && head[0] == bdfFirstByte
 }
 
 func writeEDF(ctx context.Context, d destination, src recording.Source) ([]recording.Warning, error) {

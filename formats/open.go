@@ -29,7 +29,7 @@ type File interface {
 var ErrUnknown = errors.New("this is not an EDF, BDF, BrainVision, HDF5, NPY or NPZ file")
 
 // Open opens an EDF, BDF, HDF5, NPY or NPZ file or a BrainVision header, whatever it is
-// called. Hints supplies what the file does not say; most files need none.
+// called. EDF and BDF may be gzipped. Hints supplies what the file does not say; most files need none.
 func Open(path string, hints recording.Hints) (File, error) {
 	return OpenContext(context.Background(), path, hints)
 }
@@ -91,7 +91,6 @@ func sniff(path string) (codec, []byte, error) {
 	if err != nil {
 		return codec{}, nil, err
 	}
-	const headBytes = 256 // the fixed part of an EDF header
 	head := make([]byte, headBytes)
 	n, _ := file.ReadAt(head, 0) // a shorter file may still be an array
 	p := probe{path: path, file: file, head: head[:n]}
@@ -129,10 +128,7 @@ func (companionError) Unwrap() error { return ErrUnknown }
 
 // explainUnknown returns the error for a file in none of the formats, with advice that fits its first bytes.
 func explainUnknown(path string, head []byte) error {
-	const (
-		gzipMagic       = "\x1f\x8b"
-		edfVersionBytes = 8
-	)
+	const edfVersionBytes = 8
 	if err := explainCompanion(path); err != nil {
 		return err
 	}
@@ -140,7 +136,7 @@ func explainUnknown(path string, head []byte) error {
 	case bytes.HasPrefix(head, []byte("MATLAB")):
 		return fmt.Errorf("%s: %w, but an older MAT file; save it in MATLAB with -v7.3", path, ErrUnknown)
 	case bytes.HasPrefix(head, []byte(gzipMagic)):
-		return fmt.Errorf("%s: %w, but gzip; unpack it first", path, ErrUnknown)
+		return fmt.Errorf("%s: %w, but gzip, which only EDF and BDF may be; unpack it first", path, ErrUnknown)
 	case len(head) == 0:
 		return fmt.Errorf("%s: %w; it is empty, so copy or export it again", path, ErrUnknown)
 	}

@@ -22,7 +22,7 @@ func batchCommand(ui *console) *cli.Command {
 		jobsFlag(),
 		textFlag(general, "list", "also take the paths in `FILE`, one on each line"),
 		switchFlag("convert", "only convert; correct nothing"),
-		textFlag(general, "format", "write `FORMAT`: edf, bdf, h5 or npy (default: each file's own)"),
+		textFlag(general, "format", "write `FORMAT`: edf, bdf, vhdr, h5 or npy (default: each file's own)"),
 		switchFlag("report", "write a report for each recording"),
 		textFlag(general, "shard", "do only part `I/N` of the work, with I from 1 to N (or from 0 to N-1)"),
 		switchFlag("merge", "only write the summary of what all shards have done"),
@@ -53,6 +53,9 @@ func runBatch(c *cli.Context, ui *console) error {
 	}
 	b.Progress = ui.progress
 	b.Finished = func(result batch.Result) { printResult(ui, result) }
+	b.Kept = func(path string) {
+		ui.complain("warning: " + path + " has been changed by hand, so it is kept, and lacks what this run would add")
+	}
 	if b.Shards > 0 && !strings.HasSuffix(c.String("shard"), fmt.Sprint("/", b.Shards)) {
 		ui.say("Doing shard %d of %d, as the batch in %s was split.", b.Shard, b.Shards, b.Out)
 	}
@@ -95,7 +98,7 @@ func (f *flagReader) extension() string {
 	}
 	extension := "." + strings.ToLower(strings.TrimPrefix(f.String("format"), "."))
 	if _, err := formats.ByName(extension); err != nil {
-		f.fail(usagef("--format is %q; use edf, bdf, h5 or npy", f.String("format")))
+		f.fail(usagef("--format is %q; use edf, bdf, vhdr, h5 or npy", f.String("format")))
 	}
 	return extension
 }
@@ -155,6 +158,12 @@ func (f *flagReader) batchInputs() []string {
 	return inputs
 }
 
+// shownInBatch holds the warnings that mean an input may have been misunderstood.
+// All others are only coded in the summary, since they would come again for every file.
+var shownInBatch = []string{
+	"channels_unmatched", "implausible_unit", "metadata_encoding", "positions_missing", "renamed_files", "shared_files",
+}
+
 // printResult says what has just become of one recording.
 func printResult(ui *console, result batch.Result) {
 	switch {
@@ -169,10 +178,7 @@ func printResult(ui *console, result batch.Result) {
 		ui.say("done    %s", result.File)
 	}
 
-	// Most warnings are only coded in the summary. These mean that the input was misunderstood.
-	isRoutine := func(w recording.Warning) bool {
-		return w.Code != "channels_unmatched" && w.Code != "implausible_unit"
-	}
+	isRoutine := func(w recording.Warning) bool { return !slices.Contains(shownInBatch, w.Code) }
 	ui.warn(result.File, slices.DeleteFunc(result.Warnings, isRoutine))
 }
 

@@ -13,7 +13,7 @@ func convertCommand(ui *console) *cli.Command {
 		Name:      "convert",
 		Usage:     "change a recording's format, channels, time range or montage",
 		UsageText: "eegmend convert IN -o OUT [FLAGS]",
-		Description: `The extension of OUT chooses the format: .edf, .bdf, .h5 or .npy.
+		Description: `The extension of OUT chooses the format: .edf, .bdf, .vhdr, .h5 or .npy.
 Digital values are kept wherever the format can hold them.
 
 Examples:

@@ -86,14 +86,15 @@ func (b *Batch) mayReplaceFiles(j job) bool {
 	return slices.ContainsFunc(outputs, tree.Exists) && (b.Force || slices.ContainsFunc(outputs, isMissing))
 }
 
-// inputsOf returns the files that a recording is read from. An HDF5 file can draw its samples from any
-// other file, which only opening it shows. That takes time, so it is done only if files may be replaced.
+// inputsOf returns the files that a recording is read from. Some formats can draw their samples from any
+// other file, which only opening them shows. That takes time, so it is done only if files may be replaced.
 func (b *Batch) inputsOf(ctx context.Context, j job, thorough bool) []string {
 	paths := formats.Files(j.Path)
 	if j.Format == formats.NPY { // whatever it is called, an array has a sidecar
 		paths = append(paths, npy.SidecarPath(j.Path))
 	}
-	if !thorough || j.Format != formats.HDF5 {
+	isSelfContained := slices.Contains([]formats.Format{formats.EDF, formats.BDF, formats.NPY, ""}, j.Format)
+	if !thorough || isSelfContained {
 		return paths
 	}
 	file, err := formats.OpenContext(ctx, j.Path, b.Hints)

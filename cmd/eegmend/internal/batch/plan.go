@@ -51,7 +51,7 @@ func newPlan(ctx context.Context, inputs []string, outFolder, extension string) 
 	}
 	out := tree.Resolve(outFolder)
 	if len(recordings) == 0 && out != root {
-		return plan{}, fmt.Errorf("%s: there is no EDF, BDF, HDF5 or NPY file", strings.Join(inputs, ", "))
+		return plan{}, fmt.Errorf("%s: there is no recording in it", strings.Join(inputs, ", "))
 	}
 
 	p := plan{root: root, dataset: tree.DatasetAround(root)}
