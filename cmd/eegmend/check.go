@@ -11,6 +11,7 @@ import (
 
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/advice"
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/rewrite"
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/tree"
 	"github.com/eegmend/eegmend/edf"
 	"github.com/eegmend/eegmend/formats"
 	"github.com/eegmend/eegmend/recording"
@@ -21,10 +22,10 @@ func checkCommand(ui *console) *cli.Command {
 	return &cli.Command{
 		Name:      "check",
 		Usage:     "list where EDF or BDF files depart from the specification",
-		UsageText: "eegmend check FILE... [--json] [FLAGS]",
+		UsageText: "eegmend check FILE|FOLDER... [--json] [FLAGS]",
 		Description: "An error breaks the specification, and makes the exit status 1. " +
 			`A note is allowed, but trips some readers.
-Files in other formats are only read through.
+Files in other formats are only read through. A folder stands for all the recordings below it.
 
 Example:
   eegmend check demo.edf`,
@@ -52,14 +53,19 @@ func runCheck(c *cli.Context, ui *console) error {
 		return flags.err
 	}
 
+	recordings, err := recordingsAmong(c.Context, c.Args().Slice())
+	if err != nil {
+		return err
+	}
+
 	var verdicts []verdict
 	failed := 0
-	for _, path := range c.Args().Slice() {
-		findings, err := checkFile(c.Context, path, hints)
+	for _, found := range recordings {
+		findings, err := checkFile(c.Context, found, hints)
 		if err := c.Err(); err != nil {
 			return err
 		}
-		v := newVerdict(path, findings, err)
+		v := newVerdict(found.Path, findings, err)
 		verdicts = append(verdicts, v)
 		if !v.OK {
 			failed++
@@ -69,7 +75,6 @@ func runCheck(c *cli.Context, ui *console) error {
 		}
 	}
 
-	var err error
 	if c.Bool("json") {
 		err = ui.json().Encode(verdicts)
 	}
@@ -81,7 +86,11 @@ func runCheck(c *cli.Context, ui *console) error {
 
 // checkFile compares an EDF or BDF file with the specification, and reads any other to its end.
 // A header that is too damaged to open gives both a finding and an error.
-func checkFile(ctx context.Context, path string, hints recording.Hints) (findings []edf.Finding, err error) {
+func checkFile(ctx context.Context, found tree.Recording, hints recording.Hints) (findings []edf.Finding, err error) {
+	path := found.Path
+	if found.Problem != "" {
+		return nil, fmt.Errorf("%s: %s", path, found.Problem)
+	}
 	if format, _ := formats.ByContent(path); format == formats.EDF || format == formats.BDF {
 		hints = recording.Hints{} // they are for the arrays among the files
 	}

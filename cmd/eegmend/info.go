@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -8,56 +9,91 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/pipeline"
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/tree"
 	"github.com/eegmend/eegmend/recording"
 )
 
 func infoCommand(ui *console) *cli.Command {
 	ownFlags := []cli.Flag{
 		switchFlag("json", "print all of it as JSON"),
+		switchFlag("tsv", "print a row for each file, with tabs between the cells, for a spreadsheet"),
 		switchFlag("stats", "read the samples, and add each channel's mean, minimum and maximum"),
 		quietFlag(ui),
 	}
 	return &cli.Command{
 		Name:      "info",
-		Usage:     "describe a recording",
-		UsageText: "eegmend info FILE [--json] [--stats] [FLAGS]",
+		Usage:     "describe a recording, or list those in a folder",
+		UsageText: "eegmend info FILE [--json] [--stats] [FLAGS]\neegmend info FOLDER|FILE... [--json|--tsv] [FLAGS]",
 		Description: `Shows each channel with the electrode, reference and type that its label stands for.
+For a folder or several files, it prints a row for each recording.
 
-Example:
-  eegmend info demo.edf --stats`,
+Examples:
+  eegmend info demo.edf --stats
+  eegmend info recordings --tsv > inventory.tsv`,
 		Flags:  append(ownFlags, readingFlags()...),
 		Action: func(c *cli.Context) error { return runInfo(c, ui) },
 	}
 }
 
-func runInfo(c *cli.Context, ui *console) (err error) {
+func runInfo(c *cli.Context, ui *console) error {
 	flags := &flagReader{Context: c}
-	path := flags.oneFile()
-	input := flags.input()
-	if flags.err != nil {
+	reader := describer{input: flags.input(), withStats: c.Bool("stats")}
+	path := c.Args().First()
+	isInventory := c.NArg() > 1 || tree.IsFolder(path) || c.Bool("tsv")
+	switch {
+	case c.NArg() == 0:
+		return usagef("info takes one file, or several, or a folder, but was given none")
+	case c.Bool("json") && c.Bool("tsv"):
+		return usagef("give --json or --tsv, not both")
+	case isInventory && reader.withStats && !c.Bool("json"):
+		return usagef("a row has no room for --stats; add --json, or name one file")
+	case flags.err != nil:
 		return flags.err
 	}
 
-	view, err := input.Open(c.Context, path)
+	if isInventory {
+		recordings, err := recordingsAmong(c.Context, c.Args().Slice())
+		if err != nil {
+			return err
+		}
+		list := inventory{describer: reader, asJSON: c.Bool("json"), asTSV: c.Bool("tsv")}
+		return list.print(c.Context, ui, recordings)
+	}
+
+	d, err := reader.describe(c.Context, path)
 	if err != nil {
 		return err
 	}
-	defer func() { err = errors.Join(err, view.Close()) }()
-
-	var stats []recording.Stats
-	if c.Bool("stats") {
-		stats, err = recording.Measure(c.Context, view, view.Info().All())
-		if err != nil {
-			return fmt.Errorf("%s: %w", path, err)
-		}
-	}
-	d := describe(view.Info(), stats)
 	ui.warn(path, d.Warnings)
 	if c.Bool("json") {
 		return ui.json().Encode(d)
 	}
 	d.print(ui)
 	return nil
+}
+
+// describer reads files for their descriptions.
+type describer struct {
+	input     pipeline.Input
+	withStats bool
+}
+
+func (r describer) describe(ctx context.Context, path string) (d description, err error) {
+	view, err := r.input.Open(ctx, path)
+	if err != nil {
+		return description{}, err
+	}
+	defer func() { err = errors.Join(err, view.Close()) }()
+
+	var stats []recording.Stats
+	if r.withStats {
+		stats, err = recording.Measure(ctx, view, view.Info().All())
+		if err != nil {
+			return description{}, fmt.Errorf("%s: %w", path, err)
+		}
+	}
+	return describe(view.Info(), stats), nil
 }
 
 // Without --json, long lists and texts are cut short.

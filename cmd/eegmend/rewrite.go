@@ -2,7 +2,6 @@ package main
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"os"
 	"path/filepath"
@@ -11,11 +10,23 @@ import (
 
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/rewrite"
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/runfiles"
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/tree"
+	"github.com/eegmend/eegmend/formats"
 )
 
-// rewriteEach makes a changed copy of each file on the command line. A bad file does not stop the others.
-// Without -o, a copy lies beside its original and has the tag in its name.
+// copyFunc writes the changed copy of one file.
+type copyFunc func(in, out string) (rewrite.Outcome, error)
+
+// rewriteEach is copyEach for a command that takes EDF and BDF alone.
 func rewriteEach(c *cli.Context, ui *console, tag string, write rewrite.Func) error {
+	return copyEach(c, ui, tag, func(in, out string) (rewrite.Outcome, error) {
+		return rewrite.Job{In: in, Out: out, Force: c.Bool("force"), Write: write}.Run(c.Context)
+	})
+}
+
+// copyEach makes a changed copy of each file on the command line. A bad file does not stop the others.
+// Without -o, a copy lies beside its original and has the tag in its name.
+func copyEach(c *cli.Context, ui *console, tag string, write copyFunc) error {
 	inputs := c.Args().Slice()
 	output := c.String("output")
 	stat, err := os.Stat(output)
@@ -31,16 +42,18 @@ func rewriteEach(c *cli.Context, ui *console, tag string, write rewrite.Func) er
 		return flags.err
 	}
 
-	var outputs []string
+	var outputs, read, written []string
 	for _, in := range inputs {
-		extension := rewrite.Extension(in)
-		out := cmp.Or(output, renamed(in, tag+extension))
+		stem, extension := copyName(in)
+		out := cmp.Or(output, stem+tag+extension)
 		if intoFolder {
-			out = filepath.Join(output, renamed(filepath.Base(in), extension))
+			out = filepath.Join(output, filepath.Base(stem+extension))
 		}
 		outputs = append(outputs, out)
+		read = append(read, formats.Files(in)...)
+		written = append(written, formats.Files(out)...)
 	}
-	if err := runfiles.CheckApart(inputs, outputs); err != nil {
+	if err := runfiles.CheckApart(read, written); err != nil {
 		return err
 	}
 
@@ -49,22 +62,30 @@ func rewriteEach(c *cli.Context, ui *console, tag string, write rewrite.Func) er
 		if err := c.Err(); err != nil {
 			return err
 		}
-		job := rewrite.Job{In: in, Out: outputs[k], Force: c.Bool("force"), Write: write}
-		failures = append(failures, rewriteOne(c.Context, ui, job))
+		failures = append(failures, copyOne(ui, in, outputs[k], write))
 	}
 	return errors.Join(failures...)
 }
 
-func rewriteOne(ctx context.Context, ui *console, job rewrite.Job) error {
-	outcome, err := job.Run(ctx)
+// copyName returns the two parts of the path for a file's copy. That of a packed file is not packed.
+func copyName(in string) (stem, extension string) {
+	stem = tree.Stem(in)
+	if unpacked := tree.WithoutExtension(in); unpacked != stem {
+		return stem, filepath.Ext(unpacked)
+	}
+	return stem, rewrite.Extension(in)
+}
+
+func copyOne(ui *console, in, out string, write copyFunc) error {
+	outcome, err := write(in, out)
 	if _, misnamed := errors.AsType[*rewrite.ExtensionError](err); misnamed {
 		return asUsage(err)
 	}
 	if err != nil {
 		return err
 	}
-	ui.warn(job.In, outcome.Warnings)
-	ui.say("Wrote %s", job.Out)
+	ui.warn(in, outcome.Warnings)
+	ui.say("Wrote %s", out)
 	for _, change := range outcome.Changes {
 		ui.say("  %s", change)
 	}

@@ -63,6 +63,30 @@ func Find(ctx context.Context, inputs []string, outFolder string) (root string, 
 	return root, slices.Compact(recordings), nil
 }
 
+// Contents is all that lies below a folder, by resolved paths and in their order.
+type Contents struct {
+	Recordings []Recording
+	// Others holds the remaining files, the recordings' companions among them. A hidden folder counts as one file.
+	Others []string
+}
+
+// List is [Find] for one folder or file, and for work that must account for all of an archive. It also takes
+// the results of batches and what BIDS sets aside, and passes over outFolder alone, which may be empty.
+func List(ctx context.Context, input, outFolder string) (Contents, error) {
+	if !IsFolder(input) || isRecordingFolder(input) {
+		_, recordings, err := Find(ctx, []string{input}, outFolder)
+		return Contents{Recordings: recordings}, err
+	}
+	w := walker{top: Resolve(input), takesResults: true, visited: map[string]bool{}}
+	if outFolder != "" {
+		w.out = Resolve(outFolder)
+	}
+	err := w.walkAll(ctx)
+	slices.SortFunc(w.recordings, func(a, b Recording) int { return cmp.Compare(a.Path, b.Path) })
+	slices.Sort(w.others)
+	return Contents{Recordings: w.recordings, Others: w.others}, err
+}
+
 // Recording is a file that is a recording, whether or not it can be read.
 type Recording struct {
 	Path string
@@ -108,8 +132,12 @@ type walker struct {
 	top, out string
 	// dataset is the top of the BIDS dataset that the folder belongs to, or empty.
 	dataset string
+	// takesResults has it enter the output folders of batches too.
+	takesResults bool
 
 	recordings []Recording
+	// others holds the files that are no recordings, and all that is hidden.
+	others []string
 	// visited holds the resolved folders, so that none is walked twice, however many links lead to it.
 	visited map[string]bool
 	// links holds the linked folders that are still to be walked.
@@ -150,6 +178,7 @@ func (w *walker) walk(ctx context.Context, folder string) error {
 		isLink := entry.Type()&(fs.ModeSymlink|fs.ModeIrregular) != 0 // a junction on Windows is irregular
 		switch {
 		case strings.HasPrefix(entry.Name(), "."):
+			w.others = append(w.others, path)
 		case isRecordingFolder(path):
 			w.addFile(path)
 		case entry.IsDir():
@@ -170,7 +199,7 @@ func (w *walker) walk(ctx context.Context, folder string) error {
 
 func (w *walker) passesOver(folder, resolved string) bool {
 	leadsBack := w.visited[resolved] || contains(resolved, w.top)
-	holdsResults := resolved == w.out || Exists(filepath.Join(folder, StateFolder))
+	holdsResults := resolved == w.out || !w.takesResults && Exists(filepath.Join(folder, StateFolder))
 	besideSubjects := filepath.Dir(folder) == w.dataset && !strings.HasPrefix(filepath.Base(folder), "sub-")
 	return leadsBack || holdsResults || besideSubjects
 }
@@ -178,6 +207,7 @@ func (w *walker) passesOver(folder, resolved string) bool {
 func (w *walker) addFile(path string) {
 	f, isRecording := examine(path)
 	if !isRecording {
+		w.others = append(w.others, path)
 		return
 	}
 	if w.dataset != "" && !IsBIDSSignal(Stem(path)) {
