@@ -73,7 +73,9 @@ func wantRun(t *testing.T, a Archive, written, skipped, failed int) Summary {
 	t.Helper()
 	s, err := a.Run(t.Context())
 	testenv.Check(t, err)
-	if got, want := [3]int{s.Written, s.Skipped, len(s.Failures)}, [3]int{written, skipped, failed}; got != want {
+	got := [3]int{s.Written, s.Skipped, len(s.Failures)}
+	want := [3]int{written, skipped, failed}
+	if got != want {
 		t.Fatalf("written, skipped and failed are %v, want %v; failures: %v", got, want, s.Failures)
 	}
 	return s
@@ -131,8 +133,9 @@ func TestEveryFormatLosesItsNamesAndKeepsItsValues(t *testing.T) {
 			if !sourcetest.Same(sourcetest.Stored(copied), sourcetest.Stored(open(t, path))) {
 				t.Error("the stored values have changed")
 			}
-			if want := visit.AddDate(0, 0, rowOf(t, path).shiftDays); !copied.Info().Start.Equal(want) {
-				t.Errorf("the start is %v, want %v", copied.Info().Start, want)
+			shifted := visit.AddDate(0, 0, rowOf(t, path).shiftDays)
+			if !copied.Info().Start.Equal(shifted) {
+				t.Errorf("the start is %v, want %v", copied.Info().Start, shifted)
 			}
 			if got, want := copied.Info().Annotations[0].Text, "X woke at night, X"; got != want {
 				t.Errorf("the annotation is %q, want %q", got, want)

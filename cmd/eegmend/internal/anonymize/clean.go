@@ -26,6 +26,8 @@ var (
 		`BAD_ACQ_SKIP(_padding|_missing)?|BAD_missing|((BAD|EDGE) )?boundary|New Segment/?)$`)
 	// ownSettings matches the start of the annotation that holds the settings of a step.
 	ownSettings = regexp.MustCompile(`^eegmend \d+\.\d+\.\d+(-[a-z]+\d*)? (correct|convert): `)
+	// markerType matches what comes before the words of a BrainVision marker.
+	markerType = regexp.MustCompile(`^(Comment|Stimulus|Response)/`)
 	// markerCode matches BrainVision's trigger codes, which look like the codes of patients.
 	markerCode = regexp.MustCompile(`^(Stimulus|Response)[/, ]+[SR] *\d{1,3}$`)
 
@@ -137,7 +139,10 @@ func (c *cleaner) annotationText(text string) string {
 
 func (c *cleaner) isSpared(text string) bool {
 	text = strings.TrimSpace(text)
-	return slices.ContainsFunc(c.options.Keep, func(pattern *regexp.Regexp) bool { return pattern.MatchString(text) })
+	description := markerType.ReplaceAllString(text, "")
+	return slices.ContainsFunc(c.options.Keep, func(pattern *regexp.Regexp) bool {
+		return pattern.MatchString(text) || pattern.MatchString(description)
+	})
 }
 
 // settings cleans the settings of one of our own steps.

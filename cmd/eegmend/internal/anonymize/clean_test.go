@@ -70,6 +70,7 @@ func TestDroppingSparesOurOwnAndTheChosenTexts(t *testing.T) {
 	for text, want := range map[string]string{
 		"coughs":               "X",
 		"seizure, says Anna":   "seizure, says X",
+		"Comment/seizure":      "Comment/seizure",
 		"corrected_blink":      "corrected_blink",
 		"BAD_ACQ_SKIP_padding": "BAD_ACQ_SKIP_padding",
 		"EDGE boundary":        "EDGE boundary",

@@ -86,8 +86,10 @@ func (c *copier) write(ctx context.Context, o *original, replace bool) (err erro
 
 	texts := c.cleanerFor(r)
 	info := texts.clean(src.Info())
-	info.PatientID = r.pseudonym + " X X X"
-	info.RecordingID = ""
+	info.PatientID, info.RecordingID = "", ""
+	if !src.method.lacksPatientField {
+		info.PatientID = r.pseudonym + " X X X"
+	}
 	info.Start = time.Time{}
 	if !o.start.IsZero() {
 		info.Start = o.start.AddDate(0, 0, r.shiftDays)
@@ -115,7 +117,9 @@ func (c *copier) write(ctx context.Context, o *original, replace bool) (err erro
 
 	o.describeInRow()
 	r.status, r.problem = statusDone, ""
-	r.sourceSum, r.settingsSum, r.outputSum = o.sum, c.archive.settingsSum(r), sum
+	r.sourceSum = o.sum
+	r.settingsSum = c.archive.settingsSum(r)
+	r.outputSum = sum
 	r.cleared = texts.words()
 	r.warnings = codesOf(slices.Concat(src.Info().Warnings, warnings))
 	c.fresh = append(c.fresh, r)

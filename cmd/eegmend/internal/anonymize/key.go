@@ -130,7 +130,8 @@ func sourceName(path string) string {
 	for len(path) > 0 {
 		r, size := utf8.DecodeRuneInString(path)
 		isLastSpace := path == " "
-		if unicode.IsPrint(r) && r != utf8.RuneError && r != '%' && !isLastSpace {
+		isVisible := unicode.IsPrint(r) && r != utf8.RuneError && !isLastSpace
+		if isVisible && r != '%' {
 			name.WriteRune(r)
 		} else {
 			for _, b := range []byte(path[:size]) {

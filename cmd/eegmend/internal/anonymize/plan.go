@@ -64,7 +64,8 @@ func (o *original) mayBeNewVersionOf(r *row) bool {
 	if o.problem != nil || r.output == "" {
 		return true
 	}
-	now, before := parseIdentity(o.patientID), parseIdentity(r.patient)
+	now := parseIdentity(o.patientID)
+	before := parseIdentity(r.patient)
 	isSamePatient := now.equals(before) || now.matches(before) && !now.contradicts(before)
 	isKnowable := !now.isBlank() || !o.start.IsZero()
 	return isKnowable && isSamePatient && o.startText() == r.start && filepath.Ext(r.output) == o.format.Extension()

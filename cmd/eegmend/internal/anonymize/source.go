@@ -23,6 +23,8 @@ type method struct {
 	takesHints bool
 	// hasEDFYears is true if the start must lie in the years that EDF holds.
 	hasEDFYears bool
+	// lacksPatientField is true if there is no place for the pseudonym.
+	lacksPatientField bool
 }
 
 // methods has a row for each format that can be cleaned.

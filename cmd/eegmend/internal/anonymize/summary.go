@@ -49,8 +49,8 @@ func (c *copier) summarize(originals []*original, leftBehind, unexplained int) S
 	}
 	slices.Sort(codes)
 
-	s.warn("patient_unknown", blank, "recordings name no patient, so each has a pseudonym and a date shift of its own; "+
-		"if each folder is one patient's, start again with --patient-folders")
+	s.warn("patient_unknown", blank, "recordings name no patient, so each has a pseudonym and a date shift "+
+		"of its own; if each folder is one patient's, start again with --patient-folders")
 	s.warn("patient_uncertain", uncertain, "recordings were joined to a patient, or kept apart from one, "+
 		"on incomplete evidence; read the key's column note")
 	s.warn("names_cleared", cleared, "recordings had names, codes or dates in other texts, which are now X; "+

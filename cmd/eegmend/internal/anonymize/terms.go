@@ -141,10 +141,13 @@ func (t terms) addPair(word, next token) {
 	joined := word.plain + next.plain
 	isCode := next.isNumber && (codePrefixes[word.plain] || !isOrdinary(word.plain))
 	isName := !next.isNumber && !isOrdinary(word.plain) && !isOrdinary(next.plain)
-	if (isCode || isName) && !commonWords[joined] && length(joined) >= shortestDistinctive {
+	if length(joined) < shortestDistinctive {
+		return
+	}
+	if (isCode || isName) && !commonWords[joined] {
 		t.add(joined, everywhere)
 	}
-	if isName && !commonWords[next.plain+word.plain] && length(joined) >= shortestDistinctive {
+	if isName && !commonWords[next.plain+word.plain] {
 		t.add(next.plain+word.plain, everywhere)
 	}
 }
