@@ -39,7 +39,10 @@ func TestNamesCodesAndDatesAreClearedHoweverTheyAreWritten(t *testing.T) {
 		"March 4th, 2021":         "X",
 		"am 4. März":              "am X",
 		"3/4/21 20210304101500":   "X X",
-		"born 1951, 020551":       "born X, X",
+
+		"<End><Year>2016</Year><Month>5</Month><Day>24</Day></End>": "<End>X</End>",
+
+		"born 1951, 020551": "born X, X",
 	} {
 		if got := cleanerOfAnna(Options{}).annotationText(text); got != want {
 			t.Errorf("%q becomes %q, want %q", text, got, want)

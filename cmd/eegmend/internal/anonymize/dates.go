@@ -26,6 +26,7 @@ const (
 // dateForms are the ways to write a date, the longer ones first.
 var dateForms = []string{
 	fullYearPart + `[-./_]` + monthPart + `[-./_]` + dayPart,
+	`<year>\d+</year>\s*<month>\d+</month>\s*<day>\d+</day>`, // as sleep scoring programs write it
 	fullYearPart + `年` + monthPart + `月` + dayPart,
 	fullYearPart + `(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:\d{4,12})?`, // perhaps with the time of day
 	fullYearPart + gapPart + monthNamePart + gapPart + dayPart,

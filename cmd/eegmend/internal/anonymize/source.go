@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/tree"
 	"github.com/eegmend/eegmend/formats"
 	"github.com/eegmend/eegmend/formats/hdf5"
 	"github.com/eegmend/eegmend/formats/npy"
@@ -60,6 +61,9 @@ func openSource(ctx context.Context, path string, hints recording.Hints) (source
 	if err != nil {
 		return source{}, err
 	}
+	if kind, isForeign := foreignKinds[tree.Extension(path)]; isForeign {
+		return source{}, cannotClean(path, kind)
+	}
 	how, known := methods[format]
 	file, err := formats.OpenContext(ctx, path, recording.Hints{})
 	if err != nil && how.takesHints {
@@ -76,9 +80,15 @@ func openSource(ctx context.Context, path string, hints recording.Hints) (source
 	if kind == string(formats.HDF5) {
 		kind = "another program's HDF5"
 	}
-	refusal := fmt.Errorf("%s is %s, which may hold names where eegmend cannot clean them; "+
+	return source{}, errors.Join(cannotClean(path, kind), file.Close())
+}
+
+// foreignKinds are refused by their extension, so that nobody is first asked for hints to open them.
+var foreignKinds = map[string]string{".nwb": "NWB", ".mat": "MAT", ".set": "EEGLAB", ".npz": "NPZ"}
+
+func cannotClean(path, kind string) error {
+	return fmt.Errorf("%s is %s, which may hold names where eegmend cannot clean them; "+
 		"convert it to .edf or .h5 first", path, kind)
-	return source{}, errors.Join(refusal, file.Close())
 }
 
 // lossCodes are the warnings with which a writer says that it has changed stored values.

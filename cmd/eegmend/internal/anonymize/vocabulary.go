@@ -32,7 +32,7 @@ var commonWords = wordSet(`
 	record recorded recording recordings records repaired results run sample scan segment ses session sessions set
 	share site source sourcedata studies study subjects task temp tmp trial trials unit version visit visits ward acq
 	day days daytime evening hour hours min minute minutes morning afternoon night nights nightly overnight sec
-	week month time date today long short early late full
+	seconds count duration phase software week month time date today long short early late full
 	adult child children baby infant neonatal neonate nurse doctor tech technician mother father
 	ambulatory routine video monitoring telemetry icu emu ltm baseline rest resting state active passive
 	sleep sleeping asleep nap wake awake waking drowsy drowsiness arousal rem nrem stage stages deprived deprivation
