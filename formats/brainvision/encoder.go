@@ -27,6 +27,8 @@ type scaling struct {
 	// The file's value is (stored + shift) × sign.
 	shift, sign float64
 	isDigital   bool
+	// includesResolution is true of floats that were read from BrainVision, and are to be written as they were.
+	includesResolution bool
 	// worstError is the most that a value has been rounded by, in units of the resolution.
 	worstError float64
 }
@@ -45,7 +47,15 @@ func newScaling(c recording.Calibration) scaling {
 	return s
 }
 
-func (s *scaling) apply(stored float64) float64 { return (stored + s.shift) * s.sign }
+func (s *scaling) apply(stored float64) float64 {
+	if s.includesResolution {
+		if asRead := float64(float32(stored / s.resolution)); asRead*s.resolution == stored {
+			return asRead
+		}
+		return stored / s.resolution
+	}
+	return (stored + s.shift) * s.sign
+}
 
 func (s *scaling) givesWholeNumbers() bool { return s.isDigital && s.shift == math.Round(s.shift) }
 
@@ -54,8 +64,12 @@ func newEncoder(ctx context.Context, src recording.Source) (*encoder, error) {
 	info := src.Info()
 	e := &encoder{src: src, format: binaryFormat{sampleType: float32Type, order: binary.LittleEndian}}
 	allWhole := true
-	for _, channel := range info.Channels {
+	original, isRewritten := recording.Original(src).(*File)
+	for c, channel := range info.Channels {
 		s := newScaling(channel.Calibration)
+		if isRewritten && !s.isDigital && original.scale(c) > 0 {
+			s.resolution, s.includesResolution = original.scale(c), true
+		}
 		e.channels = append(e.channels, s)
 		allWhole = allWhole && s.givesWholeNumbers()
 	}

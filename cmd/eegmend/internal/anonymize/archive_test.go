@@ -22,7 +22,7 @@ import (
 )
 
 // cleanable has an extension for each format that can be cleaned.
-var cleanable = []string{".edf", ".bdf", ".npy", ".h5"}
+var cleanable = []string{".edf", ".bdf", ".npy", ".h5", ".vhdr"}
 
 const (
 	anna  = "P-4711 F 02-MAY-1951 Müller_Anna"

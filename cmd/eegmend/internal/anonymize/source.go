@@ -32,6 +32,8 @@ type method struct {
 var methods = map[formats.Format]method{
 	formats.EDF: {hasEDFYears: true},
 	formats.BDF: {hasEDFYears: true},
+	// A copy would keep the header's comments, so the files are new.
+	formats.BrainVision: {lacksPatientField: true},
 	// A new array would be in float64 and volts. A copy keeps the array alone, and gets new companions.
 	formats.NPY:  {accepts: isSingleArray, keepLayout: true, takesHints: true},
 	formats.HDF5: {accepts: isOwnHDF5, takesHints: true},
