@@ -117,7 +117,8 @@ func (a *array) checkStorable(values []float64) error {
 	}
 	for _, v := range values {
 		if math.Abs(v) >= firstInexact {
-			return fmt.Errorf("%s holds integers too large to be written back exactly; convert it first", a.dataset.Path)
+			return fmt.Errorf("%s holds integers too large to be written back exactly; convert it first",
+				a.dataset.Path)
 		}
 		if v < low || v >= end {
 			return fmt.Errorf("the integers of %s cannot hold the value %g; write NPY instead", a.dataset.Path, v)

@@ -48,7 +48,8 @@ func (f *File) patchChunks(
 	var writer chunk.Writer
 	defer writer.Discard()
 
-	arrays, copies := f.changedArrays(channels), out.changedArrays(channels)
+	arrays := f.changedArrays(channels)
+	copies := out.changedArrays(channels)
 	for k, a := range arrays {
 		tiles, bytes := a.tiles()
 		for t, share := range tiles {
@@ -181,7 +182,8 @@ var patchBuffers = sync.Pool{New: func() any { return new(patchBuffer) }}
 // apply puts the changes of some channels, in some samples of a trial, into the edit.
 func (e *tileEdit) apply(channels []int, trial int, samples recording.Span) error {
 	trialStart := e.array.trialSpans[trial].Start
-	ranges := e.changedRanges(channels, recording.Span{Start: trialStart + samples.Start, End: trialStart + samples.End})
+	inRecording := recording.Span{Start: trialStart + samples.Start, End: trialStart + samples.End}
+	ranges := e.changedRanges(channels, inRecording)
 	if len(ranges) == 0 {
 		return nil
 	}

@@ -27,7 +27,8 @@ func fletcher32(data []byte) uint32 {
 			low += uint64(part[0]) << 8
 			high += low
 		}
-		low, high = reduce(low), reduce(high)
+		low = reduce(low)
+		high = reduce(high)
 	}
 	return uint32(high<<16 | low)
 }

@@ -79,13 +79,15 @@ func (c codec) pack(w *workspace, data []byte, skipped uint32) (_ []byte, err er
 
 // unpack returns a stored chunk's elements, in new memory.
 func (c codec) unpack(w *workspace, data []byte, skipped uint32) (_ []byte, err error) {
+	isNew := false
 	for n, filter := range slices.Backward(c.filters) {
 		if !applies(n, skipped) {
 			continue
 		}
 		switch filter {
 		case h5.Shuffle:
-			data = unshuffle(w.nextBuffer(len(data)), data, c.elementBytes)
+			data = unshuffle(make([]byte, len(data)), data, c.elementBytes)
+			isNew = n == 0
 		case h5.Deflate:
 			data, err = w.inflate(w.nextBuffer(c.mostPacked())[:c.mostPacked()], data)
 		case h5.LZF:
@@ -99,6 +101,9 @@ func (c codec) unpack(w *workspace, data []byte, skipped uint32) (_ []byte, err 
 	}
 	if len(data) != c.chunkBytes {
 		return nil, fmt.Errorf("it gives %d bytes, not %d", len(data), c.chunkBytes)
+	}
+	if isNew {
+		return data, nil
 	}
 	return bytes.Clone(data), nil
 }

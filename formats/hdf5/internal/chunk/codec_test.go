@@ -68,7 +68,8 @@ func FuzzUnpack(f *testing.F) {
 	}
 	w := new(workspace)
 	f.Fuzz(func(t *testing.T, stored []byte, pipeline, width uint8, skipped uint32) {
-		c := codec{filters: pipelines[int(pipeline)%len(pipelines)], elementBytes: 1 << (width % 4), chunkBytes: chunkBytes}
+		filters := pipelines[int(pipeline)%len(pipelines)]
+		c := codec{filters: filters, elementBytes: 1 << (width % 4), chunkBytes: chunkBytes}
 		chunk, err := c.unpack(w, stored, skipped)
 		if err != nil {
 			return

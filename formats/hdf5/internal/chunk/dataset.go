@@ -97,39 +97,40 @@ func (d *Dataset) cut(pieces []piece, run Run) []piece {
 
 // Read fills runs that lie within the dataset.
 func (d *Dataset) Read(runs ...Run) error {
-	var pieces []piece
+	pieces := make([]piece, 0, len(runs))
 	for _, run := range runs {
 		pieces = d.cut(pieces, run)
 	}
-	var starts []Point
-	piecesIn := map[Point][]piece{}
-	for _, p := range pieces {
-		if piecesIn[p.chunk] == nil {
-			starts = append(starts, p.chunk)
-		}
-		piecesIn[p.chunk] = append(piecesIn[p.chunk], p)
-	}
-	fill := func(start Point, chunk unpacked) {
-		for _, p := range piecesIn[start] {
-			d.numbers.load(p.values, chunk.elements, p.first, d.strides[d.timeAxis])
-		}
+	fill := func(p piece, chunk unpacked) {
+		d.numbers.load(p.values, chunk.elements, p.first, d.strides[d.timeAxis])
 	}
 
 	// What is at hand is used first, before fetching the rest can push it out.
-	missing := slices.DeleteFunc(starts, func(start Point) bool {
-		chunk, found := d.cache.peek(d, start)
-		if found {
-			fill(start, chunk)
+	var missing []Point
+	waiting := map[Point][]piece{}
+	for _, p := range pieces {
+		if chunk, found := d.cache.peek(d, p.chunk); found {
+			fill(p, chunk)
+			continue
 		}
-		return found
-	})
+		if waiting[p.chunk] == nil {
+			missing = append(missing, p.chunk)
+		}
+		waiting[p.chunk] = append(waiting[p.chunk], p)
+	}
+	if missing == nil {
+		return nil
+	}
+
 	var group errgroup.Group
 	group.SetLimit(workersFor(d.ChunkBytes()))
 	for batch := range slices.Chunk(missing, d.batchLength(len(missing))) {
 		group.Go(func() error {
 			chunks, err := d.cache.get(d, batch)
 			for k, chunk := range chunks {
-				fill(batch[k], chunk)
+				for _, p := range waiting[batch[k]] {
+					fill(p, chunk)
+				}
 			}
 			return err
 		})
@@ -178,7 +179,8 @@ func (d *Dataset) fetch(points []Point) ([]unpacked, error) {
 	for k, s := range stored {
 		elements, err := d.codec.unpack(w, data[:s.Bytes], s.Skipped)
 		if err != nil {
-			return nil, h5.Damaged(fmt.Sprintf("the chunk at %v of %s cannot be unpacked (%v)", s.Start, d.node.Path, err))
+			sign := fmt.Sprintf("the chunk at %v of %s cannot be unpacked (%v)", s.Start, d.node.Path, err)
+			return nil, h5.Damaged(sign)
 		}
 		chunks[k] = unpacked{elements: elements, skipped: s.Skipped}
 		data = data[s.Bytes:]

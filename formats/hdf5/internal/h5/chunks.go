@@ -27,7 +27,8 @@ func (o object) packing(none) (p Packing, err error) {
 		return Packing{}, err
 	}
 	hasCalls := chunkReader() != nil && lib.H5Dwrite_chunk != nil && lib.H5Dget_num_chunks != nil
-	if !hasCalls || d.Chunk == nil || d.Elsewhere || d.Unwritten > 0 {
+	hasAllChunks := d.Chunk != nil && !d.Elsewhere && d.Unwritten == 0
+	if !hasCalls || !hasAllChunks {
 		return Packing{}, nil
 	}
 	creation := lib.H5Dget_create_plist(o.id)

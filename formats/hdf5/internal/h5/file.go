@@ -134,6 +134,7 @@ func (how opening) open() (file id, err error) {
 	access := lib.H5Pcreate(fileAccess)
 	creation := withoutTimes(fileCreate)
 	defer release(access, creation)
+	shrinkMetadataCache(access)
 	if how.Mode != Reading {
 		lib.H5Pset_fclose_degree(access, closeEverything)
 	}
@@ -150,6 +151,21 @@ func (how opening) open() (file id, err error) {
 		file = lib.H5Fcreate(how.Name, truncate, creation, access)
 	}
 	return file, check(file, "the HDF5 library cannot open it")
+}
+
+// shrinkMetadataCache has the library start with a small cache, which it enlarges if it often misses.
+// The usual one fills with the index of a long recording's chunks, which takes ten times its nominal size in memory.
+func shrinkMetadataCache(access id) {
+	const (
+		usualInitialSize = 2 << 20
+		smallSize        = 128 << 10
+	)
+	config := cacheConfig{version: 1}
+	// The usual size shows that this build lays the structure out as we expect.
+	if lib.H5Pget_mdc_config(access, &config) >= 0 && config.initialSize == usualInitialSize {
+		config.initialSize, config.minSize = smallSize, smallSize
+		lib.H5Pset_mdc_config(access, &config)
+	}
 }
 
 // isLockFailure reports whether an error quotes the library's failure to lock a file.

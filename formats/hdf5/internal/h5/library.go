@@ -113,6 +113,7 @@ var lib struct {
 	H5Pset_fletcher32      func(id) int32
 	H5Pset_libver_bounds   func(list id, oldest, newest int32) int32
 	H5Pset_fclose_degree   func(list id, degree uint32) int32
+	H5Pset_mdc_config      func(list id, config *cacheConfig) int32
 	H5Pset_obj_track_times func(list id, track bool) int32
 	H5Pset_shuffle         func(id) int32
 	H5Pget_chunk           func(list id, rank int32, sizes *uint64) int32
@@ -121,6 +122,7 @@ var lib struct {
 	H5Pget_external        func(list id, index uint32, nameSize uintptr, name *byte, offset *int64, size *uint64) int32
 	H5Pget_filter2         filterByIndex
 	H5Pget_layout          func(id) int32
+	H5Pget_mdc_config      func(list id, config *cacheConfig) int32
 	H5Pget_nfilters        func(id) int32
 
 	// The mappings of a virtual dataset, each of which fills a part of it from another dataset.
@@ -237,6 +239,16 @@ type groupInfo struct {
 	_     int32
 	links uint64
 	_     [2]int64
+}
+
+// cacheConfig is H5AC_cache_config_t, with more room at its end than any version needs.
+type cacheConfig struct {
+	version          int32
+	_                [1030]byte
+	initialSize      uintptr
+	_                float64
+	maxSize, minSize uintptr
+	_                [64]uint64
 }
 
 // filterClass is H5Z_class2_t.
