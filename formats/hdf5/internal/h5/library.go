@@ -243,12 +243,12 @@ type groupInfo struct {
 
 // cacheConfig is H5AC_cache_config_t, with more room at its end than any version needs.
 type cacheConfig struct {
-	version          int32
-	_                [1030]byte
-	initialSize      uintptr
-	_                float64
-	maxSize, minSize uintptr
-	_                [64]uint64
+	version     int32
+	_           [1030]byte
+	initialSize uintptr
+	_           float64
+	_, minSize  uintptr
+	_           [64]uint64
 }
 
 // filterClass is H5Z_class2_t.
