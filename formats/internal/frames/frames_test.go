@@ -1,0 +1,70 @@
+package frames_test
+
+import (
+	"bytes"
+	"encoding/binary"
+	"testing"
+
+	"github.com/eegmend/eegmend/formats/internal/frames"
+	"github.com/eegmend/eegmend/formats/internal/number"
+	"github.com/eegmend/eegmend/internal/testsupport/sourcetest"
+	"github.com/eegmend/eegmend/internal/testsupport/testenv"
+	"github.com/eegmend/eegmend/recording"
+)
+
+// negated is a recording with the sign of its second channel turned over a span.
+type negated struct {
+	recording.Source
+	span recording.Span
+}
+
+func (n negated) Base() recording.Source { return n.Source }
+
+func (n negated) Changed(channel int) []recording.Span {
+	if channel != 1 {
+		return nil
+	}
+	return []recording.Span{n.span}
+}
+
+func (n negated) Read(ranges ...recording.Range) error {
+	err := n.Source.Read(ranges...)
+	for _, r := range ranges {
+		changed := r.Span().Intersect(n.span)
+		for k := changed.Start; k < changed.End && r.Channel == 1; k++ {
+			r.Samples[k-r.Start] *= -1
+		}
+	}
+	return err
+}
+
+func TestAChangeThatSpansBlocksIsCopiedAndReadBack(t *testing.T) {
+	const length = 100_000
+	ramp := make([]float64, 2*length)
+	for n := range ramp {
+		ramp[n] = float64(n)
+	}
+	original := sourcetest.Microvolts(100, []string{"a", "b"}, ramp[:length], ramp[length:])
+	src := negated{Source: original, span: recording.Span{Start: 30_000, End: 70_000}}
+	stored := frames.Array{
+		Data:       bytes.NewReader(testenv.Must(binary.Append(nil, binary.BigEndian, ramp))),
+		Type:       number.Type{Kind: number.Float, Bytes: 8, BigEndian: true},
+		Channels:   2,
+		Samples:    length,
+		Transposed: true,
+	}
+
+	var written bytes.Buffer
+	copied := frames.Array{Type: number.Type{Kind: number.Float, Bytes: 4}, Channels: 2, Samples: length}
+	testenv.Check(t, stored.WriteCopy(t.Context(), &written, copied.Type, src, nil))
+	copied.Data = bytes.NewReader(written.Bytes())
+
+	const start = 7
+	for c, want := range sourcetest.Stored(src) {
+		got := make([]float64, length-start)
+		testenv.Check(t, copied.Read(recording.Range{Channel: c, Start: start, Samples: got}))
+		if distance := sourcetest.Distance(got, want[start:]); distance != 0 {
+			t.Errorf("channel %d of the copy is off by up to %g", c, distance)
+		}
+	}
+}
