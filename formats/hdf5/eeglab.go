@@ -3,23 +3,23 @@ package hdf5
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 	"strings"
 
 	"github.com/eegmend/eegmend/formats/hdf5/internal/h5"
+	"github.com/eegmend/eegmend/formats/internal/eegset"
 	"github.com/eegmend/eegmend/recording"
 )
 
 // eeglab is the dialect of EEGLAB's sets: a MATLAB struct, or since 2021 the same fields at the root.
+// Package eegset has the rules that it shares with older MAT files.
 type eeglab struct {
 	// path is that of the group with the fields.
 	path string
+	// external is nil if the samples are inside the set.
+	external *externalSamples
 }
-
-// eeglabExtras is the field of a set in which other programs may keep what they like.
-const eeglabExtras = "etc"
 
 func recogniseEEGLAB(group h5.Node) (candidate, bool) {
 	if !group.Has("srate", "nbchan", "pnts", "data") {
@@ -27,102 +27,86 @@ func recogniseEEGLAB(group h5.Node) (candidate, bool) {
 	}
 	data := group.Child("data")
 	defer data.Close()
-	return candidate{
-		name:     group.Path,
-		alias:    data.Path,
-		shape:    data.Shape,
-		declared: true,
-		dialect:  eeglab{path: group.Path},
-	}, true
+
+	dialect := eeglab{path: group.Path}
+	if isMATLABText(data) {
+		dialect.external = &externalSamples{name: strings.Join(charRows(data), "")}
+	}
+	return candidate{name: group.Path, alias: data.Path, shape: data.Shape, declared: true, dialect: dialect}, true
 }
 
 func (e eeglab) describe(file *h5.File, d *description) error {
-	d.info.Format = "EEGLAB"
 	set := file.At(e.path)
+	shape, err := e.shape(set)
+	if err != nil {
+		return err
+	}
+	if e.external != nil {
+		e.external.shape = shape
+	} else if err := d.addChannels(newArray(set.Child("data"), recording.ChannelsLast)); err != nil {
+		return err
+	}
 
+	stated := eegset.Description{
+		Shape:  shape,
+		Rate:   fieldNumber(set, "srate", 0),
+		Labels: matlabTexts(set.Child("chanlocs/labels")),
+		Types:  matlabTexts(set.Child("chanlocs/type")),
+		Events: readEEGLABEvents(set),
+	}
+	return stated.Fill(&d.info, d.hints.Rate)
+}
+
+func (e eeglab) shape(set h5.Node) (eegset.Shape, error) {
+	points := fieldNumber(set, "pnts", math.NaN())
+	trials := fieldNumber(set, "trials", math.NaN())
+	if e.external != nil {
+		return eegset.StatedShape(fieldNumber(set, "nbchan", math.NaN()), points, trials)
+	}
 	data := set.Child("data")
-	if isMATLABText(data) {
-		return fmt.Errorf("the samples are not in this file but in %s; "+
-			"save the set as one file (pop_saveset with 'savemode', 'onefile')", strings.Join(charRows(data), ""))
-	}
+	defer data.Close()
 	if len(data.Shape) < 2 || len(data.Shape) > 3 || isMATLABEmpty(data) {
-		return errors.New("data is not an array of channels by samples")
+		return eegset.Shape{}, errors.New("data is not an array of channels by samples")
 	}
-	if err := d.addChannels(newArray(data, recording.ChannelsLast)); err != nil {
-		return err
-	}
+	dimensions := slices.Clone(data.Shape)
+	slices.Reverse(dimensions)
+	return eegset.ArrayShape(dimensions, points, trials)
+}
 
-	rate := set.Child("srate").Value().NumberOr(0)
-	labels := matlabTexts(set.Child("chanlocs/labels"))
-	for c := range d.info.Channels {
-		channel := &d.info.Channels[c]
-		channel.Rate = rate
-		channel.Unit = "uV" // by EEGLAB's definition
-		if len(labels) == len(d.channels) {
-			channel.Label = labels[c]
-		}
+// fieldNumber returns the first number in a field, or fallback if it has none.
+func fieldNumber(owner h5.Node, field string, fallback float64) float64 {
+	if numbers := matlabNumbers(owner.Child(field)); len(numbers) > 0 {
+		return numbers[0]
 	}
-
-	setStatedTypes(d.info.Channels, matlabTexts(set.Child("chanlocs/type")))
-
-	if err := d.segmentTrials(rate, nil); err != nil {
-		return err
-	}
-	rate = cmp.Or(rate, d.hints.Rate)
-	if rate > 0 {
-		return readEEGLABEvents(set, rate, d)
-	}
-	return nil
+	return fallback
 }
 
 func (e eeglab) readAdditions(file *h5.File, d *description) {
 	additionsAtRoot(e.path).read(file, d)
-	additionsInField(e.path, eeglabExtras).read(file, d)
+	additionsInField(e.path, eegset.ExtrasField).read(file, d)
 }
 
-// readEEGLABEvents adds each event as an annotation. An event of the type "boundary"
-// marks where data were cut out, so it also divides a continuous set into segments.
-func readEEGLABEvents(set h5.Node, rate float64, d *description) error {
-	latencies := matlabNumbers(set.Child("event/latency")) // in samples, counted from 1
+func readEEGLABEvents(set h5.Node) []eegset.Event {
+	latencies := matlabNumbers(set.Child("event/latency"))
 	types := fieldTexts(set.Child("event/type"))
-	durations := matlabNumbers(set.Child("event/duration")) // in samples
-	channels := matlabTexts(set.Child("event/" + eeglabEventChannels))
-	samples := float64(d.info.Channels[0].Samples)
+	durations := matlabNumbers(set.Child("event/duration"))
+	channels := matlabTexts(set.Child("event/" + eegset.ChannelsField))
 
-	var cuts []float64
-	for k := range min(len(latencies), len(types)) {
-		position := latencies[k] - 1
-		isBoundary := types[k] == "boundary"
-
-		// A boundary's duration is that of the data that are gone.
-		duration := 0.0
-		if !isBoundary && k < len(durations) {
-			duration = durations[k] / rate
-		}
-		var labels []string
-		if k < len(channels) {
-			labels = labelsOnLines(channels[k])
-		}
-		d.addAnnotation(position/rate, duration, types[k], labels)
-
-		nextSample := math.Ceil(position)
-		if isBoundary && nextSample > 0 && nextSample < samples {
-			cuts = append(cuts, nextSample)
+	events := make([]eegset.Event, cmp.Or(len(types), len(latencies)))
+	for k := range events {
+		events[k] = eegset.Event{
+			Type:     elementOr(types, k, ""),
+			Latency:  elementOr(latencies, k, math.NaN()),
+			Duration: elementOr(durations, k, math.NaN()),
+			Channels: elementOr(channels, k, ""),
 		}
 	}
+	return events
+}
 
-	hasEpochs := d.info.Segments != nil
-	if cuts == nil || hasEpochs {
-		return nil
+func elementOr[T any](list []T, index int, fallback T) T {
+	if index < len(list) {
+		return list[index]
 	}
-	slices.Sort(cuts)
-	ends := append(slices.Compact(cuts), samples)
-	start := 0.0
-	for _, end := range ends {
-		if err := d.addSegment(start/rate, (end-start)/rate); err != nil {
-			return err
-		}
-		start = end
-	}
-	return nil
+	return fallback
 }

@@ -3,14 +3,11 @@ package hdf5
 import (
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/eegmend/eegmend/formats/hdf5/internal/h5"
+	"github.com/eegmend/eegmend/formats/internal/eegset"
 	"github.com/eegmend/eegmend/recording"
 )
-
-// eeglabEventChannels is the field in which our events name their channels, with a label on each line.
-const eeglabEventChannels = "eegmend_channels"
 
 // annotate adds the annotations to the set's events, and the history to its field for other programs' data.
 // If the events are not a struct array that can grow, the annotations stay with the history.
@@ -19,29 +16,30 @@ func (e eeglab) annotate(file *h5.File, r revision) error {
 	if err != nil {
 		return err
 	}
-	w := newMATLABWriter(file)
-	set := file.At(e.path)
-	events := eeglabEvents{writer: w, set: set, rate: r.after.Channels[0].Rate}
-	if len(content.annotations) > 0 && events.canGrow() {
-		events.add(content.annotations)
+	w := eeglabWriter{matlabWriter: newMATLABWriter(file), set: file.At(e.path)}
+	shape, err := e.shape(w.set)
+	if err != nil {
+		return err
+	}
+	if len(content.annotations) > 0 && w.eventsCanGrow() {
+		w.addEvents(content.annotations, shape, r.after.Channels[0].Rate)
 		content.annotations = nil
 	}
-	w.addToField(e.path, eeglabExtras, content)
+	w.addToField(e.path, eegset.ExtrasField, content)
 	return nil
 }
 
-// eeglabEvents is the struct array "event" of a set that is open for writing.
+// eeglabWriter changes a set that is open for writing. It is an [eegset.Store], whose values are references.
 //
 // MATLAB stores a struct array as a list of references for each field, but a single struct as the values themselves.
-type eeglabEvents struct {
-	writer *matlabWriter
-	set    h5.Node
-	rate   float64
+type eeglabWriter struct {
+	*matlabWriter
+	set h5.Node
 }
 
-// canGrow reports whether there are no events, or one, or a struct array whose fields are all equally long.
-func (e eeglabEvents) canGrow() bool {
-	events := e.set.Child("event")
+// eventsCanGrow reports whether there are no events, or one, or a sound struct array with latencies.
+func (w eeglabWriter) eventsCanGrow() bool {
+	events := w.set.Child("event")
 	if isMATLABUnset(events) {
 		return true
 	}
@@ -49,83 +47,93 @@ func (e eeglabEvents) canGrow() bool {
 	if latencies.Class != h5.Reference {
 		return latencies.IsNumeric() && latencies.Count() == 1
 	}
-	isOutOfStep := func(field string) bool {
-		return float64(len(events.Child(field).Value().References)) != latencies.Count()
-	}
-	return !slices.ContainsFunc(structFields(events), isOutOfStep)
+	return isStructArrayOf(events, int(latencies.Count()))
 }
 
-// add appends an event for each annotation. Their other fields are empty, as are new fields of the old events.
-// The old events keep their places, by which the set's epochs refer to them.
-func (e eeglabEvents) add(annotations []recording.Annotation) {
-	fields := structFields(e.set.Child("event")) // which even an empty struct array has
-	old := e.takeOldCells()
-	count := len(old["latency"])
-	added := e.newCells(annotations)
-	for _, field := range []string{"type", "latency", "duration", "epoch", eeglabEventChannels} {
-		if added[field] != nil {
-			fields = appendMissing(fields, field)
-		}
-	}
-
-	empty := []uint64{e.writer.emptyCell()}
-	orEmpty := func(cells []uint64, count int) []uint64 {
-		if cells == nil {
-			return slices.Repeat(empty, count)
-		}
-		return cells
-	}
-
-	events := replaceWithStruct(e.set, "event")
-	for _, field := range fields {
-		cells := slices.Concat(orEmpty(old[field], count), orEmpty(added[field], len(annotations)))
-		events.Put(field, h5.Value{References: cells, Shape: []int{len(cells), 1}})
-	}
-	events.SetMATLABFields(fields)
+// isStructArrayOf reports whether every field of a node has so many references.
+func isStructArrayOf(n h5.Node, length int) bool {
+	isOutOfStep := func(field string) bool { return len(n.Child(field).Value().References) != length }
+	return n.IsGroup && !slices.ContainsFunc(structFields(n), isOutOfStep)
 }
 
-// takeOldCells returns, for each field, a reference to its value in each event. Those outlive the struct.
-func (e eeglabEvents) takeOldCells() map[string][]uint64 {
-	events := e.set.Child("event")
-	isArray := events.Child("latency").Class == h5.Reference
-	cells := map[string][]uint64{}
-	for _, field := range events.Children() {
-		if isArray {
-			cells[field] = events.Child(field).Value().References
-		} else {
-			cells[field] = []uint64{e.writer.moveIntoCell(events, field)}
-		}
+func (w eeglabWriter) addEvents(annotations []recording.Annotation, shape eegset.Shape, rate float64) {
+	var oldEpochs eegset.Table[uint64]
+	if epochs := w.set.Child("epoch"); isStructArrayOf(epochs, shape.Trials) {
+		oldEpochs = readStructArray(epochs)
 	}
-	return cells
+	editor := eegset.Editor[uint64]{Store: w, Shape: shape, Rate: rate, EpochStart: fieldNumber(w.set, "xmin", 0)}
+	events, epochs := editor.Add(w.takeEvents(), oldEpochs, annotations)
+
+	w.putStructArray("event", events)
+	if epochs != nil {
+		w.putStructArray("epoch", epochs)
+	}
 }
 
-// newCells stores the values of the new events, and returns the references to them for each field.
-func (e eeglabEvents) newCells(annotations []recording.Annotation) map[string][]uint64 {
-	data := newArray(e.set.Child("data"), recording.ChannelsLast)
-	cells := map[string][]uint64{}
-	add := func(field string, reference uint64) { cells[field] = append(cells[field], reference) }
-
-	for _, a := range annotations {
-		position := e.inSamples(a.Onset.Seconds())
-		add("type", e.writer.textCell(a.Text))
-		add("latency", e.writer.numberCell(position+1))
-		add("duration", e.writer.numberCell(e.inSamples(a.Duration.Seconds())))
-		add(eeglabEventChannels, e.writer.textCell(strings.Join(a.Channels, "\n")))
-		if data.trials() > 1 {
-			epoch := math.Floor(position/float64(data.samples())) + 1
-			add("epoch", e.writer.numberCell(epoch))
+// takeEvents returns references to the values of the events, which outlive the struct.
+func (w eeglabWriter) takeEvents() (table eegset.Table[uint64]) {
+	events := w.set.Child("event")
+	isSingle := events.IsGroup && events.Child("latency").Class != h5.Reference
+	if !isSingle {
+		return readStructArray(events)
+	}
+	for _, field := range structFields(events) {
+		if events.Has(field) {
+			table = table.With(field, w.moveIntoCell(events, field))
 		}
 	}
-	return cells
+	return table
 }
 
-// inSamples converts a time. One that was a whole number of samples before it was rounded is so again.
-func (e eeglabEvents) inSamples(seconds float64) float64 {
-	const roundingError = 2e-9 // in seconds
-	samples := seconds * e.rate
-	whole := math.Round(samples)
-	if math.Abs(samples-whole) <= roundingError*e.rate {
-		return whole
+// readStructArray returns the fields of a struct array, which even an empty one has.
+func readStructArray(n h5.Node) (table eegset.Table[uint64]) {
+	for _, field := range structFields(n) {
+		table = table.With(field, n.Child(field).Value().References...)
 	}
-	return samples
+	return table
+}
+
+func (w eeglabWriter) putStructArray(field string, table eegset.Table[uint64]) {
+	group := replaceWithStruct(w.set, field)
+	var names []string
+	for _, column := range table {
+		group.Put(column.Name, h5.Value{References: column.Values, Shape: rowShape(len(column.Values))})
+		names = append(names, column.Name)
+	}
+	group.SetMATLABFields(names)
+}
+
+// rowShape returns the shape in HDF5 of what MATLAB sees as one row.
+func rowShape(length int) []int { return []int{length, 1} }
+
+func (w eeglabWriter) Number(reference uint64) float64 {
+	cell := w.set.Follow(reference)
+	defer cell.Close()
+	return elementOr(matlabNumbers(cell), 0, math.NaN())
+}
+
+func (w eeglabWriter) NewText(text string) uint64 { return w.textCell(text) }
+
+func (w eeglabWriter) NewNumbers(numbers ...float64) uint64 {
+	switch len(numbers) {
+	case 0:
+		return w.emptyCell()
+	case 1:
+		return w.numberCell(numbers[0])
+	}
+	return w.newRow("double", h5.Value{Numbers: numbers})
+}
+
+func (w eeglabWriter) NewCell(references []uint64) uint64 {
+	if len(references) == 0 {
+		return referAndClose(putEmpty(w.cells, w.freeCellName(), "cell"))
+	}
+	return w.newRow("cell", h5.Value{References: references})
+}
+
+func (w eeglabWriter) newRow(class string, content h5.Value) uint64 {
+	content.Shape = rowShape(content.Len())
+	dataset := w.cells.Put(w.freeCellName(), content)
+	setMATLABClass(dataset, class)
+	return referAndClose(dataset)
 }
