@@ -82,8 +82,8 @@ func TestMatioSeesEveryFieldThatWeAdd(t *testing.T) {
 		{"variables.mat", "eegmend", table},
 		{"fieldtrip.mat", "ft", "|no|Fp1|Fp2|Cz|" + table},
 		{"no_cfg.mat", "ft", "|" + table},
-		{"eeglab.set", "EEG", "|7|101|1|boundary|600.5|corrected_pop µ|591|25|Fp2|Cz|2021|" + history},
-		{"one_event.set", "EEG", "|7|101|1|corrected_pop µ|591|25|Fp2|Cz|" + history},
+		{"eeglab.set", "EEG", "|0|corrected_pop µ|591|25|Fp2|Cz|boundary|600.5|0|2021|" + history + "|eeglab.set"},
+		{"one_event.set", "EEG", "|7|101|1|0|corrected_pop µ|591|25|Fp2|Cz|" + history + "|one_event.set"},
 		{"epochs.set", "event", "corrected_pop µ|591|25|2|Fp2|Cz"},
 		{"epochs.set", "etc", history},
 	}
@@ -111,8 +111,8 @@ for name in events.attrs["MATLAB_fields"]:
 /EEG/event/type x x x x
 /EEG/event/latency x x x x
 /EEG/event/urevent x - - -
-/EEG/event/duration - - x x
-/EEG/event/eegmend_channels - - x x
+/EEG/event/duration x x x x
+/EEG/event/eegmend_channels - x x -
 `
 	dir := makeForeign(t)
 	args := []string{"-c", script}

@@ -2,12 +2,14 @@ package formats
 
 import (
 	"bytes"
+	"cmp"
 	"compress/gzip"
 	"context"
 	"io"
 
 	"github.com/eegmend/eegmend/edf"
 	"github.com/eegmend/eegmend/formats/brainvision"
+	"github.com/eegmend/eegmend/formats/eeglab"
 	"github.com/eegmend/eegmend/formats/hdf5"
 	"github.com/eegmend/eegmend/formats/npy"
 	"github.com/eegmend/eegmend/recording"
@@ -67,8 +69,10 @@ var codecs = []codec{
 	},
 	{
 		format: HDF5, extensions: []string{".h5", ".hdf5", ".hdf"}, copyOnly: []string{".nwb", ".mat", ".set"},
-		sniff: sniffHDF5, open: openHDF5, write: writeHDF5,
+		companions: setCompanions, sniff: sniffHDF5, open: openHDF5, write: writeHDF5,
 	},
+	// By name, the row above takes every set, so its write copies these too.
+	{format: EEGLAB, extensions: []string{".set"}, sniff: sniffSet, open: openSet},
 	{
 		format: BrainVision, extensions: []string{".vhdr"}, companions: brainVisionCompanions,
 		sniff: sniffBrainVision, open: openBrainVision, write: writeBrainVision,
@@ -125,17 +129,28 @@ func openHDF5(ctx context.Context, path string, hints recording.Hints) (File, er
 }
 
 func writeHDF5(ctx context.Context, d destination, src recording.Source) ([]recording.Warning, error) {
-	file := d.files[d.path]
-	if original, ok := d.original.(*hdf5.File); ok {
-		if err := original.CheckCopyName(d.path); err != nil {
+	out, cannotCopy := d.setOutput()
+	switch original := d.original.(type) {
+	case *eeglab.File:
+		if isMATName(d.path) {
+			if cannotCopy != nil {
+				return nil, cannotCopy
+			}
+			return original.WriteCopy(ctx, out, src)
+		}
+	case *hdf5.File:
+		if d.hasFDT() && !isMATName(d.path) {
+			break // such a set is converted
+		}
+		if err := cmp.Or(cannotCopy, original.CheckCopyName(d.path)); err != nil {
 			return nil, err
 		}
-		return nil, original.WriteCopy(ctx, file, src, d.options.Progress)
+		return original.WriteCopyAs(ctx, out, src)
 	}
 	if err := d.checkNew(); err != nil {
 		return nil, err
 	}
-	return nil, hdf5.Write(ctx, file.Name(), src, d.options.Progress)
+	return nil, hdf5.Write(ctx, out.Set.Name(), src, d.options.Progress)
 }
 
 func brainVisionCompanions(path string) []string {

@@ -127,7 +127,7 @@ func TestOtherProgramsFilesAreReadAndCopiedWithChanges(t *testing.T) {
 
 			copyPath := saveCopy(t, file.name, raised{original})
 			once := open(t, copyPath, recording.Hints{})
-			wantSame(t, once, raised{original})
+			wantSame(t, once, asReadBack(raised{original}))
 			if format, _ := ByName(file.name); format == HDF5 {
 				wantOnlyOurDifferences(t, path, copyPath)
 			}
@@ -137,9 +137,19 @@ func TestOtherProgramsFilesAreReadAndCopiedWithChanges(t *testing.T) {
 
 			// A second correction adds to the first.
 			twice := open(t, saveCopy(t, file.name, raised{once}), recording.Hints{})
-			wantSame(t, twice, raised{once})
+			wantSame(t, twice, asReadBack(raised{once}))
 		})
 	}
+}
+
+// asReadBack returns src with its annotations in the order of a copy. A set keeps its events in order of time.
+func asReadBack(src recording.Source) recording.Source {
+	return sourcetest.Redescribed(src, func(info *recording.Info) {
+		if info.Format == "EEGLAB" {
+			byOnset := func(a, b recording.Annotation) int { return int(a.Onset - b.Onset) }
+			slices.SortStableFunc(info.Annotations, byOnset)
+		}
+	})
 }
 
 func wantSameSize(t *testing.T, before, after string) {

@@ -17,6 +17,8 @@ const (
 	NPY         Format = "NPY"
 	HDF5        Format = "HDF5"
 	BrainVision Format = "BrainVision"
+	// EEGLAB is a set in a MAT file of version 5 to 7. Only content shows that: by name, a .set is HDF5, as 7.3 is.
+	EEGLAB Format = "EEGLAB"
 )
 
 // Extension returns the usual extension of the format, with its dot.
@@ -50,8 +52,9 @@ func codecByName(path string) (codec, error) {
 	return codec{}, fmt.Errorf("%s: the extension does not name a format; %s", path, extensionAdvice)
 }
 
-// Files returns the paths that a recording takes up when it is written to path, which comes last. An array
-// and a BrainVision header have two companions each. For the files that a recording is read from, see [Paths].
+// Files returns the paths that a recording may take up when it is written to path, which comes last. An array
+// and a BrainVision header have two companions each, and a set has one if it is the copy of a set that has.
+// For the files that a recording is read from, see [Paths].
 func Files(path string) []string {
 	c, err := codecByName(path)
 	if err != nil || c.companions == nil {

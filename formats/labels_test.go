@@ -15,11 +15,13 @@ func wantNamed(t *testing.T, src recording.Source, want ...int) {
 	t.Helper()
 	info := src.Info()
 	var got []int
-	for _, label := range info.Annotations[len(info.Annotations)-1].Channels {
+	isOurs := func(a recording.Annotation) bool { return a.Text == "corrected_pop µ" }
+	ours := slices.IndexFunc(info.Annotations, isOurs)
+	for _, label := range info.Annotations[ours].Channels {
 		got = append(got, slices.Index(info.Labels(), label))
 	}
 	if !slices.Equal(got, want) {
-		t.Errorf("among %q, the last annotation names the channels %v, want %v", info.Labels(), got, want)
+		t.Errorf("among %q, our annotation names the channels %v, want %v", info.Labels(), got, want)
 	}
 }
 

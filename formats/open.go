@@ -26,10 +26,10 @@ type File interface {
 }
 
 // ErrUnknown is wrapped by the error for a file in none of the formats.
-var ErrUnknown = errors.New("this is not an EDF, BDF, BrainVision, HDF5, NPY or NPZ file")
+var ErrUnknown = errors.New("this is not an EDF, BDF, BrainVision, EEGLAB, HDF5, NPY or NPZ file")
 
-// Open opens an EDF, BDF, HDF5, NPY or NPZ file or a BrainVision header, whatever it is
-// called. EDF and BDF may be gzipped. Hints supplies what the file does not say; most files need none.
+// Open opens an EDF, BDF, HDF5, NPY or NPZ file, an EEGLAB set or a BrainVision header,
+// whatever it is called. EDF and BDF may be gzipped. Hints supplies what the file does not say; most files need none.
 func Open(path string, hints recording.Hints) (File, error) {
 	return OpenContext(context.Background(), path, hints)
 }
@@ -48,10 +48,14 @@ func OpenContext(ctx context.Context, path string, hints recording.Hints) (File,
 
 // ByContent returns the format that a file's first bytes show. Any zip archive
 // begins as an NPZ does, so one counts only if it is named like an array.
+// Likewise an older MAT file, which may be a figure or a study, counts only if it is named like a set.
 func ByContent(path string) (Format, error) {
 	c, head, err := sniff(path)
 	named, _ := ByName(path) // empty if the extension names none
 	if bytes.HasPrefix(head, []byte("PK")) && c.format == NPY && named != NPY {
+		return "", explainUnknown(path, head)
+	}
+	if c.format == EEGLAB && !isMATName(path) {
 		return "", explainUnknown(path, head)
 	}
 	return c.format, err
@@ -111,20 +115,20 @@ func explainCompanion(path string) error {
 		return nil
 	}
 	if header := brainvision.HeaderOf(path); header != "" {
-		return companionError{fmt.Errorf("%s: this is one part of a BrainVision recording; name its header, %s",
+		return unknownError{fmt.Errorf("%s: this is one part of a BrainVision recording; name its header, %s",
 			path, header)}
 	}
 	if extension == ".vmrk" || extension == ".eeg" {
-		return companionError{fmt.Errorf("%s: if this is part of a BrainVision recording, put its .vhdr file beside "+
+		return unknownError{fmt.Errorf("%s: if this is part of a BrainVision recording, put its .vhdr file beside "+
 			"it and name that; otherwise export the recording as EDF or BDF", path)}
 	}
 	return nil
 }
 
-// companionError is an [ErrUnknown] in other words.
-type companionError struct{ error }
+// unknownError is an [ErrUnknown] in other words.
+type unknownError struct{ error }
 
-func (companionError) Unwrap() error { return ErrUnknown }
+func (e unknownError) Unwrap() []error { return []error{e.error, ErrUnknown} }
 
 // explainUnknown returns the error for a file in none of the formats, with advice that fits its first bytes.
 func explainUnknown(path string, head []byte) error {
@@ -134,7 +138,7 @@ func explainUnknown(path string, head []byte) error {
 	}
 	switch {
 	case bytes.HasPrefix(head, []byte("MATLAB")):
-		return fmt.Errorf("%s: %w, but an older MAT file; save it in MATLAB with -v7.3", path, ErrUnknown)
+		return fmt.Errorf("%s: %w, but an older MAT file that is not named as a set", path, ErrUnknown)
 	case bytes.HasPrefix(head, []byte(gzipMagic)):
 		return fmt.Errorf("%s: %w, but gzip, which only EDF and BDF may be; unpack it first", path, ErrUnknown)
 	case len(head) == 0:

@@ -53,7 +53,10 @@ func Write(ctx context.Context, path string, src recording.Source, options Optio
 type Pending struct {
 	// Warnings lists what the format could not hold as it was.
 	Warnings []recording.Warning
-	files    atomicfile.Set
+	// Paths lists those of [Files] that were written.
+	Paths []string
+
+	files atomicfile.Set
 }
 
 // Commit gives the files their names; the recording's own path comes last.
@@ -74,7 +77,11 @@ func Prepare(ctx context.Context, path string, src recording.Source, options Opt
 	if options.KeepLayout {
 		dst.original = recording.Original(src)
 	}
-	for _, name := range Files(path) {
+	p.Paths = Files(path)
+	if isMATName(path) && !dst.hasFDT() {
+		p.Paths = []string{path}
+	}
+	for _, name := range p.Paths {
 		dst.files[name], err = p.files.Create(name)
 		if err != nil {
 			p.Discard()

@@ -80,7 +80,7 @@ func runTask(ctx context.Context, ui *console, task pipeline.Task) error {
 	}
 
 	ui.warn(task.In, append(outcome.Warnings, idleFlags(task)...))
-	for _, path := range slices.Backward(task.Outputs()) { // the recording first
+	for _, path := range slices.Backward(outcome.Outputs) { // the recording first
 		ui.say("Wrote %s", path)
 	}
 	if task.Correct != nil && !ui.quiet {

@@ -2,7 +2,6 @@ package main
 
 import (
 	"math"
-	"path/filepath"
 	"strconv"
 	"strings"
 	"time"
@@ -10,6 +9,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/config"
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/tree"
 	"github.com/eegmend/eegmend/formats"
 	"github.com/eegmend/eegmend/recording"
 )
@@ -131,5 +131,5 @@ func (f *flagReader) recordingPath(name, fallback string) string {
 
 // renamed returns a path with another ending, such as "_corrected.edf", in place of its extension.
 func renamed(path, ending string) string {
-	return strings.TrimSuffix(path, filepath.Ext(path)) + ending
+	return tree.Stem(path) + ending
 }

@@ -21,6 +21,9 @@ func (f *File) WriteCopy(ctx context.Context, dst *os.File, src recording.Source
 	if recording.Original(src) != recording.Source(f) {
 		return errors.New("the recording does not come from this file")
 	}
+	if f.HasFDT() {
+		return errors.New("the copy of this set needs an .fdt file; use WriteCopyAs")
+	}
 	changed := changes.Track(src)
 	if err := f.checkRewritable(changed.Channels()); err != nil {
 		return err

@@ -7,6 +7,7 @@ import (
 	"path"
 
 	"github.com/eegmend/eegmend/formats/hdf5/internal/h5"
+	"github.com/eegmend/eegmend/formats/internal/chantype"
 	"github.com/eegmend/eegmend/recording"
 )
 
@@ -56,7 +57,7 @@ func (ft fieldTrip) describe(file *h5.File, d *description) error {
 		channel.Rate = rate
 		channel.Unit = units[label]
 	}
-	setStatedTypes(d.info.Channels, fieldTripTypes(data, labels))
+	chantype.SetStated(d.info.Channels, fieldTripTypes(data, labels))
 
 	// The field sampleinfo holds the first sample of every trial, and then the last of every trial.
 	var starts []float64

@@ -117,7 +117,10 @@ func (f *File) load() error {
 	}
 	f.info = d.info
 	f.otherFiles = f.file.OtherFiles()
-	return f.info.Validate()
+	if err := f.info.Validate(); err != nil {
+		return err
+	}
+	return f.openFDT()
 }
 
 // prepareArrays readies the arrays for reading, and reports samples that the file does not hold.
@@ -149,11 +152,11 @@ func (f *File) prepareArrays(d *description) error {
 func (f *File) Info() recording.Info { return f.info }
 
 // Paths returns every file that the recording is read from. The first is the one that was opened.
-// Any others are sources of virtual datasets, external storage, or files behind external links.
-func (f *File) Paths() []string { return slices.Concat([]string{f.path}, f.otherFiles) }
+// Any others are sources of virtual datasets, external storage, files behind external links, or a set's .fdt.
+func (f *File) Paths() []string { return slices.Concat([]string{f.path}, f.otherFiles, f.fdtPaths()) }
 
 // Close closes the file, and ends its child process.
 func (f *File) Close() error {
 	f.file.Abandon() // nothing was written, and Read has reported any failure
-	return nil
+	return f.closeFDT()
 }

@@ -14,6 +14,10 @@ func (f *File) Read(ranges ...recording.Range) error {
 	if err := f.info.CheckRanges(ranges); err != nil {
 		return err
 	}
+	if f.HasFDT() {
+		return f.fdt().Read(ranges...)
+	}
+
 	var unpackedHere, throughLibrary []recording.Range
 	for _, r := range ranges {
 		if f.channels[r.Channel].unpackedHere {

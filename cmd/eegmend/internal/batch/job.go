@@ -81,8 +81,8 @@ func (b *Batch) checkFiles(ctx context.Context) error {
 // mayReplaceFiles reports whether a job could come to replace an existing file.
 func (b *Batch) mayReplaceFiles(j job) bool {
 	outputs := j.task.Outputs()
-	isMissing := func(path string) bool { return !tree.Exists(path) }
-	// Without force, a job leaves a full set of outputs alone.
+	isMissing := func(path string) bool { return !tree.Exists(path) && tree.Extension(path) != ".fdt" }
+	// Without force, a job leaves a full set of outputs alone. That need not include an .fdt.
 	return slices.ContainsFunc(outputs, tree.Exists) && (b.Force || slices.ContainsFunc(outputs, isMissing))
 }
 

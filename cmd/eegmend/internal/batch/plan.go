@@ -140,7 +140,7 @@ func (p *plan) outputNames(it item, newExtension string, hasTwin bool) (out, ste
 	}
 
 	distinct := stem + strings.ReplaceAll(oldExtension, ".", "_")
-	hasCompanions := len(formats.Files(it.name)) > 1
+	hasCompanions := len(formats.Files(it.name)) > 1 && tree.Extension(it.name) != ".set" // only a set has an .fdt
 	if newExtension != "" || extension != oldExtension || hasCompanions {
 		return distinct + ending, distinct
 	}

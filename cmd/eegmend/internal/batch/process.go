@@ -101,7 +101,7 @@ func (b *Batch) stampedRecord(j job, outcome pipeline.Outcome) (record, error) {
 		r.Inputs[keyFor(b.plan.root, path)] = stamp
 	}
 	r.Outputs = map[string]writtenOutput{}
-	for _, path := range j.task.Outputs() {
+	for _, path := range outcome.Outputs {
 		stamp, err := runfiles.StampOutput(atomicfile.TemporaryName(path))
 		if err != nil {
 			return record{}, atomicfile.Describe(path, err)

@@ -10,7 +10,8 @@ import (
 // names another format or none. Format is what the file's content shows, and may be empty.
 func ExtensionFor(path string, format formats.Format) string {
 	named, _ := formats.ByName(path) // empty if the extension names none
-	if format == "" || format == named {
+	// A set is only ever recognised under one of its own extensions.
+	if format == "" || format == named || format == formats.EEGLAB {
 		return filepath.Ext(path)
 	}
 	return format.Extension()

@@ -16,6 +16,8 @@ type Staged struct {
 
 	texts      atomicfile.Set
 	recordings []*formats.Pending
+	// paths holds the name that each file will get.
+	paths []string
 }
 
 // newStaged returns an empty set of outputs, which will be no more open to others than the task's input.
@@ -33,11 +35,13 @@ func (s *Staged) addRecording(
 		return nil, err
 	}
 	s.recordings = append(s.recordings, pending)
+	s.paths = append(s.paths, pending.Paths...)
 	return pending.Warnings, nil
 }
 
 // addText writes a table, a report or a companion.
 func (s *Staged) addText(path string, write func(io.Writer) error) error {
+	s.paths = append(s.paths, path)
 	return s.texts.Write(path, write)
 }
 

@@ -73,6 +73,8 @@ type Companion struct {
 type Outcome struct {
 	// Inputs holds each file that the recording was read from, as it was when the work began.
 	Inputs map[string]runfiles.InputStamp
+	// Outputs holds those of the task's outputs that were written, in the same order.
+	Outputs []string
 	// Recorded describes the file as it is, and Info as the settings show it.
 	Recorded  recording.Info
 	Info      recording.Info
@@ -81,7 +83,7 @@ type Outcome struct {
 	Warnings  []recording.Warning
 }
 
-// Outputs returns every path that the task writes, with the main recording last.
+// Outputs returns every path that the task may write, with the main recording last.
 func (t Task) Outputs() []string {
 	var paths []string
 	for _, companion := range t.Companions {
@@ -112,6 +114,8 @@ func (t Task) Stage(ctx context.Context) (*Staged, error) {
 		staged.Discard()
 		return nil, err
 	}
+	isUnwritten := func(path string) bool { return !slices.Contains(staged.paths, path) }
+	staged.Outcome.Outputs = slices.DeleteFunc(t.Outputs(), isUnwritten)
 	return staged, nil
 }
 

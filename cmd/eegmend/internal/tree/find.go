@@ -60,7 +60,21 @@ func Find(ctx context.Context, inputs []string, outFolder string) (root string, 
 		recordings = append(recordings, more...)
 	}
 	slices.SortFunc(recordings, func(a, b Recording) int { return cmp.Compare(a.Path, b.Path) })
-	return root, slices.Compact(recordings), nil
+	return root, withoutCompanions(slices.Compact(recordings)), nil
+}
+
+// withoutCompanions drops the data and marker files of the other recordings, which a shell's * lists too.
+func withoutCompanions(recordings []Recording) []Recording {
+	hasHeader := map[string]bool{}
+	for _, r := range recordings {
+		if r.Format == formats.BrainVision || Extension(r.Path) == ".set" {
+			hasHeader[WithoutExtension(r.Path)] = true
+		}
+	}
+	return slices.DeleteFunc(recordings, func(r Recording) bool {
+		isCompanion := slices.Contains([]string{".eeg", ".dat", ".vmrk", ".fdt"}, Extension(r.Path))
+		return r.Format == "" && isCompanion && hasHeader[WithoutExtension(r.Path)]
+	})
 }
 
 // Contents is all that lies below a folder, by resolved paths and in their order.
