@@ -142,7 +142,7 @@ func TestFilesInOtherFormatsAreExplained(t *testing.T) {
 	tests := []struct{ name, content, want string }{
 		{"empty", "", "it is empty"},
 		{"gzip", "\x1f\x8b\x08", "unpack it first"},
-		{"old MAT", "MATLAB 5.0 MAT-file", "-v7.3"},
+		{"old MAT", "MATLAB 5.0 MAT-file", "not named as a set"},
 		{"text", "onset,duration,text", `"onset,du"`},
 	}
 	for _, test := range tests {

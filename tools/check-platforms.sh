@@ -78,7 +78,8 @@ cd "$work"
 DIST=$work "$root/tools/release.sh" linux/amd64 windows/amd64 linux/arm64 >/dev/null
 for archive in *.tar.gz; do tar -xzf "$archive"; done
 python3 -m zipfile -e eegmend-*.zip .
-build_random_library eegmend-*-windows-amd64
+wineboot --init 2>/dev/null
+build_random_library "$WINEPREFIX/drive_c/windows/system32" # the only place where Go looks
 native demo demo --quiet
 
 platform=native

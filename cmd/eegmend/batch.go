@@ -162,6 +162,7 @@ func (f *flagReader) batchInputs() []string {
 // All others are only coded in the summary, since they would come again for every file.
 var shownInBatch = []string{
 	"channels_unmatched", "implausible_unit", "metadata_encoding", "positions_missing", "renamed_files", "shared_files",
+	"fdt_renamed",
 }
 
 // printResult says what has just become of one recording.

@@ -30,8 +30,6 @@ type bidsSubject struct {
 	name string
 	// hasTable is false if the task's events are only annotations in the file.
 	hasTable bool
-	// store writes the recording. Nil stands for [write].
-	store func(path string, src recording.Source) error
 }
 
 var bidsSubjects = []bidsSubject{
@@ -39,6 +37,8 @@ var bidsSubjects = []bidsSubject{
 	{name: "sub-02/ses-a/eeg/sub-02_ses-a_task-go_eeg.bdf", hasTable: true},
 	{name: "sub-02/ses-b/eeg/sub-02_ses-b_task-go_eeg.edf"},
 	{name: "sub-03/ieeg/sub-03_task-go_ieeg.edf", hasTable: true},
+	{name: "sub-04/eeg/sub-04_task-go_eeg.vhdr", hasTable: true},
+	{name: "sub-05/eeg/sub-05_task-go_eeg.set", hasTable: true},
 }
 
 // front returns the subject's name without its suffix.
@@ -46,6 +46,28 @@ func (s bidsSubject) front() string { return s.name[:strings.LastIndexByte(s.nam
 
 func (s bidsSubject) output() string {
 	return s.front() + "_desc-eegmend" + strings.TrimPrefix(s.name, s.front())
+}
+
+// storeSubject writes a recording. eegmend makes no new sets, so SciPy writes those.
+func storeSubject(t *testing.T, path string, src recording.Source) {
+	t.Helper()
+	if !strings.HasSuffix(path, ".set") {
+		testenv.Check(t, write(path, src))
+		return
+	}
+	const script = `
+import json, os, sys, numpy as np, scipy.io
+array, path = sys.argv[1:]
+data, sidecar = np.load(array + ".npy") * 1e6, json.load(open(array + ".json"))
+chanlocs = np.array([(c["label"],) for c in sidecar["channels"]], [("labels", object)])
+fdt = path[:-len("set")] + "fdt"
+os.makedirs(os.path.dirname(path), exist_ok=True)
+data.T.astype("<f4").tofile(fdt)
+eeg = dict(nbchan=len(data), pnts=data.shape[1], trials=1, srate=float(sidecar["rate_hz"]), chanlocs=chanlocs)
+scipy.io.savemat(path, dict(EEG=dict(eeg, event=[], data=os.path.basename(fdt))))`
+	array := t.TempDir() + "/samples"
+	testenv.Check(t, write(array+".npy", src))
+	testenv.Run(t, testenv.Python(t, "scipy"), "-c", script, array, path)
 }
 
 // taskEvents are those of taskTable. One is called as an artifact is, and one lies on a blink.
@@ -105,10 +127,7 @@ func enterDataset(t *testing.T) {
 			info.Annotations = taskEvents
 		}
 		writeText(t, "raw/"+s.front()+"_channels.tsv", channelsOf(s, info))
-		if s.store == nil {
-			s.store = write
-		}
-		testenv.Check(t, s.store("raw/"+s.name, recording.WithInfo(src, info)))
+		storeSubject(t, "raw/"+s.name, recording.WithInfo(src, info))
 	}
 }
 

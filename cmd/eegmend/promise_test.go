@@ -50,6 +50,8 @@ var promisedFormats = []promisedFormat{
 	{name: "MCS", in: ".h5", out: ".h5", holds: gaps, layout: "mcs"},
 	{name: "FieldTrip", in: ".mat", out: ".mat", holds: gaps | notNumbers, layout: "fieldtrip"},
 	{name: "EEGLAB", in: ".set", out: ".set", holds: notNumbers, layout: "eeglab"},
+	{name: "EEGLAB 5", in: ".set", out: ".set", holds: notNumbers, layout: "eeglab5"},
+	{name: "BrainVision", in: ".vhdr", out: ".vhdr", holds: notNumbers, layout: "brainvision"},
 }
 
 // promisedFlag is a flag of correct, under which the promise must hold.
@@ -164,7 +166,7 @@ func defaultChecks(t *testing.T, count string) {
 
 // checkFormat runs the trials of a row of promisedFormats, and adds to the effective flags.
 func checkFormat(t *testing.T, format promisedFormat, row int, effective map[string]bool) {
-	if !slices.Contains([]string{".edf", ".bdf", ".npy", ".npz"}, format.out) {
+	if !slices.Contains([]string{".edf", ".bdf", ".npy", ".npz", ".vhdr"}, format.out) {
 		needHDF5(t)
 	}
 	t.Chdir(t.TempDir())

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import h5py
 import numpy as np
+import scipy.io
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[3] / "formats" / "testdata"))
 from make_foreign import write_mat  # noqa: E402
@@ -177,9 +178,61 @@ class Eeglab:
             return file["EEG/data"][()].T
 
 
+class Eeglab5:
+    """A set of MAT version 5. Its samples lie within it, or with channels_last in an .fdt file."""
+
+    def write(self, r: Request) -> None:
+        samples = cast(r.data(), "<f4")
+        chanlocs = np.array([(label,) for label in r.labels], [("labels", object)])
+        fields = {"nbchan": len(samples), "pnts": samples.shape[1], "trials": 1, "srate": float(r.rate)}
+        fields.update(chanlocs=chanlocs, event=[], data=samples)
+        if r.channels_last:
+            fdt = Path(r.path).with_suffix(".fdt")
+            samples.T.tofile(fdt)
+            fields["data"] = fdt.name
+        scipy.io.savemat(r.path, {"EEG": fields} if r.fortran else fields, do_compression=bool(r.compression))
+
+    def read(self, r: Request, path: str) -> np.ndarray:
+        if r.channels_last:
+            return np.fromfile(Path(path).with_suffix(".fdt"), "<f4").reshape(-1, len(r.labels)).T
+        variables = scipy.io.loadmat(path)
+        return variables["EEG"][0, 0]["data"] if r.fortran else variables["data"]
+
+
+class BrainVision:
+    def dtype(self, r: Request) -> str:
+        return "<f4" if np.dtype(r.dtype).kind == "f" else "<i2"
+
+    def write(self, r: Request) -> None:
+        header = Path(r.path)
+        r.oriented(cast(r.data(), self.dtype(r))).tofile(header.with_suffix(".eeg"))
+        data_file = f"[Common Infos]\nCodepage=UTF-8\nDataFile={header.stem}.eeg\n"
+        markers = f"Brain Vision Data Exchange Marker File, Version 1.0\n{data_file}[Marker Infos]\n"
+        header.with_suffix(".vmrk").write_text(markers, "utf-8")
+        lines = [
+            f"Brain Vision Data Exchange Header File Version 1.0\n{data_file}MarkerFile={header.stem}.vmrk",
+            "DataFormat=BINARY",
+            "DataOrientation=" + ("MULTIPLEXED" if r.channels_last else "VECTORIZED"),
+            f"NumberOfChannels={len(r.labels)}",
+            f"SamplingInterval={1e6 / r.rate}",
+            "[Binary Infos]",
+            "BinaryFormat=" + ("INT_16" if self.dtype(r) == "<i2" else "IEEE_FLOAT_32"),
+            "[Channel Infos]",
+        ]
+        for number, label in enumerate(r.labels, 1):
+            name = label.replace(",", r"\1")
+            lines.append(f"Ch{number}={name},,0.7,µV")
+        header.write_text("\n".join(lines) + "\n", "utf-8")
+
+    def read(self, r: Request, path: str) -> np.ndarray:
+        shape = r.oriented(r.data()).shape
+        return r.oriented(np.fromfile(Path(path).with_suffix(".eeg"), self.dtype(r)).reshape(shape))
+
+
 LAYOUTS = {
     "npy": Npy(), "npz": Npz(), "matrix": Matrix(), "vectors": Vectors(),
     "nwb": Nwb(), "mcs": MultiChannelSystems(), "fieldtrip": FieldTrip(), "eeglab": Eeglab(),
+    "eeglab5": Eeglab5(), "brainvision": BrainVision(),
 }
 
 

@@ -14,6 +14,7 @@ import (
 var needsAction = []string{
 	// The input was misunderstood, or is not whole.
 	"implausible_unit", "truncated", "uncalibrated", "channels_unmatched", "sidecar_field_missing", "dead_input",
+	"renamed_files", "shared_files", "fdt_renamed", "markers_beyond_end", "samples_unwritten",
 	// The output has lost something.
 	"partly_corrected", "saturated", "triggers_lost", "heavily_changed", "sigma_too_small",
 	// Less was corrected than was asked for.
@@ -21,7 +22,8 @@ var needsAction = []string{
 	"negative_waves", "inverted_blinks", "blinks_left_elsewhere", "like_stimulation", "no_decay_at_mark",
 	"pop_clipped", "no_signal_at_mark", "events_left_out", "suspected_rows", "flag_ignored",
 	// The next program, or person, may be misled.
-	"discontinuous", "unit_kept", "unit_not_stored", "wrong_extension", "annotation_text_kept",
+	"discontinuous", "unit_kept", "unit_not_stored", "wrong_extension", "ica_stale",
+	"name_in_path", "annotation_text_kept",
 }
 
 // notices holds the warnings that only tell what was done, as it had to be.

@@ -7,6 +7,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/eegmend/eegmend/formats"
+	"github.com/eegmend/eegmend/formats/eeglab"
+	"github.com/eegmend/eegmend/formats/hdf5"
 	"github.com/eegmend/eegmend/montage"
 	"github.com/eegmend/eegmend/recording"
 )
@@ -130,4 +133,21 @@ func voltageChannels(channels []recording.Channel) []int {
 		}
 	}
 	return voltages
+}
+
+// warnOfUnstatedUnit returns a warning if a unit is forced, and the corrected output is the copy of
+// another program's HDF5 file or set. Such a copy goes on stating the original's unit.
+func (t Task) warnOfUnstatedUnit(view View) []recording.Warning {
+	_, isForeign := view.file.(*eeglab.File)
+	if file, isHDF5 := view.file.(*hdf5.File); isHDF5 {
+		isForeign = !file.HasOwnLayout()
+	}
+	named, _ := formats.ByName(t.Out) // it has been written under that name
+	isCopy := named == formats.HDF5 && recording.Original(view.Source) == recording.Source(view.file)
+	if t.Units == nil || !isForeign || !isCopy {
+		return nil
+	}
+	message := "the copy states the same unit as its original; give --force-unit again when you read it, " +
+		"or write another format"
+	return []recording.Warning{{Code: "unit_not_stored", Message: message}}
 }

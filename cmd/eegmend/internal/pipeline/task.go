@@ -229,6 +229,7 @@ func (t Task) stageRecordings(
 		if warnings, err = staged.addRecording(ctx, t.Out, corrected, options); err != nil {
 			return nil, err
 		}
+		warnings = append(warnings, t.warnOfUnstatedUnit(view)...)
 	}
 	if t.Artifact != "" {
 		removed := withStep(t.forWriting(result.Artifact()), "correct", "what was removed with "+settings)
