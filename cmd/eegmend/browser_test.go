@@ -7,15 +7,14 @@ import (
 	"encoding/json"
 	"flag"
 	"fmt"
+	"net/url"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
 
-	"github.com/eegmend/eegmend/internal/synth"
 	"github.com/eegmend/eegmend/internal/testsupport/testenv"
-	"github.com/eegmend/eegmend/recording"
 )
 
 var screenshots = flag.String("screenshots", "", "save a picture of each report in this folder")
@@ -28,6 +27,8 @@ type browser struct {
 	session  string
 	sent     int
 	loaded   bool
+	// downloads counts those that are complete, and warnings the questions before leaving a page.
+	downloads, warnings int
 	// complaints holds console messages, exceptions, and requests for anything but the page.
 	complaints []string
 }
@@ -48,7 +49,7 @@ type message struct {
 func newBrowser(t *testing.T) *browser {
 	profile := testenv.Must(os.MkdirTemp("", "chromium"))
 	args := []string{
-		"--headless", "--disable-gpu", "--window-size=1200,900", "--remote-debugging-pipe",
+		"--headless", "--disable-gpu", "--window-size=1440,900", "--remote-debugging-pipe",
 		"--no-first-run", "--user-data-dir=" + profile,
 		"--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync",
 	}
@@ -69,6 +70,11 @@ func newBrowser(t *testing.T) *browser {
 		testenv.Check(t, commands.Close()) // which ends the browser
 		testenv.Check(t, cmd.Wait())
 	})
+	t.Cleanup(func() {
+		if b.complaints != nil {
+			t.Errorf("the browser complains: %.2000s", b.complaints)
+		}
+	})
 	target := b.call("Target.createTarget", `{"url": "about:blank"}`).Result.TargetID
 	b.session = b.call("Target.attachToTarget", `{"flatten": true, "targetId": "`+target+`"}`).Result.SessionID
 	for _, domain := range []string{"Page", "Runtime", "Log", "Network"} {
@@ -83,7 +89,18 @@ func (b *browser) receive() (m message) {
 	switch m.Method {
 	case "Page.loadEventFired":
 		b.loaded = true
-	case "Runtime.consoleAPICalled", "Runtime.exceptionThrown", "Log.entryAdded", "Page.javascriptDialogOpening":
+	case "Browser.downloadProgress":
+		if strings.Contains(string(m.Params), `"state":"completed"`) {
+			b.downloads++
+		}
+	case "Page.javascriptDialogOpening":
+		if strings.Contains(string(m.Params), `"type":"beforeunload"`) {
+			b.warnings++
+		} else {
+			b.complaints = append(b.complaints, string(m.Params))
+		}
+		b.send("Page.handleJavaScriptDialog", `{"accept": true}`)
+	case "Runtime.consoleAPICalled", "Runtime.exceptionThrown", "Log.entryAdded":
 		b.complaints = append(b.complaints, string(m.Params))
 	case "Network.requestWillBeSent":
 		if !strings.Contains(string(m.Params), `"type":"Document"`) {
@@ -93,20 +110,26 @@ func (b *browser) receive() (m message) {
 	return m
 }
 
-// call sends a command, and returns its reply.
-func (b *browser) call(method, params string) message {
+// send sends a command, and returns its number.
+func (b *browser) send(method, params string) int {
 	b.sent++
 	command := fmt.Sprintf(`"id": %d, "method": %q, "params": %s`, b.sent, method, params)
 	if b.session != "" {
 		command += fmt.Sprintf(`, "sessionId": %q`, b.session)
 	}
 	testenv.Must(b.commands.WriteString("{" + command + "}\x00"))
+	return b.sent
+}
+
+// call sends a command, and returns its reply.
+func (b *browser) call(method, params string) message {
+	id := b.send(method, params)
 	for {
 		m := b.receive()
 		if m.Error != nil {
 			b.Fatalf("%s: %s", method, m.Error)
 		}
-		if m.ID == b.sent {
+		if m.ID == id {
 			return m
 		}
 	}
@@ -114,7 +137,7 @@ func (b *browser) call(method, params string) message {
 
 // evaluate returns the value of a JavaScript expression in the page, as text.
 func (b *browser) evaluate(expression string) string {
-	params := fmt.Sprintf(`{"expression": %q}`, "String("+expression+")")
+	params := fmt.Sprintf(`{"expression": %q, "awaitPromise": true}`, "Promise.resolve("+expression+").then(String)")
 	return b.call("Runtime.evaluate", params).Result.Result.Value
 }
 
@@ -126,67 +149,55 @@ func (b *browser) want(expression, part string) {
 	}
 }
 
+// textOf returns the expression for the text of an element.
+func textOf(selector string) string {
+	return fmt.Sprintf("document.querySelector(%q).innerText", selector)
+}
+
 func (b *browser) navigate(path string) {
+	address := url.URL{Scheme: "file", Path: testenv.Must(filepath.Abs(path))}
+	b.load("Page.navigate", fmt.Sprintf(`{"url": %q}`, address.String()))
+}
+
+func (b *browser) reload() { b.load("Page.reload", "{}") }
+
+func (b *browser) load(method, params string) {
 	b.loaded = false
-	b.call("Page.navigate", fmt.Sprintf(`{"url": %q}`, "file://"+path))
+	b.call(method, params)
 	for !b.loaded {
 		b.receive()
 	}
+	b.settle()
 }
 
-// browse opens a report and steps through all its events.
-func (b *browser) browse(path string) {
-	const (
-		caption = `document.getElementById("caption").textContent`
-		buttons = `document.querySelectorAll("#list button")`
-	)
-	b.navigate(path)
-	b.want(caption, "Event 1 of")
-	b.call("Input.dispatchKeyEvent", `{"type": "keyDown", "key": "ArrowRight"}`)
-	b.want(caption, "Event 2 of")
+// settle waits until the page has drawn what it was asked to.
+func (b *browser) settle() {
+	const isBusy = `document.querySelector("[aria-busy=true]") !== null`
+	await(b.T, "the page to draw", func() bool { return b.evaluate(isBusy) == "false" })
+}
 
-	const clickShowsEvent = `(button, k) => (button.click(), ` + caption + `.startsWith("Event " + (k + 1)))`
-	b.want(`[...`+buttons+`].every(`+clickShowsEvent+`)`, "true")
-	b.evaluate(buttons + `[1].click()`)
-	for _, drawn := range []string{"#traces .removed", "#blink .corrected", "#spectrum .original", "#timeline rect"} {
-		b.want(fmt.Sprintf("document.querySelector(%q) !== null", drawn), "true")
+func (b *browser) press(key string) {
+	b.call("Input.dispatchKeyEvent", fmt.Sprintf(`{"type": "keyDown", "key": %q}`, key))
+	b.settle()
+}
+
+// click clicks with the mouse on the middle of an element.
+func (b *browser) click(selector string) {
+	element := fmt.Sprintf("document.querySelector(%q)", selector)
+	b.evaluate(element + `.scrollIntoView({block: "nearest"})`)
+	const middleOf = `(box => '"x": ' + (box.x + box.width / 2) + ', "y": ' + (box.y + box.height / 2))`
+	middle := b.evaluate(middleOf + "(" + element + ".getBoundingClientRect())")
+	for _, action := range []string{"mousePressed", "mouseReleased"} {
+		params := fmt.Sprintf(`{"type": %q, %s, "button": "left", "clickCount": 1}`, action, middle)
+		b.call("Input.dispatchMouseEvent", params)
 	}
-	if b.complaints != nil {
-		b.Errorf("the browser complains: %.2000s", b.complaints)
-	}
+	b.settle()
+}
+
+// screenshot saves a picture of the page, if pictures are asked for.
+func (b *browser) screenshot(name string) {
 	if *screenshots != "" {
 		picture := b.call("Page.captureScreenshot", `{"captureBeyondViewport": true}`).Result.Data
-		testenv.Check(b, os.WriteFile(filepath.Join(*screenshots, filepath.Base(path)+".png"), picture, 0o600))
+		testenv.Check(b, os.WriteFile(filepath.Join(*screenshots, name+".png"), picture, 0o600))
 	}
-}
-
-func TestReportsWorkInABrowser(t *testing.T) {
-	b, dir := newBrowser(t), t.TempDir()
-	eegmend(t, "demo", dir)
-	b.browse(filepath.Join(dir, "demo_report.html"))
-
-	// Many events, a label that is markup, and a patient whose name has to be respelled.
-	long := testenv.Must(synth.Tile(demo(), 1800, 19))
-	info := long.Info().Clone()
-	info.Channels[1].Label, info.PatientID = `</script><b>"`, "P-4711 F X Müller"
-	in, report := filepath.Join(dir, "long.npy"), filepath.Join(dir, "long.html")
-	testenv.Check(t, write(in, recording.WithInfo(long, info)))
-	eegmend(t, "correct", in, "--channels", "#1,#2", "-o", filepath.Join(dir, "long.edf"), "--report", report)
-	b.browse(report)
-	b.want(`document.querySelector("table").textContent`, `</script><b>"`)
-	b.want("document.body.textContent", "of 300 events: the largest, the least certain")
-	page := string(testenv.Must(os.ReadFile(report)))
-	if len(page) > 5e6 {
-		t.Errorf("the page has %d bytes, want at most 5 MB", len(page))
-	}
-	if strings.Contains(page, "P-4711") {
-		t.Error("the page names the patient")
-	}
-}
-
-func TestTheReportOfARealRecording(t *testing.T) {
-	in, report := testenv.Data(t, "corpus/eeg/S001R01.edf"), filepath.Join(t.TempDir(), "real.html")
-	b := newBrowser(t)
-	eegmend(t, "correct", in, "--channels", "eeg", "--dry-run", "--report", report)
-	b.browse(report)
 }

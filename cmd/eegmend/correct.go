@@ -57,6 +57,7 @@ func runCorrect(c *cli.Context, ui *console) error {
 		return flags.err
 	}
 
+	task.Review.Command = reviewCommand(c, task)
 	if c.Bool("dry-run") {
 		task.Out, task.Artifact = "", ""
 	}
@@ -66,6 +67,9 @@ func runCorrect(c *cli.Context, ui *console) error {
 			return err
 		}
 		task.Correct.Events = events
+		if !c.IsSet("at") {
+			task.Correct.At = nil // flags win over the marks of a config file
+		}
 		ui.warn(in, warnings)
 	}
 	return runTask(c.Context, ui, task)

@@ -55,6 +55,8 @@ type Task struct {
 	// Check, if not nil, is called before any work, to read what the companions are made from.
 	// Its warnings join the outcome's.
 	Check func() ([]recording.Warning, error)
+	// Review is what the report says about applying a person's decisions.
+	Review report.Review
 	// Protected lists other files that were read, and must not be replaced either.
 	Protected []string
 	// Force allows existing outputs to be replaced.
@@ -207,6 +209,7 @@ func (t Task) correct(ctx context.Context, view View, staged *Staged) (outcome O
 			Result:   result,
 			Warnings: advice.Digest(outcome.Warnings),
 			Config:   t.Correct.Resolved(view.Info().Channels, result.Assignments),
+			Review:   t.Review,
 		}
 		writeReport := func(w io.Writer) error { return report.Write(ctx, w, subject) }
 		if err := staged.addText(t.Report, writeReport); err != nil {

@@ -110,7 +110,7 @@ func (r *reader) meanBlink() (*comparison, error) {
 	if !found {
 		return nil, nil
 	}
-	t := r.info.Timeline(channel)
+	t := r.timelines[channel]
 	rate := r.info.Channels[channel].Rate
 	var epochs []recording.Span
 	for _, e := range r.result.Events {
@@ -161,7 +161,7 @@ func (r *reader) spectrum() (*comparison, error) {
 	taper := window.NewValues(window.Hann, length)
 	scale := 2 / (rate * floats.Dot(taper, taper))
 
-	windows := halfOverlapping(r.info.Timeline(channel).Spans, length)
+	windows := halfOverlapping(r.timelines[channel].Spans, length)
 	density, err := r.average(channel, windows, func(samples []float64) []float64 {
 		floats.AddConst(-stat.Mean(samples, nil), samples)
 		coefficients := fft.Coefficients(nil, taper.Transform(samples))

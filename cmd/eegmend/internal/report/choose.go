@@ -8,60 +8,35 @@ import (
 	"github.com/eegmend/eegmend/correct"
 )
 
-// A report shows at most mostEvents, of which some are kept for those that most deserve a look.
-const (
-	mostEvents         = 120
-	largestEvents      = mostEvents / 4
-	weakestCorrected   = mostEvents / 4
-	strongestSuspected = mostEvents / 6
-)
-
-// chooseEvents returns the events to show, in their order.
-func chooseEvents(events []correct.Event) []correct.Event {
-	if len(events) <= mostEvents {
-		return events
+// byMerit returns the indices of all events, with those that most deserve a look first. It takes turns between the
+// largest, the weakest corrected, the strongest suspected and an even sample, so the list may be cut anywhere.
+func byMerit(events []correct.Event) []int {
+	largest := indicesBy(len(events), func(k int) float64 { return -math.Abs(events[k].Amplitude) })
+	weakest := indicesBy(len(events), func(k int) float64 { return events[k].Score })
+	strongest := indicesBy(len(events), func(k int) float64 { return -events[k].Score })
+	queues := [][]int{
+		largest,
+		slices.DeleteFunc(weakest, func(k int) bool { return isSuspected(events[k]) }),
+		slices.DeleteFunc(strongest, func(k int) bool { return !isSuspected(events[k]) }),
+		evenlySpread(len(events)),
 	}
-	chosen := map[int]bool{}
-	chooseFirst := func(count int, rank func(correct.Event) float64) {
-		order := indicesBy(len(events), func(k int) float64 { return rank(events[k]) })
-		for _, k := range order[:count] {
-			chosen[k] = true
+
+	var order []int
+	isTaken := make([]bool, len(events))
+	for turn := range events {
+		for _, queue := range queues {
+			if turn < len(queue) && !isTaken[queue[turn]] {
+				isTaken[queue[turn]] = true
+				order = append(order, queue[turn])
+			}
 		}
 	}
-	chooseFirst(largestEvents, largestFirst)
-	chooseFirst(weakestCorrected, weakestCorrectedFirst)
-	chooseFirst(strongestSuspected, strongestSuspectedFirst)
-
-	// The places that are left go to an even sample.
-	left := mostEvents - len(chosen)
-	for k := range left {
-		chosen[k*len(events)/left] = true
-	}
-
-	var shown []correct.Event
-	for k, e := range events {
-		if chosen[k] {
-			shown = append(shown, e)
-		}
-	}
-	return shown
+	return order
 }
 
-func largestFirst(e correct.Event) float64 { return -math.Abs(e.Amplitude) }
-
-func weakestCorrectedFirst(e correct.Event) float64 {
-	const aboveAnyScore = 1e9
-	if isSuspected(e) {
-		return e.Score + aboveAnyScore
-	}
-	return e.Score
-}
-
-func strongestSuspectedFirst(e correct.Event) float64 {
-	if isSuspected(e) {
-		return -e.Score
-	}
-	return 0
+// evenlySpread returns the numbers below count, in such an order that the first few of them cover the whole range.
+func evenlySpread(count int) []int {
+	return indicesBy(count, func(k int) float64 { return math.Mod(float64(k)*math.Phi, 1) })
 }
 
 // indicesBy returns the numbers below count, from the lowest rank to the highest. Ties keep their order.

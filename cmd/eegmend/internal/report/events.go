@@ -1,101 +1,169 @@
 package report
 
 import (
+	"cmp"
+	"context"
 	"math"
 	"slices"
 	"time"
-
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/eegmend/eegmend/correct"
 	"github.com/eegmend/eegmend/montage"
 	"github.com/eegmend/eegmend/recording"
 )
 
-// How much of an event is shown.
+// These bound the part of the page that shows events. Sizes are in bytes.
 const (
-	tracesInView = 5
-	// ownTraces is how many of those are kept for the channels that the event was removed from.
-	ownTraces     = 2
-	pointsInTrace = 480
-	// viewMargin lies before and after the event, unless that is further than viewReach from its peak.
-	viewMargin = 750 * time.Millisecond
-	viewReach  = 5 * time.Second
-	// mostSteps keeps each point of a trace to three digits.
-	mostSteps = 999
+	mostEvents   = 120
+	mostChannels = 512
+	// The events get roomPerChannel for each channel, but at least leastRoom and at most mostRoom.
+	roomPerChannel = 125_000
+	leastRoom      = 4_000_000
+	mostRoom       = 16_000_000
 )
 
-// eventView is an event and the traces around it. Times are in seconds.
+// How much of an event is shown.
+const (
+	tracesInCloseUp = 5
+	// ownTraces is how many of those are kept for the channels that the event was removed from.
+	ownTraces = 2
+	// viewMargin lies before and after the event, unless that is further than viewReach from its peak.
+	viewMargin = time.Second
+	viewReach  = 5 * time.Second
+)
+
+// eventView is an event and the signal around it. Times are in seconds.
 type eventView struct {
+	// Row is the event's place in the table, from 0 and without the header.
+	Row       int     `json:"row"`
 	Kind      string  `json:"kind"`
 	Doubt     string  `json:"doubt"`
+	Channels  string  `json:"channels"`
 	Onset     float64 `json:"onset"`
 	End       float64 `json:"end"`
 	Peak      float64 `json:"peak"`
 	Amplitude float64 `json:"amplitude"`
 	Unit      string  `json:"unit"`
-	// From and To are the times of the traces' first and last points.
+	// From and To are the ends of the stretch that is shown.
 	From float64 `json:"from"`
 	To   float64 `json:"to"`
-	// Step is the value, in Unit, that 1 stands for in the traces.
-	Step   float64     `json:"step"`
-	Traces []traceView `json:"traces"`
+	// Signal is a packed [signal].
+	Signal []byte `json:"signal"`
 }
 
-// traceView is one channel around an event, in whole steps from the trace's own level. A missing sample is nil.
-type traceView struct {
-	Label    string `json:"label"`
-	Original []*int `json:"original"`
-	// Removed is nil if nothing was.
-	Removed []*int `json:"removed"`
+// stretch is the time around a peak. It ends early where the peak's segment does.
+type stretch struct {
+	from, peak, to time.Duration
 }
 
-// view reads the traces around an event.
-func (r *reader) view(e correct.Event) (eventView, error) {
-	channels := r.channelsFor(e)
-	t := r.info.Timeline(channels[0])
-	from := max(e.Onset-viewMargin, e.Peak-viewReach)
-	to := min(e.Onset+e.Duration+viewMargin, e.Peak+viewReach)
-	span := segmentAt(t, e.Peak).Intersect(recording.Span{Start: t.Sample(from), End: t.Sample(to)})
+// span returns the stretch in a channel's samples.
+func (s stretch) span(t recording.Timeline) recording.Span {
+	return segmentAt(t, s.peak).Intersect(recording.Span{Start: t.Sample(s.from), End: t.Sample(s.to)})
+}
 
-	traces := make([]thinTrace, len(channels))
-	for k, c := range channels {
-		before, after, err := r.read(c, span)
-		if err != nil {
-			return eventView{}, err
+// views returns as many of the events as the page has room for, in their order.
+func (r *reader) views(ctx context.Context, events []correct.Event) ([]eventView, error) {
+	room := max(leastRoom, min(roomPerChannel*len(r.info.Channels), mostRoom))
+	views := []eventView{}
+	for _, row := range byMerit(events) {
+		if err := ctx.Err(); err != nil {
+			return nil, err
 		}
-		traces[k] = thin(before, after)
+		if !r.canShow(events[row]) {
+			continue
+		}
+		v, err := r.view(events[row])
+		if err != nil {
+			return nil, err
+		}
+		room -= sizeInPage(v.Signal)
+		if room < 0 || len(views) == mostEvents {
+			break
+		}
+		v.Row = row
+		views = append(views, v)
+	}
+	slices.SortFunc(views, func(a, b eventView) int { return cmp.Compare(a.Row, b.Row) })
+	return views, nil
+}
+
+// canShow reports whether an event lies in the recording. One that a person wrote in a table may not.
+func (r *reader) canShow(e correct.Event) bool {
+	hasChannel := len(e.Channels) > 0 && slices.Contains(r.info.Labels(), e.Channels[0])
+	return hasChannel && e.Peak < r.info.Duration()
+}
+
+// view reads the signal around an event.
+func (r *reader) view(e correct.Event) (eventView, error) {
+	const longestList = 30
+	around := stretch{
+		from: max(e.Onset-viewMargin, e.Peak-viewReach),
+		peak: e.Peak,
+		to:   min(e.Onset+e.Duration+viewMargin, e.Peak+viewReach),
+	}
+	s, err := r.signal(e, around)
+	if err != nil {
+		return eventView{}, err
 	}
 
+	first := r.firstChannel(e)
+	t := r.timelines[first]
+	span := around.span(t)
 	v := eventView{
 		Kind:      string(e.Kind),
-		Doubt:     e.Doubt,
+		Doubt:     shorten(e.Doubt, longestWarning),
+		Channels:  listed(e.Channels, longestList),
 		Onset:     e.Onset.Seconds(),
 		End:       (e.Onset + e.Duration).Seconds(),
 		Peak:      e.Peak.Seconds(),
 		Amplitude: e.Amplitude,
 		From:      t.Time(span.Start).Seconds(),
-		To:        t.Time(span.End - 1).Seconds(),
-		Step:      stepFor(traces),
+		To:        t.Time(max(span.Start, span.End-1)).Seconds(),
 	}
-	v.Unit, _ = r.unit(channels[0])
+	v.Unit, _ = r.unit(first)
 	if volts, isVoltage := (recording.Channel{Unit: e.Unit}).Volts(); isVoltage {
 		v.Amplitude *= volts / voltsInMicrovolt
 	}
-	for k, c := range channels {
-		v.Traces = append(v.Traces, traces[k].view(r.info.Channels[c].Label, v.Step))
+	v.Signal, err = s.pack()
+	return v, err
+}
+
+// signal reads all that is drawn for one event.
+func (r *reader) signal(e correct.Event, around stretch) (s signal, err error) {
+	closeUp := r.channelsFor(e)
+	others := slices.DeleteFunc(r.nearestFirst(e), func(c int) bool { return slices.Contains(closeUp, c) })
+	channels := slices.Concat(closeUp, others)
+	channels = channels[:min(len(channels), mostChannels)]
+	slices.Sort(channels)
+	for _, c := range closeUp {
+		s.CloseUp = append(s.CloseUp, slices.Index(channels, c))
 	}
-	return v, nil
+
+	if s.Recorded, err = r.traces(channels, around); err != nil {
+		return s, err
+	}
+	if r.bipolar != nil {
+		if s.Bipolar, err = r.bipolar.traces(r.bipolar.derivations(), around); err != nil {
+			return s, err
+		}
+	}
+	field, err := r.field(e)
+	s.Field = forJSON(field)
+	return s, err
+}
+
+func (r *reader) firstChannel(e correct.Event) int {
+	return slices.Index(r.info.Labels(), e.Channels[0])
 }
 
 // channelsFor returns the channels that show an event best: its own first, and then their neighbours.
 // All have one rate and one unit.
 func (r *reader) channelsFor(e correct.Event) []int {
-	first := slices.Index(r.info.Labels(), e.Channels[0])
+	first := r.firstChannel(e)
 	firstUnit, _ := r.unit(first)
 
 	var own, neighbours []int
-	for _, c := range r.nearestFirst(e, first) {
+	for _, c := range r.nearestFirst(e) {
 		unit, _ := r.unit(c)
 		if unit != firstUnit || r.info.Channels[c].Rate != r.info.Channels[first].Rate {
 			continue
@@ -108,13 +176,14 @@ func (r *reader) channelsFor(e correct.Event) []int {
 		}
 	}
 	all := slices.Concat(own, neighbours)
-	return all[:min(len(all), tracesInView)]
+	return all[:min(len(all), tracesInCloseUp)]
 }
 
 // nearestFirst returns all channels by their distance from an event's source: the eyes, or else its first channel.
 // Those without a known place come last, by their distance from that channel in the file.
-func (r *reader) nearestFirst(e correct.Event, first int) []int {
+func (r *reader) nearestFirst(e correct.Event) []int {
 	const beyondTheHead = 10
+	first := r.firstChannel(e)
 	source, _ := r.labels[first].Position()
 	if e.Kind == correct.Blink || e.Kind == correct.EyeMovement {
 		source = montage.Position{Front: 1}
@@ -128,87 +197,4 @@ func (r *reader) nearestFirst(e correct.Event, first int) []int {
 		}
 	}
 	return indicesBy(len(distances), func(c int) float64 { return distances[c] })
-}
-
-// thinTrace is a few hundred points of a channel, and what was removed at each. A missing sample is NaN.
-type thinTrace struct {
-	original, removed []float64
-}
-
-// thin picks the points to draw, and takes out the level of the corrected signal.
-func thin(before, after []float64) thinTrace {
-	isMissing := func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }
-	level := stat.Mean(slices.DeleteFunc(slices.Clone(after), isMissing), nil)
-
-	var t thinTrace
-	for _, n := range pointsToDraw(before) {
-		value := before[n]
-		if isMissing(value) {
-			value = math.NaN()
-		}
-		t.original = append(t.original, value-level)
-		t.removed = append(t.removed, value-after[n])
-	}
-	return t
-}
-
-// pointsToDraw returns the index of every sample if there are few. Otherwise it returns those of
-// the lowest and the highest in each short stretch, so that no spike is lost.
-func pointsToDraw(samples []float64) []int {
-	var points []int
-	if len(samples) <= pointsInTrace {
-		for n := range samples {
-			points = append(points, n)
-		}
-		return points
-	}
-
-	const stretches = pointsInTrace / 2
-	for k := range stretches {
-		start, end := k*len(samples)/stretches, (k+1)*len(samples)/stretches
-		low, high := start, start
-		for n := start; n < end; n++ {
-			if samples[n] < samples[low] {
-				low = n
-			} else if samples[n] > samples[high] {
-				high = n
-			}
-		}
-		points = append(points, min(low, high), max(low, high))
-	}
-	return points
-}
-
-// stepFor returns the step in which the largest value of any curve is mostSteps. It is never 0.
-func stepFor(traces []thinTrace) float64 {
-	step := 1e-300
-	for _, t := range traces {
-		for n, original := range t.original {
-			corrected := original - t.removed[n]
-			needed := max(math.Abs(original), math.Abs(t.removed[n]), math.Abs(corrected)) / mostSteps
-			if needed > step { // which NaN is not
-				step = needed
-			}
-		}
-	}
-	return step
-}
-
-func (t thinTrace) view(label string, step float64) traceView {
-	v := traceView{Label: shorten(label, longestLabel), Original: inSteps(t.original, step)}
-	if slices.ContainsFunc(t.removed, func(x float64) bool { return x != 0 && !math.IsNaN(x) }) {
-		v.Removed = inSteps(t.removed, step)
-	}
-	return v
-}
-
-// inSteps rounds values to whole steps. It gives nil for NaN, which JSON lacks.
-func inSteps(values []float64, step float64) []*int {
-	steps := make([]*int, len(values))
-	for n, value := range values {
-		if !math.IsNaN(value) {
-			steps[n] = new(int(math.Round(value / step)))
-		}
-	}
-	return steps
 }

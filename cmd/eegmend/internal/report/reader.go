@@ -16,15 +16,36 @@ const voltsInMicrovolt = 1e-6
 
 // reader takes stretches from a recording, before and after its correction.
 type reader struct {
-	original recording.Source
-	result   *correct.Result
-	info     recording.Info
-	labels   []montage.Label
+	original, corrected recording.Source
+	info                recording.Info
+	labels              []montage.Label
+	timelines           []recording.Timeline
+
+	// The rest is not set in the reader of a montage.
+	result *correct.Result
+	head   head
+	// bipolar is nil unless a bipolar montage can be derived.
+	bipolar     *reader
+	bipolarName string
 }
 
 func newReader(s Subject) *reader {
-	info := s.Original.Info()
-	return &reader{original: s.Original, result: s.Result, info: info, labels: montage.Describe(info.Channels)}
+	r := readerOf(s.Original, s.Result.Corrected())
+	r.result = s.Result
+	r.head = r.locateChannels()
+	r.bipolar, r.bipolarName = r.deriveBipolar()
+	return r
+}
+
+func readerOf(original, corrected recording.Source) *reader {
+	info := original.Info()
+	return &reader{
+		original:  original,
+		corrected: corrected,
+		info:      info,
+		labels:    montage.Describe(info.Channels),
+		timelines: mapped(info.All(), info.Timeline),
+	}
 }
 
 // unit returns what a channel is shown in, and the factor that takes its values there.
@@ -45,8 +66,30 @@ func (r *reader) read(channel int, span recording.Span) (before, after []float64
 		return samples, err
 	}
 	before, beforeErr := readFrom(r.original)
-	after, afterErr := readFrom(r.result.Corrected())
+	after, afterErr := readFrom(r.corrected)
 	return before, after, errors.Join(beforeErr, afterErr)
+}
+
+// readStretch returns a stretch of some channels of the original or the corrected recording,
+// each in the unit that it is shown in.
+func (r *reader) readStretch(src recording.Source, channels []int, s stretch) ([]recording.Range, error) {
+	ranges := make([]recording.Range, len(channels))
+	var wanted []recording.Range
+	for k, c := range channels {
+		ranges[k].Channel = c
+		if span := s.span(r.timelines[c]); span.Len() > 0 {
+			ranges[k].Start, ranges[k].Samples = span.Start, make([]float64, span.Len())
+			wanted = append(wanted, ranges[k])
+		}
+	}
+	if err := recording.ReadPhysical(src, wanted...); err != nil {
+		return nil, err
+	}
+	for _, read := range wanted {
+		_, factor := r.unit(read.Channel)
+		floats.Scale(factor, read.Samples)
+	}
+	return ranges, nil
 }
 
 // segmentAt returns the samples that no gap parts from a moment.

@@ -18,8 +18,12 @@ import (
 // subjectOf corrects a scene with the default options.
 func subjectOf(t *testing.T, scene *synth.Scene) Subject {
 	t.Helper()
-	src := testenv.Must(scene.Source())
-	result := testenv.Must(correct.Run(t.Context(), src, correct.Options{}))
+	return subjectWith(t, testenv.Must(scene.Source()), correct.Options{})
+}
+
+func subjectWith(t *testing.T, src recording.Source, options correct.Options) Subject {
+	t.Helper()
+	result := testenv.Must(correct.Run(t.Context(), src, options))
 	t.Cleanup(func() { testenv.Check(t, result.Close()) })
 	return Subject{Name: "demo.edf", Original: src, Result: result}
 }
@@ -79,12 +83,13 @@ func TestAmongManyEventsThoseThatDeserveALookAreShown(t *testing.T) {
 	events[703].Score = 1.01
 	events[907].Doubt = "part of a rhythm"
 
-	shown := chooseEvents(events)
-	if len(shown) > mostEvents {
-		t.Errorf("%d events are shown, want at most %d", len(shown), mostEvents)
+	order := byMerit(events)
+	if len(order) != len(events) {
+		t.Errorf("%d events are ranked, want all %d", len(order), len(events))
 	}
+	shown := order[:20]
 	for name, k := range special {
-		if !slices.ContainsFunc(shown, func(e correct.Event) bool { return e.Onset == events[k].Onset }) {
+		if !slices.Contains(shown, k) {
 			t.Errorf("the %s event is not shown", name)
 		}
 	}

@@ -1,0 +1,95 @@
+package main
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/pipeline"
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/report"
+)
+
+// notRepeated holds the flags that a review's command leaves out: its table replaces
+// the events and marks, and it has to write a recording without replacing anything.
+var notRepeated = []string{"output", "from-events", "at", "dry-run", "force", "help"}
+
+// reviewCommand returns the words that repeat a run of correct from any folder, with new names for its outputs.
+// The report adds the table.
+func reviewCommand(c *cli.Context, task pipeline.Task) []string {
+	out := task.Out
+	if c.Bool("dry-run") && !c.IsSet("output") { // the input's folder may be closed to writing
+		out = filepath.Join(filepath.Dir(task.Report), filepath.Base(out))
+	}
+	words := []string{programName(), "correct", absolute(task.In), "-o", reviewedPath(out)}
+
+	for _, flag := range c.Command.Flags {
+		name := flag.Names()[0]
+		if !c.IsSet(name) || slices.Contains(notRepeated, name) {
+			continue
+		}
+		if _, isSwitch := flag.(*cli.BoolFlag); isSwitch {
+			if c.Bool(name) {
+				words = append(words, "--"+name)
+			}
+			continue
+		}
+
+		value := c.String(name)
+		switch {
+		case value == "":
+			continue
+		case name == "events":
+			value = renamed(reviewedPath(value), "_applied"+filepath.Ext(value)) // apart from the saved table
+		case name == "report" || name == "artifact":
+			value = reviewedPath(value)
+		case name == "config" || name == "montage" && task.MontageText != "":
+			value = absolute(value)
+		}
+		if strings.HasPrefix(value, "-") {
+			words = append(words, "--"+name+"="+value)
+		} else {
+			words = append(words, "--"+name, value)
+		}
+	}
+	return words
+}
+
+// reviewedPath returns where a review writes what the first run wrote to path.
+func reviewedPath(path string) string {
+	const mark = "_reviewed_"
+	folder, name := filepath.Split(absolute(path))
+	stem := renamed(name, "")
+	if earlier := strings.LastIndex(stem, mark); earlier >= 0 && len(stem[earlier+len(mark):]) == report.TagLength {
+		stem = stem[:earlier]
+	}
+	return folder + stem + mark + report.Tag + filepath.Ext(name)
+}
+
+// absolute returns a path that holds in any folder. Unlike filepath.Abs it
+// keeps a "..", whose meaning depends on the links before it.
+func absolute(path string) string {
+	folder, err := os.Getwd()
+	if err == nil && strings.Contains(path, "..") && !filepath.IsAbs(path) {
+		return folder + string(filepath.Separator) + path
+	}
+	if full, err := filepath.Abs(path); err == nil && !filepath.IsAbs(path) {
+		return full
+	}
+	return path
+}
+
+// programName returns what a shell has to be told to run eegmend.
+func programName() string {
+	const name = "eegmend"
+	if _, err := exec.LookPath(name); err == nil {
+		return name
+	}
+	if path, err := os.Executable(); err == nil {
+		return path
+	}
+	return name
+}
