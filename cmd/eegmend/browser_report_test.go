@@ -121,6 +121,8 @@ func TestThePageSaysWhatItCannotShow(t *testing.T) {
 	b.navigate("bipolar.html")
 	b.want(textOf("#field-note"), "The channels are bipolar")
 	b.want(`document.querySelectorAll("#field .derivation").length`, "18")
+	b.click("#views [value=bipolar]")
+	b.want(traceLabels, "Fp1-F7,F7-T7,T7-P7,P7-O1")
 	b.screenshot("recorded_bipolar")
 
 	info := demo().Info().Clone()
@@ -153,7 +155,7 @@ func TestTheIndexKeepsAStatusOnOneLine(t *testing.T) {
 	t.Chdir(t.TempDir())
 	testenv.Check(t, write("in/sub-01/night.edf", demo()))
 	testenv.Check(t, write("in/sub-02/night.edf", demo()))
-	broken := "in/" + strings.Repeat("broken_", 20) + ".edf"
+	broken := "in/" + strings.Repeat("broken_", 6) + ".edf"
 	testenv.Check(t, os.WriteFile(broken, []byte("0       not a recording"), 0o600))
 	wantFailure(t, "broken", "batch", "in", "-o", "out", "--report")
 

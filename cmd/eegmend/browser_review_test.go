@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -149,6 +150,25 @@ func TestAReviewWithoutDecisionsRepeatsTheRun(t *testing.T) {
 		got := sourcetest.Physical(open(t, onlyFile(t, "out_reviewed_*.edf")))
 		if !slices.EqualFunc(got, want, slices.Equal) {
 			t.Errorf("with flags for %s, the samples differ from the first run's", name)
+		}
+	}
+}
+
+func TestAReviewTakesThePlaceOfMarks(t *testing.T) {
+	b := newBrowser(t)
+	info := demo().Info().Clone()
+	info.Annotations = []recording.Annotation{{Onset: recording.Seconds(31.4), Text: "pulse"}} // at the demo's pop
+	for _, flags := range [][]string{{"--at", "pulse"}, {"--config", "marks.toml"}} {
+		t.Chdir(t.TempDir())
+		testenv.Check(t, write("in.edf", recording.WithInfo(demo(), info)))
+		testenv.Check(t, os.WriteFile("marks.toml", []byte("version = 1\nat = 'pulse'\n"), 0o600))
+		eegmend(t, append([]string{"correct", "in.edf", "--dry-run", "--report", "in.html"}, flags...)...)
+
+		b.navigate("in.html")
+		b.applyReview()
+		described := eegmend(t, "info", "--json", onlyFile(t, "in_reviewed_*.edf"))
+		if !strings.Contains(described, "corrected_pop") {
+			t.Errorf("with %s, the review corrects no pop", flags[0])
 		}
 	}
 }

@@ -62,7 +62,7 @@ func reviewCommand(c *cli.Context, task pipeline.Task) []string {
 func reviewedPath(path string) string {
 	const mark = "_reviewed_"
 	folder, name := filepath.Split(absolute(path))
-	stem := renamed(name, "")
+	stem := strings.TrimSuffix(renamed(name, ""), "_corrected")
 	if earlier := strings.LastIndex(stem, mark); earlier >= 0 && len(stem[earlier+len(mark):]) == report.TagLength {
 		stem = stem[:earlier]
 	}

@@ -20,11 +20,7 @@ const fewestDerivations = 4
 // deriveBipolar returns a reader of the recording in a bipolar montage, and the montage's name.
 // The reader is nil if the channels allow none.
 func (r *reader) deriveBipolar() (*reader, string) {
-	// Package montage knows which differences the recorded references allow.
-	possible := slices.DeleteFunc(slices.Clone(doubleBanana), func(derivation string) bool {
-		_, err := montage.Named(derivation).Apply(r.original)
-		return err != nil
-	})
+	possible := slices.DeleteFunc(slices.Clone(doubleBanana), func(d string) bool { return !r.canDerive(d) })
 	name, rule := "Double banana", montage.Named(strings.Join(possible, ","))
 	if len(possible) < fewestDerivations {
 		isImplanted := func(l montage.Label) bool { return l.Type == recording.SEEG || l.Type == recording.ECoG }
@@ -40,6 +36,15 @@ func (r *reader) deriveBipolar() (*reader, string) {
 		return nil, ""
 	}
 	return readerOf(original, corrected), name
+}
+
+// canDerive reports whether the recorded channels, with their references, allow a derivation.
+func (r *reader) canDerive(derivation string) bool {
+	rule, err := montage.Parse(derivation, derivation)
+	if err == nil {
+		_, err = rule.Apply(r.original)
+	}
+	return err == nil
 }
 
 // derivations returns the channels of a derived recording that are differences, and the ECG that is read beside them.

@@ -61,9 +61,10 @@ func (s stretch) span(t recording.Timeline) recording.Span {
 	return segmentAt(t, s.peak).Intersect(recording.Span{Start: t.Sample(s.from), End: t.Sample(s.to)})
 }
 
-// views returns as many of the events as the page has room for, in their order.
-func (r *reader) views(ctx context.Context, events []correct.Event) ([]eventView, error) {
-	room := max(leastRoom, min(roomPerChannel*len(r.info.Channels), mostRoom))
+func roomFor(channels int) int { return max(leastRoom, min(roomPerChannel*channels, mostRoom)) }
+
+// views returns as many of the events as fit in a number of bytes, in their order.
+func (r *reader) views(ctx context.Context, events []correct.Event, room int) ([]eventView, error) {
 	views := []eventView{}
 	for _, row := range byMerit(events) {
 		if err := ctx.Err(); err != nil {
@@ -77,11 +78,14 @@ func (r *reader) views(ctx context.Context, events []correct.Event) ([]eventView
 			return nil, err
 		}
 		room -= sizeInPage(v.Signal)
-		if room < 0 || len(views) == mostEvents {
+		if room < 0 {
 			break
 		}
 		v.Row = row
 		views = append(views, v)
+		if len(views) == mostEvents {
+			break
+		}
 	}
 	slices.SortFunc(views, func(a, b eventView) int { return cmp.Compare(a.Row, b.Row) })
 	return views, nil

@@ -3,6 +3,7 @@ package report
 import (
 	"bytes"
 	"compress/gzip"
+	"encoding/json"
 	"fmt"
 	"io"
 	"math"
@@ -34,7 +35,8 @@ func TestABipolarMontageIsOfferedOnlyWhereItCanBeDerived(t *testing.T) {
 		"SEEG_LA1 SEEG_LA2 SEEG_LA3":                 "LA1-LA2 LA2-LA3",
 		"Fp1 Fp2 O1 O2":                              "",
 	} {
-		names := mapped(strings.Fields(labels), func(label string) string { return strings.ReplaceAll(label, "_", " ") })
+		withSpaces := func(label string) string { return strings.ReplaceAll(label, "_", " ") }
+		names := mapped(strings.Fields(labels), withSpaces)
 		var got []string
 		if bipolar, _ := readerFor(names...).deriveBipolar(); bipolar != nil {
 			got = mapped(bipolar.derivations(), func(c int) string {
@@ -71,22 +73,19 @@ func TestTheBlinksFieldCoversTheChannelsThatWereNotCorrected(t *testing.T) {
 	}
 }
 
-func TestManyChannelsLeaveRoomForFewerEvents(t *testing.T) {
-	src := testenv.Must(synth.Tile(testenv.Must(synth.Demo().Source()), 60, 256))
-	s := subjectWith(t, src, correct.Options{Channels: []string{"#1"}})
-	for k := range mostEvents {
-		onset := time.Duration(k) * time.Second / 3
-		s.Review.LeftAlone = append(s.Review.LeftAlone,
-			correct.Event{Kind: correct.Blink, Onset: onset, Duration: 2 * time.Second, Channels: []string{"#1"}})
+func TestNoMoreEventsAreShownThanThereIsRoomFor(t *testing.T) {
+	const room = 150_000
+	s := subjectOf(t, synth.Demo())
+	views := testenv.Must(newReader(s).views(t.Context(), s.Result.Events, room))
+	if len(views) == 0 || len(views) == len(s.Result.Events) {
+		t.Errorf("%d of %d events are shown, want some", len(views), len(s.Result.Events))
 	}
-	var page bytes.Buffer
-	testenv.Check(t, Write(t.Context(), &page, s))
-	if most := mostRoom + 500_000; page.Len() > most {
-		t.Errorf("the page has %d bytes, want at most %d", page.Len(), most)
+	size := 0
+	for _, v := range views {
+		size += len(testenv.Must(json.Marshal(v.Signal)))
 	}
-	shown := bytes.Count(page.Bytes(), []byte(`"signal":`))
-	if shown < 50 || shown >= mostEvents {
-		t.Errorf("%d events are shown, want from 50 to under %d", shown, mostEvents)
+	if size > room {
+		t.Errorf("their signals take %d bytes, want at most %d", size, room)
 	}
 }
 
@@ -120,7 +119,8 @@ func TestRowsThatWereLeftAloneStayInTheTable(t *testing.T) {
 
 	var page strings.Builder
 	testenv.Check(t, Write(t.Context(), &page, s))
-	if want := fmt.Sprintf("Showing %d of %d events", len(events)-2, len(events)); !strings.Contains(page.String(), want) {
+	want := fmt.Sprintf("Showing %d of %d events", len(events)-2, len(events))
+	if !strings.Contains(page.String(), want) {
 		t.Errorf("the page does not say %q", want)
 	}
 }

@@ -2,7 +2,6 @@ package report
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -46,8 +45,9 @@ func (r *reader) locateChannels() head {
 			continue
 		}
 		unit, _ := r.unit(c)
-		isComparable := len(h.Sites) == 0 || unit == h.Unit
-		if !isPlaced || !isComparable || r.info.Channels[c].Bad || len(h.Sites) == mostChannels {
+		sharesUnit := len(h.Sites) == 0 || unit == h.Unit
+		isUsable := isPlaced && sharesUnit && !r.info.Channels[c].Bad
+		if !isUsable || len(h.Sites) == mostChannels {
 			leftOff = append(leftOff, r.info.Channels[c].Label)
 			continue
 		}
@@ -69,7 +69,7 @@ func (r *reader) locateChannels() head {
 		h.Note = "The places of the electrodes are unknown, so no field can be shown. " +
 			"It takes labels of the 10-20 system, such as Fp1."
 	case len(leftOff) > 0:
-		h.Note = fmt.Sprintf("Left off, being bad, in another unit or of unknown place: %s.", listed(leftOff, longestList))
+		h.Note = "Left off, being bad, in another unit or of unknown place: " + listed(leftOff, longestList) + "."
 	}
 	return h
 }

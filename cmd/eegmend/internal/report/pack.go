@@ -23,7 +23,8 @@ type signal struct {
 	Field []*float32 `json:"field"`
 }
 
-// pack compresses a line of JSON, followed by the points of each trace: the original, and then what was removed, if any.
+// pack compresses a line of JSON, followed by the points of each trace:
+// the original, and then what was removed, if anything was.
 func (s signal) pack() ([]byte, error) {
 	data, err := json.Marshal(s)
 	if err != nil {

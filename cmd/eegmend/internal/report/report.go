@@ -117,7 +117,7 @@ func (r *reader) drawings(ctx context.Context, events []correct.Event) (d drawin
 		Head:     r.head,
 		Bipolar:  r.bipolarName,
 	}
-	if d.Events, err = r.views(ctx, events); err != nil {
+	if d.Events, err = r.views(ctx, events, roomFor(len(r.info.Channels))); err != nil {
 		return d, err
 	}
 	if d.Blink, err = r.meanBlink(); err != nil {

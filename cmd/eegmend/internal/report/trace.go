@@ -59,15 +59,17 @@ func (r *reader) traces(channels []int, around stretch) ([]trace, error) {
 
 // thin picks the points to draw, and takes out the level of the corrected signal.
 func thin(before, after []float64) trace {
-	level := median(after)
-	var t trace
-	for _, n := range pointsToDraw(before) {
-		removed := before[n] - after[n]
-		t.original = append(t.original, before[n]-level)
-		t.removed = append(t.removed, removed)
-		t.Changed = t.Changed || math.Abs(removed) > 0 // which NaN is not
+	level := median(mapped(probesOf(after), func(n int) float64 { return after[n] }))
+	if math.IsNaN(level) {
+		level = median(after)
 	}
-	t.Count = len(t.original)
+	points := pointsToDraw(before)
+	t := trace{
+		Count:    len(points),
+		original: mapped(points, func(n int) float64 { return before[n] - level }),
+		removed:  mapped(points, func(n int) float64 { return before[n] - after[n] }),
+	}
+	t.Changed = slices.ContainsFunc(t.removed, func(value float64) bool { return value != 0 && !math.IsNaN(value) })
 	t.Step = stepFor(before, slices.Concat(t.original, t.removed))
 	return t
 }
@@ -75,7 +77,7 @@ func thin(before, after []float64) trace {
 // pointsToDraw returns the index of every sample if there are few. Otherwise it returns those of
 // the lowest and the highest in each short stretch, so that no spike is lost.
 func pointsToDraw(samples []float64) []int {
-	var points []int
+	points := make([]int, 0, pointsInTrace)
 	if len(samples) <= pointsInTrace {
 		for n := range samples {
 			points = append(points, n)
@@ -107,11 +109,7 @@ func stepFor(samples, values []float64) float64 {
 		mostSteps     = 30_000
 		finest        = 1e-300
 	)
-	var changes []float64
-	stride := len(samples)/pointsInTrace + 1
-	for n := 1; n < len(samples); n += stride {
-		changes = append(changes, math.Abs(samples[n]-samples[n-1]))
-	}
+	changes := mapped(probesOf(samples), func(n int) float64 { return math.Abs(samples[n] - samples[max(0, n-1)]) })
 	step := finest
 	if usual := median(changes); usual > 0 {
 		step = max(step, usual/stepsInChange)
@@ -122,6 +120,16 @@ func stepFor(samples, values []float64) float64 {
 		}
 	}
 	return step
+}
+
+// probesOf returns the indices of a few samples that stand for all, since sorting all would take most of the time.
+func probesOf(samples []float64) []int {
+	const mostProbes = 64
+	probes := make([]int, min(len(samples), mostProbes))
+	for k := range probes {
+		probes[k] = k * len(samples) / len(probes)
+	}
+	return probes
 }
 
 func isMissing(value float64) bool { return math.IsNaN(value) || math.IsInf(value, 0) }

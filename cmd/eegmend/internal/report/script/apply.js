@@ -42,8 +42,8 @@ function statusText() {
 
 function instructionText() {
   if (review.replaces) {
-    return `Move the saved table to the folder of this report, in place of ${review.name} and under exactly that name. ` +
-      "Once all recordings are reviewed, run:";
+    return `Move the saved table to the folder of this report, in place of ${review.name} ` +
+      "and under exactly that name. Once all recordings are reviewed, run:";
   }
   if (review.isBare) {
     return "Run this in the recording's folder, adding any flags that the first run had:";

@@ -54,14 +54,11 @@ function viewNote(view, layout) {
   const notes = [];
   if (view === "bipolar") {
     notes.push(`${data.bipolar}, derived from the channels.`);
-    if (shown.signal.closeUp.some(trace => !trace.changed) && shown.signal.closeUp[0].changed) {
-      notes.push("Where only one electrode of a pair was corrected, the other's part of the artifact shows.");
-    }
   }
   if (layout.rows.some(row => row.pixels)) {
     notes.push("* has a scale of its own.");
   }
-  if (!data.bipolar) {
+  if (!data.bipolar && !data.head.bipolar) {
     notes.push("These channels allow no bipolar montage.");
   }
   return notes.join(" ");
@@ -87,6 +84,10 @@ function showTraces() {
   if (byId("sheet").clientWidth !== width) {
     layout = drawTraces(currentEvent(), shown.signal, display);
   }
+  const { closeUp } = shown.signal;
+  const hasWideField = currentEvent().kind !== "pop";
+  const isPartlyCorrected = hasWideField && closeUp[0].changed && closeUp.some(trace => !trace.changed);
+  byId("partly-corrected").hidden = !(view === "bipolar" && isPartlyCorrected && shown.curves !== "original");
   byId("view-note").textContent = viewNote(view, layout);
   return layout;
 }
@@ -123,7 +124,8 @@ async function showEvent(index) {
   }
   shown.signal = signal;
   showOwnChannel();
-  drawField("field", signal.field, `Measured in the original signal. ${expectedFields[event.kind] ?? ""}`);
+  const expected = expectedFields[event.kind] ?? "";
+  drawField("field", signal.field, `In the original signal, against its own reference. ${expected}`);
   byId("sheet").setAttribute("aria-busy", false);
 }
 

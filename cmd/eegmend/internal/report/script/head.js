@@ -17,7 +17,8 @@ const distance = (a, b) => Math.hypot(a.Right - b.Right, a.Front - b.Front);
 // colourOf goes from blue at -1 through white to red at 1.
 function colourOf(share) {
   const full = share > 0 ? [178, 24, 43] : [33, 102, 172];
-  return `rgb(${full.map(level => Math.round(255 + (level - 255) * Math.abs(share))).join(" ")})`;
+  const depth = Math.min(Math.abs(share), 1);
+  return `rgb(${full.map(level => Math.round(255 + (level - 255) * depth)).join(" ")})`;
 }
 
 // drawField draws a value for each site of the head, and explains it in the note that belongs to the drawing.
@@ -47,33 +48,49 @@ function drawField(id, values, explanation) {
   addLegend(svg, limit, unit);
 
   noteElement.textContent = [
-    `Largest at ${strongest.label}, ${rounded(strongest.value, 3)} ${unit}.`,
+    `Largest at ${strongest.label} (${rounded(strongest.value, 3)} ${unit}).`,
     explanation,
     bipolar ? "The channels are bipolar, so each is a bar between its electrodes: the first minus the second." : "",
     note,
   ].join(" ");
 }
 
-// addMap colours the head by weighting the electrodes by their nearness. Places far from all of them stay grey.
+// interpolate returns a smooth function of place that comes close to the sites' values. It is Barnes's analysis:
+// a mean with Gaussian weights, to which each further pass adds the same mean of what is still missed.
+function interpolate(sites) {
+  const width = 0.42;
+  const passes = 8;
+  const amounts = sites.map(site => site.value);
+  const valueAt = place => {
+    const weights = sites.map(site => Math.exp(-((distance(site.at, place) / width) ** 2)));
+    const total = weights.reduce((sum, weight) => sum + weight);
+    return weights.reduce((sum, weight, k) => sum + weight * amounts[k], 0) / total;
+  };
+  for (let pass = 1; pass < passes; pass++) {
+    const missed = sites.map(site => site.value - valueAt(site.at));
+    missed.forEach((amount, k) => { amounts[k] += amount; });
+  }
+  return valueAt;
+}
+
+// addMap colours the head. Places far from all electrodes stay grey.
 function addMap(svg, sites, colour) {
   const cellsAcross = 64;
-  const reach = 0.5;
-  const softening = 0.3;
+  const reach = 0.6;
   const cell = 2 * outlineRadius / cellsAcross;
   const side = cell * pixelsPerRadius;
+  const valueAt = interpolate(sites);
   const map = add(svg, "g", { class: "map" });
 
-  for (let Front = cell / 2 - outlineRadius; Front < outlineRadius; Front += cell) {
-    for (let Right = cell / 2 - outlineRadius; Right < outlineRadius; Right += cell) {
-      if (Math.hypot(Right, Front) > outlineRadius) {
+  for (let row = 0; row < cellsAcross; row++) {
+    for (let column = 0; column < cellsAcross; column++) {
+      const place = { Right: (column + 0.5) * cell - outlineRadius, Front: (row + 0.5) * cell - outlineRadius };
+      if (Math.hypot(place.Right, place.Front) > outlineRadius) {
         continue;
       }
-      const distances = sites.map(site => distance(site.at, { Right, Front }));
-      const weights = distances.map(apart => (apart ** 2 + softening ** 2) ** -5);
-      const total = weights.reduce((sum, weight) => sum + weight);
-      const value = sites.reduce((sum, site, k) => sum + site.value * weights[k] / total, 0);
-      const fill = Math.min(...distances) < reach ? colour(value) : "#e4e6ea";
-      const [x, y] = onHead({ Right, Front });
+      const isCovered = sites.some(site => distance(site.at, place) < reach);
+      const fill = isCovered ? colour(valueAt(place)) : "#e4e6ea";
+      const [x, y] = onHead(place);
       add(map, "rect", { x: x - side / 2, y: y - side / 2, width: side, height: side, fill });
     }
   }

@@ -2,7 +2,7 @@
 "use strict";
 
 const sheetHeight = 550;
-const leastRowHeight = 22;
+const leastRowHeight = 20;
 const mostRowHeight = 90;
 const scaleBarWidth = 70;
 
@@ -28,14 +28,14 @@ function curvesOf(trace, which) {
 // the height of its zero, and pixels of its own if it does not share the scale.
 
 // closeUpLayout gives each of a few traces the height that it needs, and adds what was removed from the first.
-function closeUpLayout(traces, display) {
+function closeUpLayout(traces, event, display) {
   const rows = traces.map(trace => ({ trace, label: trace.label, curves: curvesOf(trace, display.curves) }));
   const first = traces[0];
-  if (first.changed && display.curves === "both") {
+  if (first.changed && wasCorrected(event) && display.curves === "both") {
     rows.splice(1, 0, { trace: first, label: "removed", curves: [{ style: "removed", values: first.removed }] });
   }
 
-  // The heights do not depend on which curves are shown, so that switching between them moves little.
+  // Each row has room for both curves, whichever are shown.
   const sizeOf = trace => largest([...trace.original, ...trace.corrected]);
   const margin = 0.06 * Math.max(...traces.map(sizeOf)) || 1;
   let depth = 0;
@@ -53,7 +53,7 @@ function closeUpLayout(traces, display) {
 }
 
 // pageLayout spaces traces evenly, with a gap between bipolar chains, and lets large waves cross their neighbours.
-function pageLayout(traces, unit, display) {
+function pageLayout(traces, { unit }, display) {
   const gapInRows = 0.5;
   const marginInRows = 2; // for the blinks in the first trace
   let depth = marginInRows;
@@ -71,23 +71,31 @@ function pageLayout(traces, unit, display) {
     }
   }
   const sharing = traces.filter(trace => trace.unit === unit);
-  const pixels = display.gain * rowHeight / unitsPerRow(sharing, unit);
+  const pixels = display.gain * rowHeight / unitsPerRow(sharing, unit, display.view);
   return { rows, height: depth * rowHeight, pixels };
 }
 
+// scales keeps the units per row of each view, so that events can be compared by eye.
+const scales = new Map();
+
 // unitsPerRow returns the clinical scale where that suits the traces, and otherwise one that does.
-function unitsPerRow(traces, unit) {
-  const sizes = traces.map(trace => largest(trace.corrected)).sort((a, b) => a - b);
-  const usual = sizes[Math.floor(sizes.length / 2)];
-  const suitsScalp = unit === "µV" && usual > microvoltsPerRow / 20 && usual < microvoltsPerRow * 2;
-  return suitsScalp ? microvoltsPerRow : roundUp(usual || 1);
+function unitsPerRow(traces, unit, view) {
+  const key = `${view} ${unit}`;
+  if (!scales.has(key)) {
+    const sizes = traces.map(trace => largest(trace.corrected)).sort((a, b) => a - b);
+    const needed = 2 * sizes[Math.floor(sizes.length / 2)];
+    const suitsScalp = unit === "µV" && needed > microvoltsPerRow / 10 && needed < 1.5 * microvoltsPerRow;
+    scales.set(key, suitsScalp ? microvoltsPerRow : roundUp(needed));
+  }
+  return scales.get(key);
 }
 
 // drawTraces draws the traces of one view, and returns its layout.
 // Display has the view, the curves to show, the gain, and the sign that points up.
 function drawTraces(event, signal, display) {
   const traces = signal[display.view];
-  const layout = display.view === "closeUp" ? closeUpLayout(traces, display) : pageLayout(traces, event.unit, display);
+  const layOut = display.view === "closeUp" ? closeUpLayout : pageLayout;
+  const layout = layOut(traces, event, display);
 
   const characterWidth = 7;
   const width = byId("sheet").clientWidth;
