@@ -39,6 +39,11 @@ func (b *browser) browse(path, name string) {
 	b.screenshot(name + "_nearest")
 	b.press("n")
 	b.press("m")
+	const ownChannelIsInSight = `((sheet, row) => row.top >= sheet.top && row.bottom <= sheet.bottom)(
+		byId("sheet").getBoundingClientRect(),
+		[...document.querySelectorAll("#traces text")].find(text => text.textContent === shown.signal.closeUp[0].label)
+			.getBoundingClientRect())`
+	b.want(ownChannelIsInSight, "true")
 	b.screenshot(name + "_all")
 	b.press("m")
 	b.want(traceLabels, "Fp1-F7,F7-T7,T7-P7,P7-O1")

@@ -13,6 +13,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/report"
 	"github.com/eegmend/eegmend/internal/synth"
 	"github.com/eegmend/eegmend/internal/testsupport/sourcetest"
 	"github.com/eegmend/eegmend/internal/testsupport/testenv"
@@ -170,6 +171,22 @@ func TestAReviewTakesThePlaceOfMarks(t *testing.T) {
 		if !strings.Contains(described, "corrected_pop") {
 			t.Errorf("with %s, the review corrects no pop", flags[0])
 		}
+	}
+}
+
+func TestAReviewCanReplaceTheTableOfAReadyCommand(t *testing.T) {
+	b, task := newBrowser(t), demoTask(t.TempDir())
+	testenv.Check(t, write(task.In, demo()))
+	task.Review = report.Review{Table: "a b_events.tsv", Command: []string{"eegmend", "batch", "my study"}}
+	testenv.Must(task.Run(t.Context()))
+
+	b.navigate(task.Report)
+	b.press("r")
+	if name := filepath.Base(b.saveTable(t.TempDir())); name != task.Review.Table {
+		t.Errorf("the table is saved as %q, want %q", name, task.Review.Table)
+	}
+	if got, want := b.evaluate(textOf("#command")), "eegmend batch 'my study'"; got != want {
+		t.Errorf("the command is %q, want %q", got, want)
 	}
 }
 

@@ -83,8 +83,8 @@ function unitsPerRow(traces, unit, view) {
   const key = `${view} ${unit}`;
   if (!scales.has(key)) {
     const sizes = traces.map(trace => largest(trace.corrected)).sort((a, b) => a - b);
-    const needed = 2 * sizes[Math.floor(sizes.length / 2)];
-    const suitsScalp = unit === "µV" && needed > microvoltsPerRow / 10 && needed < 1.5 * microvoltsPerRow;
+    const needed = sizes[Math.floor(sizes.length / 2)];
+    const suitsScalp = unit === "µV" && needed > microvoltsPerRow / 20 && needed < microvoltsPerRow;
     scales.set(key, suitsScalp ? microvoltsPerRow : roundUp(needed));
   }
   return scales.get(key);
