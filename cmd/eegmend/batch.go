@@ -25,6 +25,7 @@ func batchCommand(ui *console) *cli.Command {
 		textFlag(general, "format", "write `FORMAT`: edf, bdf, vhdr, h5 or npy (default: each file's own)"),
 		switchFlag("report", "write a report for each recording"),
 		textFlag(general, "shard", "do only part `I/N` of the work, with I from 1 to N (or from 0 to N-1)"),
+		switchFlag("reviewed", "apply the events tables in the output that you have edited, and redo only those files"),
 		switchFlag("merge", "only write the summary of what all shards have done"),
 		channelsFlag("correct, or with --convert keep,"),
 		suspectedFlag(),
@@ -47,10 +48,16 @@ Examples:
 
 func runBatch(c *cli.Context, ui *console) error {
 	flags := &flagReader{Context: c}
+	if c.Bool("reviewed") && len(settingFlags(c)) == 0 {
+		for name, value := range batch.RememberedFlags(c.String("output")) {
+			flags.fail(c.Set(name, value))
+		}
+	}
 	b := flags.batch()
 	if flags.err != nil {
 		return flags.err
 	}
+	b.ReviewCommand = batchReviewCommand(c)
 	b.Progress = ui.progress
 	b.Finished = func(result batch.Result) { printResult(ui, result) }
 	b.Kept = func(path string) {
@@ -68,6 +75,10 @@ func runBatch(c *cli.Context, ui *console) error {
 	if err != nil && results == nil {
 		return err
 	}
+	isNewWork := func(result batch.Result) bool { return result.Status == batch.Done && !result.Skipped }
+	if !c.Bool("merge") && slices.ContainsFunc(results, isNewWork) {
+		err = errors.Join(err, batch.RememberFlags(b.Out, settingFlags(c)))
+	}
 	return errors.Join(err, concludeBatch(ui, b.Out, results))
 }
 
@@ -77,6 +88,10 @@ func (f *flagReader) batch() batch.Batch {
 	hasInputs := f.NArg() > 0 || f.IsSet("list")
 	if b.Out == "" || !hasInputs {
 		f.fail(usagef("name a folder or some files, and the output folder with -o"))
+	}
+	b.Reviewed = f.Bool("reviewed")
+	if b.Reviewed && f.Bool("merge") {
+		f.fail(usagef("give --reviewed or --merge, not both"))
 	}
 	b.Extension = f.extension()
 	b.Shard, b.Shards = f.shard(b.Out)
@@ -132,7 +147,7 @@ func (f *flagReader) refuseCorrectionFlags() {
 	for _, flag := range correctionFlags() {
 		names = append(names, flag.Names()[0])
 	}
-	for _, name := range append(names, "suspected", "report") {
+	for _, name := range append(names, "suspected", "report", "reviewed") {
 		if f.IsSet(name) {
 			f.fail(usagef("--%s is for correcting, and does not go with --convert", name))
 		}
@@ -167,16 +182,18 @@ var shownInBatch = []string{
 
 // printResult says what has just become of one recording.
 func printResult(ui *console, result batch.Result) {
+	notes := ""
+	if result.Notes != nil {
+		notes = " (" + strings.Join(result.Notes, "; ") + ")"
+	}
 	switch {
 	case result.Status == batch.Failed:
 		name := result.File + ": "
 		ui.complain(name + strings.TrimPrefix(result.Message, name))
-	case result.Skipped && result.Notes != nil:
-		ui.say("skipped %s (%s)", result.File, strings.Join(result.Notes, "; "))
 	case result.Skipped:
-		ui.say("skipped %s", result.File)
+		ui.say("skipped %s%s", result.File, notes)
 	default:
-		ui.say("done    %s", result.File)
+		ui.say("done    %s%s", result.File, notes)
 	}
 
 	isRoutine := func(w recording.Warning) bool { return !slices.Contains(shownInBatch, w.Code) }

@@ -62,15 +62,15 @@ func runCorrect(c *cli.Context, ui *console) error {
 		task.Out, task.Artifact = "", ""
 	}
 	if c.IsSet("from-events") {
-		events, warnings, err := eventtable.Load(c.String("from-events"))
+		table, err := eventtable.Load(c.String("from-events"))
 		if err != nil {
 			return err
 		}
-		task.Correct.Events = events
+		task.UseTable(table)
 		if !c.IsSet("at") {
 			task.Correct.At = nil // flags win over the marks of a config file
 		}
-		ui.warn(in, warnings)
+		ui.warn(in, table.Warnings(c.String("from-events")))
 	}
 	return runTask(c.Context, ui, task)
 }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/config"
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/pipeline"
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/report"
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/runfiles"
 	"github.com/eegmend/eegmend/correct"
 	"github.com/eegmend/eegmend/formats"
@@ -107,7 +108,10 @@ func demoTask(folder string) pipeline.Task {
 		Out:      filepath.Join(folder, "demo_corrected.edf"),
 		Events:   filepath.Join(folder, "demo_events.tsv"),
 		Report:   filepath.Join(folder, "demo_report.html"),
-		Force:    true, // runDemo has checked what may be replaced
+		Review: report.Review{Command: []string{
+			"eegmend", "correct", "demo.edf", "-o", "demo_reviewed_" + report.Tag + ".edf",
+		}},
+		Force: true, // runDemo has checked what may be replaced
 	}
 }
 

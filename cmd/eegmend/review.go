@@ -11,6 +11,7 @@ import (
 
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/pipeline"
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/report"
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/tree"
 )
 
 // notRepeated holds the flags that a review's command leaves out: its table replaces
@@ -49,10 +50,58 @@ func reviewCommand(c *cli.Context, task pipeline.Task) []string {
 		case name == "config" || name == "montage" && task.MontageText != "":
 			value = absolute(value)
 		}
-		if strings.HasPrefix(value, "-") {
-			words = append(words, "--"+name+"="+value)
-		} else {
-			words = append(words, "--"+name, value)
+		words = append(words, flagWords(name, value)...)
+	}
+	return words
+}
+
+// flagWords returns a flag and its value, as one word if the value could be taken for a flag.
+func flagWords(name, value string) []string {
+	if strings.HasPrefix(value, "-") {
+		return []string{"--" + name + "=" + value}
+	}
+	return []string{"--" + name, value}
+}
+
+// aboutTheRun holds the flags of batch that say where and how it runs, and not what it makes.
+var aboutTheRun = []string{"output", "list", "force", "quiet", "jobs", "shard", "merge", "reviewed", "help"}
+
+// settingFlags returns the values of a batch's other flags, with paths that hold in any folder.
+func settingFlags(c *cli.Context) map[string]string {
+	values := map[string]string{}
+	for _, flag := range c.Command.Flags {
+		name := flag.Names()[0]
+		if !c.IsSet(name) || slices.Contains(aboutTheRun, name) {
+			continue
+		}
+		values[name] = c.String(name)
+		if name == "config" || name == "montage" && tree.Exists(values[name]) && !tree.IsFolder(values[name]) {
+			values[name] = absolute(values[name])
+		}
+	}
+	return values
+}
+
+// batchReviewCommand returns the words that apply the edited tables of a batch, from any folder.
+func batchReviewCommand(c *cli.Context) []string {
+	words := []string{programName(), "batch"}
+	for _, input := range c.Args().Slice() {
+		words = append(words, absolute(input))
+	}
+	if c.IsSet("list") {
+		words = append(words, "--list", absolute(c.String("list")))
+	}
+	words = append(words, "-o", absolute(c.String("output")), "--reviewed")
+
+	values := settingFlags(c)
+	for _, flag := range c.Command.Flags {
+		name := flag.Names()[0]
+		_, isSwitch := flag.(*cli.BoolFlag)
+		switch {
+		case isSwitch && values[name] == "true":
+			words = append(words, "--"+name)
+		case !isSwitch && values[name] != "":
+			words = append(words, flagWords(name, values[name])...)
 		}
 	}
 	return words

@@ -15,7 +15,7 @@ import numpy as np
 import scipy.io
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[3] / "formats" / "testdata"))
-from make_foreign import write_mat  # noqa: E402
+from make_foreign import StructArray, write_mat  # noqa: E402
 
 
 @dataclass
@@ -160,7 +160,8 @@ class FieldTrip:
         trials = [r.data()[:, s["start"] : s["end"]] for s in r.segments]
         firsts = [round(s["onset"] * r.rate) + 1 for s in r.segments]
         bounds = np.array([[first, first + trial.shape[1] - 1] for first, trial in zip(firsts, trials)])
-        write_mat(r.path, {"trial": trials, "label": r.labels, "fsample": r.rate, "sampleinfo": bounds}, struct="ft")
+        fields = {"trial": trials, "label": r.labels, "fsample": r.rate, "sampleinfo": bounds}
+        write_mat(r.path, {"ft": fields})
 
     def read(self, r: Request, path: str) -> np.ndarray:
         with h5py.File(path) as file:
@@ -170,8 +171,9 @@ class FieldTrip:
 class Eeglab:
     def write(self, r: Request) -> None:
         channels, samples = r.data().shape
-        fields = {"data": r.data(), "srate": r.rate, "nbchan": channels, "pnts": samples, "chanlocs/labels": r.labels}
-        write_mat(r.path, fields, struct="EEG")
+        chanlocs = StructArray({"labels": label} for label in r.labels)
+        fields = {"data": r.data(), "srate": r.rate, "nbchan": channels, "pnts": samples, "chanlocs": chanlocs}
+        write_mat(r.path, {"EEG": fields})
 
     def read(self, r: Request, path: str) -> np.ndarray:
         with h5py.File(path) as file:

@@ -34,6 +34,10 @@ type Batch struct {
 	Reports   bool
 	// Force allows files to be replaced that the batch did not write with these settings, or that have changed since.
 	Force bool
+	// Reviewed has it apply the events tables that a person has edited, and do no other work.
+	Reviewed bool
+	// ReviewCommand is the words of the command that does so, for the reports to show.
+	ReviewCommand []string
 	// Shard counts from 1 to Shards, and 0 is the same as Shards. Shards is 0 for the whole batch.
 	Shard, Shards int
 	// Jobs is the number of cores to use; 0 means all.
@@ -92,7 +96,8 @@ func (b Batch) Merge(ctx context.Context) ([]Result, error) {
 
 // begin makes the plan, checks its files, and makes the folder for the records.
 func (b *Batch) begin(ctx context.Context) (err error) {
-	if b.plan, err = newPlan(ctx, b.Inputs, b.Out, b.Extension); err != nil {
+	names := naming{extension: b.Extension, converts: b.Correct == nil}
+	if b.plan, err = newPlan(ctx, b.Inputs, b.Out, names); err != nil {
 		return err
 	}
 	if b.plan.dataset != "" {

@@ -69,7 +69,8 @@ func (b *Batch) checkReplaceable(j job, earlier record) error {
 	}
 	isOfJob := b.isOfJob(earlier, j)
 	for _, path := range j.task.Outputs() {
-		if !tree.Exists(path) {
+		isReviewedTable := j.review != nil && path == b.tablePath(j.item)
+		if !tree.Exists(path) || isReviewedTable {
 			continue
 		}
 		written, recorded := earlier.Outputs[keyFor(b.Out, path)]
@@ -78,8 +79,7 @@ func (b *Batch) checkReplaceable(j job, earlier record) error {
 			return fmt.Errorf("%s exists, and was not made from this input with these settings; "+
 				"replace it (--force), or choose another folder", filepath.Base(path))
 		case !written.isUnchanged(path):
-			return fmt.Errorf("%s has been changed since it was written, and other outputs are missing; "+
-				"move it away, or replace it (--force)", filepath.Base(path))
+			return j.whyChanged(path)
 		}
 	}
 	return nil

@@ -4,9 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"slices"
 
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/pipeline"
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/report"
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/runfiles"
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/tree"
 	"github.com/eegmend/eegmend/formats"
@@ -21,6 +23,8 @@ type job struct {
 	// In a derivative, these stand for the metadata that it is made from, and the shared files that it needs.
 	metadataDigest string
 	sharedNames    []string
+	// review is nil unless an edited table is being applied.
+	review *review
 	// err is why the job cannot be done, if that is known beforehand.
 	err error
 }
@@ -35,9 +39,10 @@ func (b *Batch) newJob(it item) job {
 
 	j.task.Out = b.inOut(it.out)
 	if b.Correct != nil {
-		j.task.Events = b.inOut(it.stem + eventsSuffix)
+		j.task.Events = b.tablePath(it)
 		if b.Reports {
 			j.task.Report = b.inOut(it.stem + reportSuffix)
+			j.task.Review = report.Review{Command: b.ReviewCommand, Table: filepath.Base(j.task.Events)}
 		}
 	}
 	if b.dataset != nil {
@@ -83,7 +88,7 @@ func (b *Batch) mayReplaceFiles(j job) bool {
 	outputs := j.task.Outputs()
 	isMissing := func(path string) bool { return !tree.Exists(path) && tree.Extension(path) != ".fdt" }
 	// Without force, a job leaves a full set of outputs alone. That need not include an .fdt.
-	return slices.ContainsFunc(outputs, tree.Exists) && (b.Force || slices.ContainsFunc(outputs, isMissing))
+	return slices.ContainsFunc(outputs, tree.Exists) && (b.Force || b.Reviewed || slices.ContainsFunc(outputs, isMissing))
 }
 
 // inputsOf returns the files that a recording is read from. Some formats can draw their samples from any

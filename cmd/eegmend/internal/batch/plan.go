@@ -42,9 +42,27 @@ type item struct {
 // weight is an item's share of the work. An empty file counts too.
 func (it item) weight() int64 { return it.size + 1 }
 
+// naming says which format each output is to have.
+type naming struct {
+	// extension is that of all outputs. If it is empty, each keeps its input's format where it can.
+	extension string
+	// converts says that the outputs are new files, and not corrected copies.
+	converts bool
+}
+
+// nearestWritable holds the formats that eegmend can copy but not make, and what a conversion writes instead.
+var nearestWritable = map[string]string{".npz": ".npy", ".nwb": ".h5", ".mat": ".h5", ".set": ".vhdr"}
+
+func (n naming) extensionFor(it item) string {
+	own := pipeline.ExtensionFor(it.name, it.Format)
+	if n.converts {
+		own = cmp.Or(nearestWritable[strings.ToLower(own)], own)
+	}
+	return cmp.Or(n.extension, own)
+}
+
 // newPlan finds the recordings among inputs, and names their outputs in a folder.
-// An empty extension keeps each file's own.
-func newPlan(ctx context.Context, inputs []string, outFolder, extension string) (plan, error) {
+func newPlan(ctx context.Context, inputs []string, outFolder string, naming naming) (plan, error) {
 	root, recordings, err := tree.Find(ctx, inputs, outFolder)
 	if err != nil {
 		return plan{}, err
@@ -64,7 +82,7 @@ func newPlan(ctx context.Context, inputs []string, outFolder, extension string) 
 		return plan{}, fmt.Errorf("%s holds the inputs, and an input is never replaced; choose another output folder",
 			outFolder)
 	}
-	err = p.addItems(recordings, extension)
+	err = p.addItems(recordings, naming)
 	return p, err
 }
 
@@ -78,7 +96,7 @@ func hasRecords(out, root string, recordings []tree.Recording) bool {
 }
 
 // addItems makes an item of each recording.
-func (p *plan) addItems(recordings []tree.Recording, extension string) error {
+func (p *plan) addItems(recordings []tree.Recording, naming naming) error {
 	twins := newTwinCounter(recordings)
 	for _, f := range recordings {
 		name, err := filepath.Rel(p.root, f.Path)
@@ -86,7 +104,7 @@ func (p *plan) addItems(recordings []tree.Recording, extension string) error {
 			return errors.New("the inputs lie on several drives; run a batch for each")
 		}
 		it := item{Recording: f, name: filepath.ToSlash(name), size: tree.Size(f.Path)}
-		it.out, it.stem = p.outputNames(it, extension, twins.hasTwin(f.Path))
+		it.out, it.stem = p.outputNames(it, naming, twins.hasTwin(f.Path))
 		p.items = append(p.items, it)
 	}
 	return nil
@@ -123,10 +141,10 @@ func (c twinCounter) hasTwin(path string) bool {
 }
 
 // outputNames returns an item's out and stem. Twins get their old extensions into these, which keeps them apart.
-func (p *plan) outputNames(it item, newExtension string, hasTwin bool) (out, stem string) {
+func (p *plan) outputNames(it item, naming naming, hasTwin bool) (out, stem string) {
 	stem = tree.Stem(it.name)
 	oldExtension := strings.TrimPrefix(it.name, stem)
-	extension := cmp.Or(newExtension, pipeline.ExtensionFor(it.name, it.Format))
+	extension := naming.extensionFor(it)
 	ending := extension
 	if p.isDerivative && tree.IsBIDSSignal(stem) {
 		entities, suffix := bids.CutSuffix(stem)
@@ -141,7 +159,7 @@ func (p *plan) outputNames(it item, newExtension string, hasTwin bool) (out, ste
 
 	distinct := stem + strings.ReplaceAll(oldExtension, ".", "_")
 	hasCompanions := len(formats.Files(it.name)) > 1 && tree.Extension(it.name) != ".set" // only a set has an .fdt
-	if newExtension != "" || extension != oldExtension || hasCompanions {
+	if naming.extension != "" || extension != oldExtension || hasCompanions {
 		return distinct + ending, distinct
 	}
 	return stem + ending, distinct

@@ -46,7 +46,7 @@ func TestThePlanFindsRecordingsAndNamesTheirOutputs(t *testing.T) {
 			for _, file := range c.files {
 				writeFiles(t, "", filepath.Join("in", file))
 			}
-			p, err := newPlan(t.Context(), []string{"in"}, "out", c.extension)
+			p, err := newPlan(t.Context(), []string{"in"}, "out", naming{extension: c.extension})
 			testenv.Check(t, err)
 			got := map[string]string{}
 			for _, it := range p.items {

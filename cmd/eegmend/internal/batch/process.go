@@ -30,20 +30,13 @@ func (b *Batch) process(ctx context.Context, j job) Result {
 }
 
 func (b *Batch) processLocked(ctx context.Context, j job) Result {
-	earlier := b.loadRecord(j)
-	if result, kept := b.keepEarlierWork(ctx, j, earlier); kept && j.err == nil {
+	work := b.processAnew
+	if b.Reviewed {
+		work = b.processReviewed
+	}
+	result, err := work(ctx, j, b.loadRecord(j))
+	if err == nil {
 		return result
-	}
-
-	err := j.err
-	if err == nil {
-		err = b.checkReplaceable(j, earlier)
-	}
-	if err == nil {
-		var result Result
-		if result, err = b.attempt(ctx, j); err == nil {
-			return result
-		}
 	}
 
 	row := failedRow(j.item, b.withoutTreePaths(advice.ForCommand(err.Error())))
@@ -51,6 +44,20 @@ func (b *Batch) processLocked(ctx context.Context, j job) Result {
 		row = b.recordFailure(j, row)
 	}
 	return Result{Row: row}
+}
+
+// processAnew does a job, unless an earlier run has done it, or its outputs would replace somebody's files.
+func (b *Batch) processAnew(ctx context.Context, j job, earlier record) (Result, error) {
+	if j.err != nil {
+		return Result{}, j.err
+	}
+	if result, kept := b.keepEarlierWork(ctx, j, earlier); kept {
+		return result, nil
+	}
+	if err := b.checkReplaceable(j, earlier); err != nil {
+		return Result{}, err
+	}
+	return b.attempt(ctx, j)
 }
 
 // recordFailure lets other shards see a failed row. It returns the row, with any error in saving it.
@@ -107,6 +114,9 @@ func (b *Batch) stampedRecord(j job, outcome pipeline.Outcome) (record, error) {
 			return record{}, atomicfile.Describe(path, err)
 		}
 		r.Outputs[keyFor(b.Out, path)] = writtenOutput{OutputStamp: stamp}
+	}
+	if j.review != nil {
+		j.review.addTo(&r, keyFor(b.Out, b.tablePath(j.item)))
 	}
 	return r, nil
 }

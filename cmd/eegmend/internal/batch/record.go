@@ -29,7 +29,9 @@ type record struct {
 	// Inputs and Outputs are keyed by [keyFor], from the root and from the output folder.
 	Inputs  map[string]runfiles.InputStamp `json:"inputs"`
 	Outputs map[string]writtenOutput       `json:"outputs"`
-	Row     Row                            `json:"row"`
+	// Reviewed is the edited table that the outputs were made from, or nil.
+	Reviewed *runfiles.OutputStamp `json:"reviewed,omitempty"`
+	Row      Row                   `json:"row"`
 
 	// Only release 0.1.0 wrote these two.
 	Fingerprint string  `json:"fingerprint,omitempty"`

@@ -31,9 +31,10 @@ func TestTextIsNeverAFormulaAndComesBack(t *testing.T) {
 		t.Errorf("the table is %q, want the row %q in it", table.String(), wantRow)
 	}
 
-	events, suspected, err := parse(table.String())
+	back, err := parse(table.String())
 	testenv.Check(t, err)
-	if suspected != 1 {
+	events := back.Events
+	if suspected := len(back.LeftAlone); suspected != 1 {
 		t.Errorf("%d rows are read as suspected, want 1", suspected)
 	}
 	want := pop
@@ -58,7 +59,7 @@ func TestTablesAsSpreadsheetsSaveThem(t *testing.T) {
 		"old Mac":        "\n\"onset\"\t\"duration\"\t\"trial_type\"\t\"channel\"\r 1.5E+00 \t2\tblink\tFp1,Fp2\t\t\r",
 	} {
 		t.Run(name, func(t *testing.T) {
-			events, _, err := parse(testenv.Must(textfile.Decode([]byte(text))))
+			events, err := eventsIn(testenv.Must(textfile.Decode([]byte(text))))
 			testenv.Check(t, err)
 			if diff := cmp.Diff(want, events); diff != "" {
 				t.Errorf("the events differ (-want +got):\n%s", diff)
@@ -68,7 +69,7 @@ func TestTablesAsSpreadsheetsSaveThem(t *testing.T) {
 }
 
 func TestOnlyOurRowsOfAMixedTableAreRead(t *testing.T) {
-	events, _, err := parse("onset,duration,trial_type,peak,eegmend_peak,listed_by\n" +
+	events, err := eventsIn("onset,duration,trial_type,peak,eegmend_peak,listed_by\n" +
 		"-1,n/a,go,high,n/a,task\n" +
 		"1,1,blink,low,n/a,task\n" +
 		"2,1,corrected_pop,n/a,n/a,recording\n" +
@@ -98,7 +99,7 @@ func TestMistakesInATableAreNamed(t *testing.T) {
 		header + "1,2,blink,Fp1,Fp2":          "put quotes",
 		header + "1,2,blink,\"Fp1\n3,2,blink": "not closed",
 	} {
-		_, _, err := parse(text)
+		_, err := parse(text)
 		testenv.WantError(t, err, want)
 	}
 }
@@ -108,7 +109,7 @@ func FuzzTable(f *testing.F) {
 	f.Add([]byte("onset\tduration\ttrial_type\tchannel\n1\t2\tpop\t'=a,b\n"))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		text, _ := textfile.Decode(data)
-		events, _, err := parse(text)
+		events, err := eventsIn(text)
 		if err != nil {
 			return
 		}
@@ -117,10 +118,15 @@ func FuzzTable(f *testing.F) {
 		}
 		var table strings.Builder
 		testenv.Check(t, Write(&table, events, false))
-		back, _, err := parse(table.String())
+		back, err := eventsIn(table.String())
 		roundedPastTheLimit := strings.Contains(fmt.Sprint(err), "seconds")
 		if len(back) != len(events) && !roundedPastTheLimit {
 			t.Fatalf("%d events came back as %d: %v", len(events), len(back), err)
 		}
 	})
+}
+
+func eventsIn(text string) ([]correct.Event, error) {
+	table, err := parse(text)
+	return table.Events, err
 }

@@ -17,24 +17,48 @@ const largestMegabytes = 256
 
 var kinds = []correct.Kind{correct.Blink, correct.EyeMovement, correct.ElectrodePop, correct.Transient}
 
-// Load reads the events to correct from a table. They are never nil:
-// an empty table means that nothing is corrected, whereas nil would mean that events are detected.
-func Load(path string) ([]correct.Event, []recording.Warning, error) {
+// Table is what a person has decided about a recording's events.
+type Table struct {
+	// Events are to be corrected. They are never nil: an empty table means
+	// that nothing is corrected, whereas nil would mean that events are detected.
+	Events []correct.Event
+	// LeftAlone holds the rows that are marked as suspected.
+	LeftAlone []correct.Event
+	// IsFromReport says that the table has exactly the columns that a report saves.
+	IsFromReport bool
+}
+
+// Load reads a table.
+func Load(path string) (Table, error) {
 	text, err := textfile.Read(path, largestMegabytes)
 	if err != nil {
-		return nil, nil, err
+		return Table{}, err
 	}
-	events, suspected, err := parse(text)
+	table, err := parse(text)
 	if err != nil {
-		return nil, nil, fmt.Errorf("%s: %w", path, err)
+		return Table{}, fmt.Errorf("%s: %w", path, err)
 	}
-	if suspected == 0 {
-		return events, nil, nil
+	return table, nil
+}
+
+// Warnings reminds a person of the rows that are only suspected, other than those rejected on purpose.
+func (t Table) Warnings(path string) []recording.Warning {
+	undecided := 0
+	for _, e := range t.LeftAlone {
+		if e.Doubt != Rejected {
+			undecided++
+		}
+	}
+	if undecided == 0 {
+		return nil
 	}
 	message := fmt.Sprintf("%d rows of %s are still marked suspected_, and are left alone; "+
-		"to correct one, change that to corrected_", suspected, path)
-	return events, []recording.Warning{{Code: "suspected_rows", Message: message}}, nil
+		"to correct one, change that to corrected_", undecided, path)
+	return []recording.Warning{{Code: "suspected_rows", Message: message}}
 }
+
+// Rejected is the doubt that a report gives to an event which a person rejects.
+const Rejected = "rejected in review"
 
 // toUnderscores lets a person type "eye movement" or "eye-movement".
 var toUnderscores = strings.NewReplacer(" ", "_", "-", "_")
@@ -45,35 +69,45 @@ func IsArtifact(trialType string) bool {
 	return (verdict == "corrected" || verdict == "suspected") && slices.Contains(kinds, correct.Kind(kind))
 }
 
-// parse returns the events to correct, and the number of suspected ones, which it leaves out.
-// It passes over the rows that are listed by the task or the recording. One that a person adds is ours.
-func parse(text string) (events []correct.Event, suspected int, err error) {
+// parse passes over the rows that are listed by the task or the recording. One that a person adds is ours.
+func parse(text string) (Table, error) {
 	rows, err := textfile.Table(text, "onset", "duration", "trial_type")
 	if err != nil {
-		return nil, 0, err
+		return Table{}, err
 	}
-	events = []correct.Event{}
+	table := Table{Events: []correct.Event{}, IsFromReport: strings.HasPrefix(text, header())}
 	for _, row := range rows {
 		trialType := toUnderscores.Replace(strings.ToLower(row.Get("trial_type")))
 		listedBy := strings.ToLower(row.Get(ListedBy))
 		if listedBy == ByTask && IsArtifact(trialType) {
-			return nil, 0, fmt.Errorf("line %d: trial_type is %q, but %s says that the row is the task's; "+
+			return Table{}, fmt.Errorf("line %d: trial_type is %q, but %s says that the row is the task's; "+
 				"change that to %s", row.Line, row.Get("trial_type"), ListedBy, ByEegmend)
 		}
 		if listedBy == ByTask || listedBy == ByRecording {
 			continue
 		}
-		if strings.HasPrefix(trialType, "suspected_") {
-			suspected++
+		if kind, isSuspected := strings.CutPrefix(trialType, "suspected_"); isSuspected {
+			// Such a row changes nothing, so a mistake in it is no reason to fail.
+			if e, err := parseRow(row, correct.Kind(kind)); err == nil {
+				e.Doubt = row.Get(Prefix+"doubt", "doubt")
+				table.LeftAlone = append(table.LeftAlone, e)
+			}
 			continue
 		}
 		e, err := parseRow(row, correct.Kind(strings.TrimPrefix(trialType, "corrected_")))
 		if err != nil {
-			return nil, 0, fmt.Errorf("line %d: %w", row.Line, err)
+			return Table{}, fmt.Errorf("line %d: %w", row.Line, err)
 		}
-		events = append(events, e)
+		table.Events = append(table.Events, e)
 	}
-	return events, suspected, nil
+	return table, nil
+}
+
+// header returns the first line of a table that [Write] has written.
+func header() string {
+	var empty strings.Builder
+	_ = Write(&empty, nil, false) // a Builder never fails
+	return empty.String()
 }
 
 func parseRow(row textfile.Row, kind correct.Kind) (e correct.Event, err error) {

@@ -95,6 +95,14 @@ func (t Task) Outputs() []string {
 	return slices.DeleteFunc(paths, func(path string) bool { return path == "" })
 }
 
+// UseTable has the task correct a table's events, and detect none. It does not change a config that others share.
+func (t *Task) UseTable(table eventtable.Table) {
+	own := *t.Correct
+	own.Events = table.Events
+	t.Correct = &own
+	t.Review.LeftAlone = table.LeftAlone
+}
+
 // Run writes all outputs, or none of them.
 func (t Task) Run(ctx context.Context) (Outcome, error) {
 	staged, err := t.Stage(ctx)
@@ -146,6 +154,7 @@ func (t Task) stage(ctx context.Context, view View, staged *Staged) (err error) 
 		return err
 	}
 	staged.Outcome.Inputs = inputs
+	staged.Outcome.Info = t.forWriting(view.Source).Info()
 	staged.Outcome.Recorded = view.file.Info()
 	staged.Outcome.Warnings = append(staged.Outcome.Warnings, metadataWarnings...)
 
@@ -167,7 +176,7 @@ func (t Task) convert(ctx context.Context, view View, staged *Staged) (Outcome, 
 	if err != nil {
 		return Outcome{}, fmt.Errorf("%s: %w", t.In, err)
 	}
-	return Outcome{Info: view.Info(), Warnings: slices.Concat(view.Info().Warnings, warnings)}, nil
+	return Outcome{Warnings: slices.Concat(view.Info().Warnings, warnings)}, nil
 }
 
 // fittingShare is roughly how much of a correction's time is spent before the writing begins.
@@ -190,14 +199,13 @@ func (t Task) correct(ctx context.Context, view View, staged *Staged) (outcome O
 		return Outcome{}, fmt.Errorf("%s: %w", t.In, err)
 	}
 	outcome = Outcome{
-		Info:      view.Info(),
 		Summaries: result.Summaries,
-		Events:    result.Events,
+		Events:    report.WithLeftAlone(result.Events, t.Review.LeftAlone, view.Info()),
 		Warnings:  slices.Concat(view.Info().Warnings, result.Warnings, writingWarnings),
 	}
 
 	if t.Events != "" {
-		writeTable := func(w io.Writer) error { return eventtable.Write(w, result.Events, t.Suspected) }
+		writeTable := func(w io.Writer) error { return eventtable.Write(w, outcome.Events, t.Suspected) }
 		if err := staged.addText(t.Events, writeTable); err != nil {
 			return Outcome{}, err
 		}

@@ -110,7 +110,7 @@ func TestRowsThatWereLeftAloneStayInTheTable(t *testing.T) {
 		e := correct.Event{Kind: correct.Blink, Onset: time.Second, Duration: time.Second, Channels: channels}
 		s.Review.LeftAlone = append(s.Review.LeftAlone, e)
 	}
-	events := withLeftAlone(s.Result.Events, s.Review.LeftAlone, s.Original.Info())
+	events := WithLeftAlone(s.Result.Events, s.Review.LeftAlone, s.Original.Info())
 	packed := testenv.Must(newReviewData(s, events)).Table
 	table := testenv.Must(io.ReadAll(testenv.Must(gzip.NewReader(bytes.NewReader(packed)))))
 	if got := bytes.Count(table, []byte("suspected_blink")); got != 3 {

@@ -84,7 +84,7 @@ type drawings struct {
 // Write writes the report. It holds nothing from the patient, recording or date fields.
 func Write(ctx context.Context, w io.Writer, s Subject) error {
 	info := s.Original.Info()
-	events := withLeftAlone(s.Result.Events, s.Review.LeftAlone, info)
+	events := WithLeftAlone(s.Result.Events, s.Review.LeftAlone, info)
 	table := SummaryTable(info, s.Result.Summaries)
 	p := page{
 		Name:     s.Name,

@@ -82,8 +82,8 @@ func newReviewData(s Subject, events []correct.Event) (reviewData, error) {
 	return d, err
 }
 
-// withLeftAlone returns a run's events and those that it was told to leave alone, in the order of their onsets.
-func withLeftAlone(events, leftAlone []correct.Event, info recording.Info) []correct.Event {
+// WithLeftAlone returns a run's events and those that it was told to leave alone, in the order of their onsets.
+func WithLeftAlone(events, leftAlone []correct.Event, info recording.Info) []correct.Event {
 	events = slices.Clone(events)
 	labels := info.Labels()
 	for _, e := range leftAlone {
