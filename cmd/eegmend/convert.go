@@ -19,7 +19,8 @@ Digital values are kept wherever the format can hold them.
 Examples:
   eegmend convert demo.edf -o demo.npy
   eegmend convert demo.edf -o banana.edf --montage double-banana --start 10 --end 40`,
-		Flags: slices.Concat(outputFlags(ui, "write to `OUT`"), []cli.Flag{idleJobsFlag(), channelsFlag("keep")},
+		Flags: slices.Concat(outputFlags(ui, "write to `OUT`"),
+			[]cli.Flag{idleJobsFlag(), channelsFlag("keep"), outcomeFlag()},
 			timeFlags("the end"), readingFlags(), writingFlags()),
 		Action: func(c *cli.Context) error { return runConvert(c, ui) },
 	}
@@ -41,6 +42,9 @@ func runConvert(c *cli.Context, ui *console) error {
 	task.Start, task.End = flags.span()
 	if flags.err != nil {
 		return flags.err
+	}
+	if c.Bool("json") {
+		return runTaskForJSON(c.Context, ui, task, nil)
 	}
 	return runTask(c.Context, ui, task)
 }

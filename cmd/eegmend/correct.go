@@ -9,6 +9,7 @@ import (
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/eventtable"
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/pipeline"
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/report"
+	"github.com/eegmend/eegmend/recording"
 )
 
 func correctCommand(ui *console) *cli.Command {
@@ -22,6 +23,8 @@ func correctCommand(ui *console) *cli.Command {
 		textFlag(general, "artifact", "write what was removed to `FILE`"),
 		textFlag(general, "report", "write a page that shows the changes to `FILE.html`"),
 		switchFlag("dry-run", "write no recording; a table or report is still written if asked for"),
+		outcomeFlag(),
+		pythonFlag(),
 	}
 	return &cli.Command{
 		Name:      "correct",
@@ -61,6 +64,7 @@ func runCorrect(c *cli.Context, ui *console) error {
 	if c.Bool("dry-run") {
 		task.Out, task.Artifact = "", ""
 	}
+	var tableWarnings []recording.Warning
 	if c.IsSet("from-events") {
 		table, err := eventtable.Load(c.String("from-events"))
 		if err != nil {
@@ -70,8 +74,16 @@ func runCorrect(c *cli.Context, ui *console) error {
 		if !c.IsSet("at") {
 			task.Correct.At = nil // flags win over the marks of a config file
 		}
-		ui.warn(in, table.Warnings(c.String("from-events")))
+		tableWarnings = table.Warnings(c.String("from-events"))
 	}
+
+	switch {
+	case c.Bool("python"):
+		return runTaskForPython(c.Context, ui, task, tableWarnings)
+	case c.Bool("json"):
+		return runTaskForJSON(c.Context, ui, task, tableWarnings)
+	}
+	ui.warn(in, tableWarnings)
 	return runTask(c.Context, ui, task)
 }
 

@@ -32,7 +32,7 @@ func shell(t *testing.T, script string) {
 
 // Each page's blocks run in order. "console" blocks do not: they build or test eegmend itself, or need a cluster.
 func TestTheManualsExamplesRun(t *testing.T) {
-	t.Setenv("PYTHONPATH", testenv.Root(t, "docs/examples"))
+	t.Setenv("PYTHONPATH", testenv.Root(t, "python/src")+string(os.PathListSeparator)+testenv.Root(t, "docs/examples"))
 	pages := testenv.Must(filepath.Glob(testenv.Root(t, "docs/*.md")))
 	for _, page := range append(pages, testenv.Root(t, "README.md")) {
 		blocks := fenced.FindAllStringSubmatch(string(testenv.Must(os.ReadFile(page))), -1)

@@ -198,11 +198,24 @@ same = np.array_equal(back.get_data(), ours.get_data(start=1280))
 print(same, back.info["meas_date"].second, round(back.annotations[0]["onset"], 1))
 clean = correct_raw(mne.io.read_raw_edf("a.edf").crop(5))
 error = np.abs(clean.get_data([0]) - theirs.get_data([0], start=1280)).max()
-print(error < 2e-5, len(clean.annotations), round(clean.annotations[0]["onset"], 1))`
+print(error < 2e-5, len(clean.annotations), round(clean.annotations[0]["onset"], 1))
+
+codes = np.resize([0, 3, 2**16 + 3, 2**20], (1, clean.n_times)).astype(float)
+status = mne.io.RawArray(codes, mne.create_info(["Status"], 256, "stim"), first_samp=clean.first_samp)
+raw = mne.io.read_raw_edf("a.edf", preload=True).crop(5).add_channels([status], force_update_info=True)
+raw.annotations.append([6, 90], [0, 1], ["BAD boundary", "late"])
+clean = correct_raw(raw)
+texts = [text for text in clean.annotations.description if not text.startswith("corrected_")]
+print(np.array_equal(clean.get_data("Status"), codes), type(clean) is type(raw), *texts)
+write_raw(raw, "d.npy")
+back = read_raw("d.npy")
+print(np.array_equal(back.get_data("Status"), codes), *back.annotations.description, *back.annotations.onset)`
 	const want = `True True
 ['eeg', 'ecg'] ['O1'] corrected_blink Fp1 Fp2
 True 5 2.2
 True 9 7.2
+True True BAD boundary late
+True BAD boundary late 1.0 85.0
 `
 	if got := testenv.Run(t, python, "-B", "-c", script, examples); got != want {
 		t.Errorf("got\n%swant\n%s", got, want)

@@ -114,6 +114,7 @@ var otherFlags = map[string]string{
 	"dataset":  "the formats that need it have it",
 	"force":    "it has no part in correcting",
 	"quiet":    "it has no part in correcting",
+	"json":     "it has no part in correcting",
 }
 
 func TestEveryFlagOfCorrectIsHeldToThePromise(t *testing.T) {

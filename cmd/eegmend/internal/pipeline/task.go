@@ -57,6 +57,10 @@ type Task struct {
 	Check func() ([]recording.Warning, error)
 	// Review is what the report says about applying a person's decisions.
 	Review report.Review
+	// Removed, if not nil, is sent what the correction removed, as removed.go describes.
+	Removed io.Writer
+	// AllEEG makes a correction take all EEG channels where it would choose the frontal ones.
+	AllEEG bool
 	// Protected lists other files that were read, and must not be replaced either.
 	Protected []string
 	// Force allows existing outputs to be replaced.
@@ -183,6 +187,9 @@ func (t Task) convert(ctx context.Context, view View, staged *Staged) (Outcome, 
 const fittingShare = 0.75
 
 func (t Task) correct(ctx context.Context, view View, staged *Staged) (outcome Outcome, err error) {
+	if t.AllEEG {
+		t.Correct = new(t.Correct.OnAllEEG(view.Info().Channels))
+	}
 	options := t.Correct.Options
 	options.Progress = t.progressBetween(0, fittingShare)
 	if t.Out != "" {
@@ -241,6 +248,11 @@ func (t Task) stageRecordings(
 			return nil, err
 		}
 		warnings = append(warnings, t.warnOfUnstatedUnit(view)...)
+	}
+	if t.Removed != nil {
+		if err := writeRemoved(ctx, t.Removed, result, t.Correct.Jobs); err != nil {
+			return nil, err
+		}
 	}
 	if t.Artifact != "" {
 		removed := withStep(t.forWriting(result.Artifact()), "correct", "what was removed with "+settings)

@@ -1,0 +1,24 @@
+package main
+
+import (
+	"context"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/pipeline"
+	"github.com/eegmend/eegmend/recording"
+)
+
+// pythonFlag is private to the Python package, which ships with the command. The two change together.
+func pythonFlag() cli.Flag {
+	return &cli.BoolFlag{Name: "python", Hidden: true}
+}
+
+// runTaskForPython corrects a recording that the caller holds in memory, and so writes no copy of it.
+// It sends what is to be subtracted to stdout, and then the JSON of [runTaskForJSON].
+func runTaskForPython(ctx context.Context, ui *console, task pipeline.Task, earlier []recording.Warning) error {
+	task.Out = ""
+	task.AllEEG = true
+	task.Removed = ui.stdout
+	return runTaskForJSON(ctx, ui, task, earlier)
+}
