@@ -3,6 +3,8 @@
     raw = read_raw("night.npy")         # written by: eegmend convert night.edf -o night.npy
     write_raw(raw, "edited.npy")
     clean = correct_raw(raw, "--channels", "eeg")
+
+The package eegmend does more, and needs no command on the PATH: see docs/mne.md.
 """
 
 from __future__ import annotations
@@ -10,6 +12,7 @@ from __future__ import annotations
 import json
 import subprocess
 import tempfile
+import warnings
 from datetime import datetime, timezone
 from pathlib import Path
 
@@ -19,6 +22,8 @@ import numpy as np
 TO_MNE = {"trigger": "stim", "other": "misc", "": "misc"}
 FROM_MNE = {"stim": "trigger", "dbs": "seeg", **{t: t for t in ("eeg", "eog", "ecg", "emg", "ecog", "seeg")}}
 VOLTS = {"v": 1.0, "volt": 1.0, "volts": 1.0, "mv": 1e-3, "uv": 1e-6, "µv": 1e-6, "μv": 1e-6, "nv": 1e-9}
+JOINT = ["BAD boundary", "EDGE boundary"]
+STATUS_MASK = 2**17 - 1  # the bits that MNE's own reader keeps; BioSemi has its flags above them
 
 
 def read_raw(path: str | Path) -> mne.io.RawArray:
@@ -36,8 +41,8 @@ def read_raw(path: str | Path) -> mne.io.RawArray:
     types = [TO_MNE.get(c["type"], c["type"]) for c in channels]
     for k, channel in enumerate(channels):
         factor = VOLTS.get(channel["unit"].lower())
-        if types[k] == "stim" and channel["label"].lower() == "status":
-            data[k] %= 2**16  # BioSemi keeps its own flags above the trigger bits
+        if types[k] == "stim" and channel["label"].lower() == "status" and "original" in channel:
+            data[k] = np.rint(data[k]).astype(np.int64) & STATUS_MASK
         elif factor is not None:
             data[k] *= factor
         elif types[k] in ("eeg", "ecog", "seeg") and "original" not in channel:
@@ -55,15 +60,20 @@ def read_raw(path: str | Path) -> mne.io.RawArray:
 
     def gapless(time: float) -> float:
         k = max(0, int(np.searchsorted(onsets, time, "right")) - 1)
-        return float(starts[k] + min(time - onsets[k], lengths[k]))
+        is_last = k == len(onsets) - 1
+        return float(starts[k] + min(time - onsets[k], np.inf if is_last else lengths[k]))
 
-    notes = mne.Annotations([], [], [])
+    # Annotations are appended in place, since set_annotations would drop those outside the samples.
     for a in sidecar["annotations"]:
         onset, end = gapless(a["onset_s"]), gapless(a["onset_s"] + a["duration_s"])
-        notes.append(onset, end - onset, a["text"], [[name for name in a["channels"] if name in raw.ch_names]])
+        labels = a.get("channels", [])
+        names = [name for name, c in zip(raw.ch_names, channels) if c["label"] in labels]
+        raw.annotations.append(onset, end - onset, a["text"], [names])
+        if not 0 <= onset <= lengths.sum():
+            warnings.warn(f"{path} has annotations outside its samples, which MNE's crop and save will drop")
     for joint in starts[1:]:
-        notes.append([joint] * 2, [0, 0], ["BAD boundary", "EDGE boundary"])
-    return raw.set_annotations(notes, emit_warning=False)
+        raw.annotations.append([joint] * 2, [0, 0], JOINT)
+    return raw
 
 
 def write_raw(raw: mne.io.BaseRaw, path: str | Path) -> None:
@@ -74,8 +84,13 @@ def write_raw(raw: mne.io.BaseRaw, path: str | Path) -> None:
         start = datetime.fromtimestamp(start.timestamp() + raw.first_time, timezone.utc).replace(tzinfo=None)
     # Where two recordings were joined, nothing is to be filtered across.
     joint_times = [a["onset"] - raw.first_time for a in raw.annotations if a["description"] == "EDGE boundary"]
-    joints = {round(time * rate) for time in joint_times}
-    edges = sorted({0, int(raw.n_times)} | {n for n in joints if 0 < n < raw.n_times})
+    joints = {round(time * rate) for time in joint_times if 0 < round(time * rate) < raw.n_times}
+    edges = sorted({0, int(raw.n_times)} | joints)
+    # The segments stand for the annotations of the joints.
+    notes = [
+        a for a in raw.annotations
+        if a["description"] not in JOINT or a["duration"] or round((a["onset"] - raw.first_time) * rate) not in joints
+    ]
     bads = raw.info["bads"]
     sidecar = {
         "format": "eegmend-sidecar",
@@ -92,25 +107,31 @@ def write_raw(raw: mne.io.BaseRaw, path: str | Path) -> None:
         "annotations": [
             {"onset_s": a["onset"] - raw.first_time, "duration_s": a["duration"], "text": a["description"],
              "channels": list(a.get("ch_names", ()))}
-            for a in raw.annotations if a["description"] not in ("BAD boundary", "EDGE boundary")
+            for a in notes
         ],
     }
     np.save(path, raw.get_data())
     Path(path).with_suffix(".json").write_text(json.dumps(sidecar, indent=1), encoding="utf-8")
 
 
-def correct_raw(raw: mne.io.BaseRaw, *flags: str, program: str = "eegmend") -> mne.io.RawArray:
+def correct_raw(raw: mne.io.BaseRaw, *flags: str, program: str = "eegmend") -> mne.io.BaseRaw:
     """Return a corrected copy, with an annotation for each event. The flags are those of `eegmend correct`."""
     with tempfile.TemporaryDirectory() as folder:
         before, after = Path(folder, "raw.npy"), Path(folder, "corrected.npy")
         write_raw(raw, before)
         command = [program, "correct", str(before), "-o", str(after), *flags]
-        subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+        printed = subprocess.run(command, check=True, stdout=subprocess.PIPE, encoding="utf-8").stdout
+        mne.utils.logger.info("\n".join(line for line in printed.splitlines() if folder not in line))
         result = read_raw(after)
     if result.ch_names != raw.ch_names or result.n_times != raw.n_times:
         return result  # a montage or a new rate
-    # The input's own info also has electrode positions, filters and projectors.
-    copy = mne.io.RawArray(result.get_data(), raw.info.copy(), first_samp=raw.first_samp, verbose=False)
-    notes = result.annotations
-    from_first_sample = mne.Annotations(notes.onset, notes.duration, notes.description, ch_names=notes.ch_names)
-    return copy.set_annotations(from_first_sample)
+    # All but the samples and the new annotations is the input's own.
+    copy = raw.copy().load_data()
+    copy[:, :] = result.get_data()
+    known = {(a["description"], round(a["onset"] - raw.first_time, 6)) for a in raw.annotations}
+    for a in result.annotations:
+        is_ours = a["description"].startswith(("corrected_", "suspected_"))
+        if is_ours and (a["description"], round(a["onset"], 6)) not in known:
+            onset = a["onset"] + raw.first_time
+            copy.annotations.append(onset, a["duration"], a["description"], [a.get("ch_names", ())])
+    return copy
