@@ -1,0 +1,5 @@
+"""Runs the command, as python -m eegmend."""
+
+from ._program import main
+
+main()
