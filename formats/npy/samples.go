@@ -1,7 +1,9 @@
 package npy
 
 import (
+	"encoding/binary"
 	"fmt"
+	"math"
 	"slices"
 	"sync"
 
@@ -18,7 +20,7 @@ func (f *File) Read(ranges ...recording.Range) error {
 		err := f.readPieces(channelsSpanned(together), together[0].Span(), func(p piece) error {
 			for _, r := range together {
 				samples := r.Samples[p.samples.Start-r.Start : p.samples.End-r.Start]
-				f.dtype.decode(samples, p.channel(r.Channel), p.sampleStride)
+				f.decode(samples, p.channel(r.Channel), p.sampleStride)
 			}
 			return nil
 		})
@@ -28,6 +30,29 @@ func (f *File) Read(ranges ...recording.Range) error {
 		ranges = ranges[len(together):]
 	}
 	return nil
+}
+
+// decode is that of the dtype, but faster for the commonest arrays: floats that lie side by side.
+// It takes those four at a time, with one bounds check for all four.
+func (f *File) decode(dst []float64, src []byte, stride int) {
+	order := binary.LittleEndian
+	switch {
+	case f.dtype == dtype{kind: floatKind, size: 8} && stride == 8:
+		for ; len(dst) >= 4 && len(src) >= 32; dst, src = dst[4:], src[32:] {
+			dst[0] = math.Float64frombits(order.Uint64(src[0:8]))
+			dst[1] = math.Float64frombits(order.Uint64(src[8:16]))
+			dst[2] = math.Float64frombits(order.Uint64(src[16:24]))
+			dst[3] = math.Float64frombits(order.Uint64(src[24:32]))
+		}
+	case f.dtype == dtype{kind: floatKind, size: 4} && stride == 4:
+		for ; len(dst) >= 4 && len(src) >= 16; dst, src = dst[4:], src[16:] {
+			dst[0] = float64(math.Float32frombits(order.Uint32(src[0:4])))
+			dst[1] = float64(math.Float32frombits(order.Uint32(src[4:8])))
+			dst[2] = float64(math.Float32frombits(order.Uint32(src[8:12])))
+			dst[3] = float64(math.Float32frombits(order.Uint32(src[12:16])))
+		}
+	}
+	f.dtype.decode(dst, src, stride)
 }
 
 // readableTogether returns how many of the first ranges lie in the same pieces.

@@ -13,8 +13,8 @@ class Raws(Case):
     def test_the_result_is_that_of_the_command(self):
         command("convert", demo_path(), "-o", self.folder / "a.npy")
         command("correct", self.folder / "a.npy", "-o", self.folder / "b.npy", "--channels=eeg", "--preset=ocular,pop")
-        clean = eegmend.correct(demo(), preset=["ocular", "pop"])
-        np.testing.assert_allclose(clean.get_data(), np.load(self.folder / "b.npy"), rtol=0, atol=1e-9)
+        clean = eegmend.correct(eegmend.read_raw(demo_path()), preset=["ocular", "pop"])
+        np.testing.assert_array_equal(clean.get_data(), np.load(self.folder / "b.npy"))
 
     def test_all_else_is_the_inputs_own(self):
         for dated in (True, False):
@@ -51,7 +51,10 @@ class Raws(Case):
         raw = mne.concatenate_raws([first, second])
         _, events = eegmend.correct(raw, preset="ocular,pop", return_events=True)
         self.assertGreaterEqual(len(events), 7)
-        self.assertEqual([e for e in events if e.onset < 17.99 and e.onset + e.duration > 18.01], [])
+        self.assertEqual([e for e in events if e.onset < 18.1 and e.onset + e.duration > 17.9], [])
+        raw.set_annotations(None)
+        _, events = eegmend.correct(raw, preset="pop", return_events=True)
+        self.assertEqual([round(e.onset) for e in events], [18], "without its boundary, the jump is a pop")
 
     def test_skips_and_nan_stay(self):
         raw = demo().crop(1)

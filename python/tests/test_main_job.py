@@ -29,7 +29,7 @@ class MainJob(Case):
         self.assertEqual(count(clean, "corrected_blink"), 9)
         self.assertEqual(changed_names(raw, clean), raw.ch_names)
         self.assert_changed_only_in_annotations(raw, clean)
-        self.assertLess(np.abs(clean.get_data().mean(axis=0)).max(), 1e-9, "the average reference is lost")
+        self.assertEqual(mne.compute_rank(clean), {"eeg": 18}, "the average reference is lost")
 
         before, after = epochs_of(raw), epochs_of(clean)
         self.assertEqual(len(after), len(before))

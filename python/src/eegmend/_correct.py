@@ -146,7 +146,7 @@ def run(
     recording.save(array)
     with command.start(["correct", str(array), "--python", *flags]) as output:
         clean = recording.inst if in_place else recording.inst.copy()  # while the command is at work
-        recording.subtract(output, None if "dry_run" in options else clean)
+        recording.receive(output, None if "dry_run" in options else clean)
         text = output.read()
     outcome = json.loads(text)
     return clean, outcome, command.warnings(outcome)

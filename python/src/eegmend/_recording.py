@@ -15,10 +15,8 @@ import numpy as np
 from ._errors import EegmendError
 from ._options import FROM_MNE
 
-# The start of a block of what was removed: its segment, its first sample within that, its length and its channels.
+# The start of a block of corrected samples: its segment, its first sample within that, its length and its channels.
 BLOCK_HEADER = struct.Struct("<4q")
-# How many samples are converted at once, which is few enough to stay in the processor's cache.
-PIECE_SAMPLES = 1 << 16
 
 
 class Span(NamedTuple):
@@ -57,22 +55,23 @@ class Recording:
         return [inst._data[:, span.start:span.stop] for span in self.spans]
 
     def save(self, path: Path) -> None:
-        """Write the array and its sidecar. Single precision is enough, since only what was removed comes back."""
+        """Write the array and its sidecar.
+
+        Single precision would be quicker, but its rounding gives re-referenced data their full rank back.
+        """
         segments = self.segments(self.inst)
         parts: Any
         if self.has_epochs:
             shape = [len(segments), len(self.rows), self.length]
-            parts = (epoch[self.rows].ravel() for epoch in segments)
+            parts = (epoch[self.rows] for epoch in segments)
         else:
             shape = [len(self.rows), sum(span.stop - span.start for span in self.spans)]
             parts = (segment[row] for row in self.rows for segment in segments)
 
-        header = {"descr": "<f4", "fortran_order": False, "shape": tuple(shape)}
-        with open(path, "wb") as file, np.errstate(over="ignore", invalid="ignore"):
-            np.lib.format.write_array_header_1_0(file, header)
+        with open(path, "wb") as file:
+            np.lib.format.write_array_header_1_0(file, {"descr": "<f8", "fortran_order": False, "shape": tuple(shape)})
             for part in parts:
-                for start in range(0, len(part), PIECE_SAMPLES):
-                    file.write(part[start:start + PIECE_SAMPLES].astype("<f4"))
+                file.write(np.ascontiguousarray(part, "<f8"))
         path.with_suffix(".json").write_text(json.dumps(self.sidecar(shape)), encoding="ascii")
 
     def sidecar(self, shape: Sequence[int]) -> dict[str, Any]:
@@ -125,25 +124,19 @@ class Recording:
         """Return the command's time for the 0 of an epoch's `times`."""
         return epoch * self.length / self.rate - float(self.inst.tmin)
 
-    def subtract(self, stream: io.BufferedReader, copy: Any) -> None:
-        """Take what the command removed from a copy of the recording, as it arrives. None only drains the stream."""
+    def receive(self, stream: io.BufferedReader, copy: Any) -> None:
+        """Put the corrected samples into a copy of the recording, as they arrive. None only drains the stream."""
         segments = None if copy is None else self.segments(copy)
         while True:
             segment, start, length, count = BLOCK_HEADER.unpack(read_exactly(stream, BLOCK_HEADER.size))
             if count == 0:
                 return
             channels = struct.unpack(f"<{count}q", read_exactly(stream, 8 * count))
-            removed = np.empty((count, length), "<f4")
-            if stream.readinto(removed.data) < removed.nbytes:
+            values = np.empty((count, length), "<f8")
+            if stream.readinto(values.data) < values.nbytes:
                 raise EOFError
-            if segments is None:
-                continue
-
-            # Where nothing was removed the block has +0, which leaves even a NaN or a -0 as it is.
-            block = segments[segment][:, start:start + length]
-            rows = [self.rows[channel] for channel in channels]
-            are_adjacent = rows[-1] - rows[0] == count - 1
-            block[slice(rows[0], rows[-1] + 1) if are_adjacent else rows] -= removed
+            if segments is not None:
+                segments[segment][[self.rows[channel] for channel in channels], start:start + length] = values
 
 
 def read_exactly(stream: io.BufferedReader, size: int) -> bytes:

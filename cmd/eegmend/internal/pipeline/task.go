@@ -57,8 +57,8 @@ type Task struct {
 	Check func() ([]recording.Warning, error)
 	// Review is what the report says about applying a person's decisions.
 	Review report.Review
-	// Removed, if not nil, is sent what the correction removed, as removed.go describes.
-	Removed io.Writer
+	// Changes, if not nil, is sent the parts that the correction changed, as changes.go describes.
+	Changes io.Writer
 	// AllEEG makes a correction take all EEG channels where it would choose the frontal ones.
 	AllEEG bool
 	// Protected lists other files that were read, and must not be replaced either.
@@ -249,8 +249,8 @@ func (t Task) stageRecordings(
 		}
 		warnings = append(warnings, t.warnOfUnstatedUnit(view)...)
 	}
-	if t.Removed != nil {
-		if err := writeRemoved(ctx, t.Removed, result, t.Correct.Jobs); err != nil {
+	if t.Changes != nil {
+		if err := writeChanges(ctx, t.Changes, result.Corrected(), t.Correct.Jobs); err != nil {
 			return nil, err
 		}
 	}
