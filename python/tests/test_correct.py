@@ -100,6 +100,13 @@ class Raws(Case):
             with self.subTest(text):
                 config.write_text(text)
                 self.assertEqual(changed_names(raw, eegmend.correct(raw, config=config)), wanted)
+        config.write_text('[[rule]]\nchannels = "Xy"\norder = 1')
+        with self.assertRaisesRegex(eegmend.EegmendError, "line .* matches nothing"):
+            eegmend.correct(raw, config=config)
+
+    def test_a_misc_channel_can_be_called_eeg(self):
+        clean = eegmend.correct(demo().set_channel_types({"Fp1": "misc"}), type={"Fp1": "eeg"})
+        self.assertFalse(differs(clean, eegmend.correct(demo())).any())
 
     def test_at_finds_annotations_in_a_cropped_raw(self):
         raw = demo().crop(10)

@@ -6,6 +6,7 @@ import json
 import os
 import tempfile
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, Literal, TypeVar, overload
 
@@ -143,9 +144,12 @@ def run(
         passed["from_events"] = table
     flags = _options.flags(passed, recording.names)
 
-    recording.save(array)
+    with ThreadPoolExecutor(max_workers=1) as pool:
+        # The command has not started yet, so a core is free.
+        saving = pool.submit(recording.save, array)
+        clean = recording.inst if in_place else recording.inst.copy()
+        saving.result()
     with command.start(["correct", str(array), "--python", *flags]) as output:
-        clean = recording.inst if in_place else recording.inst.copy()  # while the command is at work
         recording.receive(output, None if "dry_run" in options else clean)
         text = output.read()
     outcome = json.loads(text)

@@ -70,6 +70,8 @@ def read_raw(path: str | os.PathLike[str], *, verbose: _log.Verbose = None, **op
         found = convert(command, source, array, described, options)
         sidecar = json.loads(array.with_suffix(".json").read_text(encoding="utf-8"))
         raw = build_raw(np.load(array), sidecar, found)
+    if "EDGE boundary" in raw.annotations.description.tolist():  # the chosen stretch may lie between two gaps
+        found += gap_warnings(described["segments"])
     if "quiet" not in options:
         _log.warn(EegmendWarning(f"{os.path.basename(source)}: {w}", w.code, w.channels) for w in found)
     return raw
@@ -99,7 +101,7 @@ def convert(
     slower = [channel["label"] for channel in described["channels"] if channel["rate_hz"] < fastest]
     may_resample = bool(slower) and "resample" not in options
 
-    found = gap_warnings(described["segments"])
+    found = []
     outcome = None
     if not may_resample or options.keys() & {"channels", "montage"}:
         try:
@@ -122,7 +124,7 @@ def gap_warnings(segments: Sequence[Mapping[str, float]]) -> list[EegmendWarning
     if not gaps:
         return []
     message = (
-        f"a Raw has no gaps, so {len(gaps)} of {sum(gaps):g} s in all were closed and marked as boundaries; "
+        f"the file's gaps ({len(gaps)}, of {sum(gaps):g} s in all) are closed in a Raw, and marked as boundaries; "
         "the annotations have moved with their samples, and later clock times are too early"
     )
     return [EegmendWarning(message, "gaps_closed")]

@@ -17,6 +17,7 @@ from ._options import FROM_MNE
 
 # The start of a block of corrected samples: its segment, its first sample within that, its length and its channels.
 BLOCK_HEADER = struct.Struct("<4q")
+IN_VOLTS = {*FROM_MNE, "misc", "bio"} - {"stim"}
 
 
 class Span(NamedTuple):
@@ -41,10 +42,13 @@ class Recording:
         # The samples in the Raw, or in one epoch.
         self.length = int(inst._data.shape[-1])
 
-        types = [FROM_MNE.get(t, "other") for t in inst.get_channel_types()]
+        mne_types = inst.get_channel_types()
+        types = [FROM_MNE.get(t, "other") for t in mne_types]
         # The index in `inst` of each channel that the command sees.
         self.rows = [row for row, t in enumerate(types) if all_channels or t not in ("trigger", "other")]
         self.types = [types[row] for row in self.rows]
+        # A misc channel matters only if the options call it something else, and then it is in volts too.
+        self.units = ["V" if mne_types[row] in IN_VOLTS else "" for row in self.rows]
         self.names = [str(inst.ch_names[row]) for row in self.rows]
         self.spans = [] if self.has_epochs else recorded_spans(inst)
 
@@ -92,8 +96,7 @@ class Recording:
 
     def describe_channel(self, k: int) -> dict[str, Any]:
         name, kind = self.names[k], self.types[k]
-        unit = "" if kind in ("trigger", "other") else "V"
-        entry = {"label": name, "type": kind, "unit": unit, "bad": name in self.inst.info["bads"]}
+        entry = {"label": name, "type": kind, "unit": self.units[k], "bad": name in self.inst.info["bads"]}
         position = self.inst.info["chs"][self.rows[k]]["loc"][:3]
         if kind == "eeg" and np.isfinite(position).all():
             entry["position"] = position.tolist()

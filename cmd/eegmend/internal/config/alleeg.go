@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/eegmend/eegmend/correct"
+	"github.com/eegmend/eegmend/montage"
 	"github.com/eegmend/eegmend/recording"
 )
 
@@ -19,7 +20,10 @@ func (c Config) OnAllEEG(channels []recording.Channel) Config {
 
 	c.Channels = []string{string(recording.EEG)}
 	for _, rule := range c.Rules {
-		c.Channels = append(c.Channels, rule.Channels...)
+		// A rule that matches nothing is left to the correction, whose error names it.
+		if _, err := montage.Select(channels, rule.Channels...); err == nil {
+			c.Channels = append(c.Channels, rule.Channels...)
+		}
 	}
 	if !slices.Contains(c.Presets, correct.Pop) {
 		return c
