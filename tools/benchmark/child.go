@@ -14,18 +14,21 @@ import (
 	"github.com/eegmend/eegmend/edf"
 	"github.com/eegmend/eegmend/etea"
 	"github.com/eegmend/eegmend/formats"
+	"github.com/eegmend/eegmend/formats/hdf5"
 	"github.com/eegmend/eegmend/internal/resample"
 	"github.com/eegmend/eegmend/internal/synth"
 	"github.com/eegmend/eegmend/montage"
 	"github.com/eegmend/eegmend/recording"
 )
 
-// runChild does one of the jobs that need much memory: "solve", or "tile PATH SIZE". They run in a process of their
-// own because a child inherits the peak memory of its parent, which would spoil the later measurements.
+// runChild does one of the jobs that need much memory: "solve", "write IN OUT" or "tile PATH SIZE". They run in a
+// process of their own because a child inherits the peak memory of its parent, which would spoil later measurements.
 func runChild(args []string) error {
 	switch {
 	case args[0] == "solve":
 		return timeSolverCases()
+	case args[0] == "write" && len(args) == 3:
+		return timeWritingHDF5(args[1], args[2])
 	case args[0] == "tile" && len(args) == 3:
 		var s size
 		if _, err := fmt.Sscan(args[2], &s.seconds, &s.channels, &s.rate); err != nil {
@@ -53,6 +56,35 @@ func writeTiled(path string, s size) error {
 	}
 	_, err = formats.Write(context.Background(), path, montage.WithTypes(tiled), formats.Options{Replace: true})
 	return err
+}
+
+// timeWritingHDF5 reads a recording into memory, and prints the seconds that writing it takes.
+// As with h5py, that leaves out forcing the file to disk.
+func timeWritingHDF5(in, out string) error {
+	file, err := formats.Open(in, recording.Hints{})
+	if err != nil {
+		return err
+	}
+	var samples [][]float64
+	var ranges []recording.Range
+	for c, channel := range file.Info().Channels {
+		samples = append(samples, make([]float64, channel.Samples))
+		ranges = append(ranges, recording.Range{Channel: c, Samples: samples[c]})
+	}
+	if err := errors.Join(file.Read(ranges...), file.Close()); err != nil {
+		return err
+	}
+	src, err := recording.FromSamples(file.Info(), samples)
+	if err != nil {
+		return err
+	}
+
+	start := time.Now()
+	if err := hdf5.Write(context.Background(), out, src, nil); err != nil {
+		return err
+	}
+	fmt.Println(time.Since(start).Seconds())
+	return nil
 }
 
 // openMinute returns a public recording, or else the demo. A file stays open until the process ends.

@@ -18,7 +18,8 @@ var (
 	data = flag.String("data", os.Getenv("EEGMEND_TEST_DATA"),
 		"the folder of public recordings; without it, the synthetic demo is tiled and the solver is left out")
 	python = flag.String("python", "python3", "an interpreter with MNE, SciPy and scikit-learn")
-	parts  = flag.String("parts", "solver,speed,memory", "what to measure; memory needs 12 GB of disk")
+	parts  = flag.String("parts", "solver,speed,hdf5,memory", "what to measure; memory needs 12 GB of disk")
+	other  = flag.String("beside", "", "another eegmend, such as the last release, to time on the wide HDF5 file too")
 )
 
 func main() {
@@ -44,6 +45,7 @@ func runParts() error {
 	}
 	r := &runner{dir: dir}
 	r.run("go", "build", "-o", r.path("eegmend"), "./cmd/eegmend")
+	r.offerPythonPackage()
 	fmt.Printf("%s/%s, %d cores, %s\n", runtime.GOOS, runtime.GOARCH, runtime.NumCPU(), runtime.Version())
 
 	for part := range strings.SplitSeq(*parts, ",") {
@@ -55,6 +57,8 @@ func runParts() error {
 			measureSolver(r)
 		case "speed":
 			measureSpeed(r)
+		case "hdf5":
+			measureHDF5(r)
 		case "memory":
 			measureMemory(r)
 		default:

@@ -10,6 +10,12 @@ import (
 	"strings"
 )
 
+const (
+	peers = "tools/benchmark/peers.py"
+	// runs is how many times a short job is run for its median.
+	runs = 5
+)
+
 var (
 	oneHour  = size{seconds: 3600, channels: 19, rate: 256}
 	tenHours = size{seconds: 10 * 3600, channels: 19, rate: 256}
@@ -45,11 +51,7 @@ func median(values []float64) float64 {
 
 // measureSpeed compares whole runs of eegmend with the same work in MNE-Python.
 func measureSpeed(r *runner) {
-	const (
-		runs     = 5
-		longRuns = 3
-		peers    = "tools/benchmark/peers.py"
-	)
+	const longRuns = 3
 	hour := r.makeRecording("hour.edf", oneHour)
 	ica := r.median(runs, *python, peers, "ica", hour, r.output("_raw.fif"))
 	ica.seconds = r.number(ica.output) // its own timing, which leaves out the start of Python
@@ -68,6 +70,10 @@ func measureSpeed(r *runner) {
 	printRow("MNE: read and save to NPY", mneConvert, mneConvert)
 	printRow("convert to NPY", r.eegmend(runs, "convert", hour, ".npy"), mneConvert)
 
+	icaOnRaw := r.selfTimed(runs, *python, peers, "ica-raw", hour)
+	ownOnRaw := r.selfTimed(runs, *python, peers, "eegmend-raw", hour)
+	fmt.Printf("  on a Raw, ICA takes %.2f s and eegmend.correct %.3f s: %.1fx\n", icaOnRaw, ownOnRaw, icaOnRaw/ownOnRaw)
+
 	long := r.makeRecording("long.edf", tenHours)
 	correctLong := r.eegmend(longRuns, "correct", long, ".edf")
 	fmt.Printf("  ten hours take %.1f times as long to correct\n", correctLong.seconds/correctHour.seconds)
@@ -76,20 +82,46 @@ func measureSpeed(r *runner) {
 	r.fail(os.Remove(hour))
 }
 
+// measureHDF5 compares writing with h5py, and correcting with the same in EDF.
+func measureHDF5(r *runner) {
+	fmt.Println("\nHDF5")
+	hourEDF := r.makeRecording("in.edf", oneHour)
+	hour := r.makeRecording("in.h5", oneHour)
+	byH5py := r.selfTimed(runs, *python, peers, "h5py", hour, r.output(".h5"))
+	byUs := r.selfTimed(runs, os.Args[0], "write", hour, r.output(".h5"))
+	fmt.Printf("  writing the hour from memory: %.3f s, h5py %.3f s, ratio %.2f\n", byUs, byH5py, byUs/byH5py)
+
+	inEDF := r.eegmend(runs, "correct", hourEDF, ".edf", "--channels", "eeg").seconds
+	inHDF5 := r.eegmend(runs, "correct", hour, ".h5", "--channels", "eeg").seconds
+	fmt.Printf("  correct --channels eeg on it: %.3f s, in EDF %.3f s, ratio %.2f\n", inHDF5, inEDF, inHDF5/inEDF)
+
+	grid := r.makeRecording("in.h5", wideGrid)
+	own := r.eegmend(1, "correct", grid, ".h5", "--channels", "eeg").seconds
+	fmt.Printf("  the same on 256 channels: %.1f s\n", own)
+	if *other != "" {
+		// Each program gets the file as it writes it.
+		r.run(*other, "convert", r.makeRecording("in.edf", wideGrid), "-o", grid, "--force", "--quiet")
+		beside := r.median(1, *other, "correct", grid, "-o", r.output(".h5"), "--channels", "eeg", "--quiet").seconds
+		fmt.Printf("  %s takes %.1f s, ratio %.2f\n", *other, beside, own/beside)
+	}
+	r.removeAll(r.path("in*"))
+}
+
 // measureMemory runs eegmend once on long and on wide recordings in each format.
 func measureMemory(r *runner) {
 	fmt.Printf("\n%-34s %-18s %-18s %s\n", "Time and peak memory", "correct", "--channels eeg", "convert to EDF")
 	printCell := func(m measurement) { fmt.Printf(" %6.2f s %4.0f MB  ", m.seconds, m.megabytes) }
 
 	for _, s := range []size{oneHour, oneDay, wideGrid} {
-		for _, extension := range []string{".edf", ".npy", ".h5"} {
+		for _, extension := range []string{".edf", ".edf.gz", ".vhdr", ".set", ".npy", ".h5"} {
 			in := r.makeRecording("in"+extension, s)
-			fmt.Printf("  %5d s, %3d at %4d Hz, %-6s", s.seconds, s.channels, s.rate, extension)
-			printCell(r.eegmend(1, "correct", in, extension))
-			printCell(r.eegmend(1, "correct", in, extension, "--channels", "eeg"))
+			written := strings.TrimSuffix(extension, ".gz")
+			fmt.Printf("  %5d s, %3d at %4d Hz, %-7s", s.seconds, s.channels, s.rate, extension)
+			printCell(r.eegmend(1, "correct", in, written))
+			printCell(r.eegmend(1, "correct", in, written, "--channels", "eeg"))
 			printCell(r.eegmend(1, "convert", in, ".edf"))
 			fmt.Println()
-			r.fail(os.Remove(in))
+			r.removeAll(r.path("in*"))
 		}
 	}
 }

@@ -2,15 +2,20 @@
 
     peers.py ica|convert IN OUT         from file to file
     peers.py ica-raw|eegmend-raw IN     from a Raw in memory to a cleaned copy; the second needs the package eegmend
+    peers.py h5py IN OUT                write the samples of one of our HDF5 files, from memory and with its filters
+    peers.py set IN OUT                 save an EDF as an EEGLAB set with an .fdt, for eegmend to be measured on
 """
 
 import sys
 import time
 import warnings
 from collections.abc import Callable
+from pathlib import Path
 
+import h5py
 import mne
 import numpy as np
+import scipy.io
 
 
 def apply_ica(raw: mne.io.BaseRaw) -> mne.io.BaseRaw:
@@ -32,10 +37,40 @@ def convert(source: str, target: str) -> None:
     np.save(target, mne.io.read_raw_edf(source).get_data())
 
 
+def prepare_h5py(source: str, target: str) -> Callable[[], None]:
+    with h5py.File(source) as file:
+        signal = file["signals/0"]
+        samples = signal[()]
+        names = ("chunks", "shuffle", "compression", "compression_opts", "fletcher32")
+        filters = {name: getattr(signal, name) for name in names}
+
+    def write() -> None:
+        with h5py.File(target, "w") as file:
+            file.create_dataset("signal", data=samples, **filters)
+
+    return write
+
+
+def save_set(source: str, target: str) -> None:
+    samples_at_once = 1 << 18
+    raw = mne.io.read_raw_edf(source)
+    fdt = Path(target).with_suffix(".fdt")
+    with open(fdt, "wb") as file:
+        for start in range(0, raw.n_times, samples_at_once):
+            microvolts = 1e6 * raw.get_data(start=start, stop=min(start + samples_at_once, raw.n_times))
+            file.write(microvolts.T.astype("<f4").tobytes())
+    chanlocs = np.array([(name,) for name in raw.ch_names], [("labels", object)])
+    shape = {"nbchan": len(raw.ch_names), "pnts": raw.n_times, "trials": 1}
+    scipy.io.savemat(target, {**shape, "srate": raw.info["sfreq"], "chanlocs": chanlocs, "data": fdt.name})
+
+
 def prepare(job: str, source: str, target: str = "") -> Callable[[], object]:
     """Do what a job's time leaves out, and return the rest."""
-    if job in ("ica", "convert"):
-        return lambda: (remove_blinks if job == "ica" else convert)(source, target)
+    file_jobs = {"ica": remove_blinks, "convert": convert, "set": save_set}
+    if job in file_jobs:
+        return lambda: file_jobs[job](source, target)
+    if job == "h5py":
+        return prepare_h5py(source, target)
     raw = mne.io.read_raw_edf(source, preload=True)
     if job == "ica-raw":
         return lambda: apply_ica(raw.copy())

@@ -83,11 +83,29 @@ func (r *runner) median(runs int, program string, args ...string) measurement {
 	return all[runs/2]
 }
 
+// selfTimed is median for a program that prints its own seconds, which leave out its start.
+func (r *runner) selfTimed(runs int, program string, args ...string) float64 {
+	seconds := make([]float64, runs)
+	for k := range seconds {
+		seconds[k] = r.number(r.run(program, args...).output)
+		r.removeOutputs()
+	}
+	return median(seconds)
+}
+
+// offerPythonPackage lets the programs that are run import the package of this tree, and find its command.
+func (r *runner) offerPythonPackage() {
+	r.fail(os.Setenv("PYTHONPATH", "python/src"))
+	r.fail(os.Setenv("PATH", r.dir+string(os.PathListSeparator)+os.Getenv("PATH")))
+}
+
 // output returns a path for a measured program to write. What is written there is removed after each run.
 func (r *runner) output(suffix string) string { return r.path("out" + suffix) }
 
-func (r *runner) removeOutputs() {
-	paths, err := filepath.Glob(r.output("*"))
+func (r *runner) removeOutputs() { r.removeAll(r.output("*")) }
+
+func (r *runner) removeAll(pattern string) {
+	paths, err := filepath.Glob(pattern)
 	r.fail(err)
 	for _, path := range paths {
 		r.fail(os.Remove(path))
@@ -108,7 +126,15 @@ func (r *runner) child(job ...string) measurement {
 // makeRecording writes a recording in the format of its name, and returns its path.
 func (r *runner) makeRecording(name string, s size) string {
 	path := r.path(name)
-	r.child("tile", path, fmt.Sprint(s.seconds, s.channels, s.rate))
+	switch filepath.Ext(name) {
+	case ".gz":
+		r.run("gzip", "-1", r.makeRecording(strings.TrimSuffix(name, ".gz"), s))
+	case ".set":
+		r.run(*python, peers, "set", r.makeRecording(name+".edf", s), path)
+		r.fail(os.Remove(path + ".edf"))
+	default:
+		r.child("tile", path, fmt.Sprint(s.seconds, s.channels, s.rate))
+	}
 	return path
 }
 
