@@ -88,7 +88,7 @@ func measureHDF5(r *runner) {
 	hourEDF := r.makeRecording("in.edf", oneHour)
 	hour := r.makeRecording("in.h5", oneHour)
 	byH5py := r.selfTimed(runs, *python, peers, "h5py", hour, r.output(".h5"))
-	byUs := r.selfTimed(runs, os.Args[0], "write", hour, r.output(".h5"))
+	byUs := r.selfTimed(runs, os.Args[0], "write", hourEDF, r.output(".h5"))
 	fmt.Printf("  writing the hour from memory: %.3f s, h5py %.3f s, ratio %.2f\n", byUs, byH5py, byUs/byH5py)
 
 	inEDF := r.eegmend(runs, "correct", hourEDF, ".edf", "--channels", "eeg").seconds

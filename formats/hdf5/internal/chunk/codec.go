@@ -9,7 +9,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/klauspost/compress/zlib"
+	"github.com/klauspost/compress/flate"
 
 	"github.com/eegmend/eegmend/formats/hdf5/internal/h5"
 )
@@ -39,7 +39,7 @@ type workspace struct {
 	stored   []byte
 	source   bytes.Reader
 	inflater io.ReadCloser
-	deflater *zlib.Writer
+	deflater *flate.Writer
 }
 
 var workspaces = sync.Pool{New: func() any { return new(workspace) }}
@@ -108,17 +108,37 @@ func (c codec) unpack(w *workspace, data []byte, skipped uint32) (_ []byte, err 
 	return bytes.Clone(data), nil
 }
 
+// A zlib stream is a header, deflated data, and their Adler-32 sum. Package zlib would spend a third of its time
+// on that sum, so the header and the sum are done here.
+
+// fastZlibHeader says that the data are deflated at the fastest level, with a window of 32 kB.
+const fastZlibHeader = "\x78\x01"
+
+func hasZlibHeader(stream []byte) bool {
+	const (
+		methodBits, deflated = 0x0f, 8
+		needsDictionary      = 0x20
+		checkDivisor         = 31
+	)
+	if len(stream) < len(fastZlibHeader) {
+		return false
+	}
+	isSound := binary.BigEndian.Uint16(stream)%checkDivisor == 0
+	return isSound && stream[0]&methodBits == deflated && stream[1]&needsDictionary == 0
+}
+
 // deflate appends a zlib stream of src to dst. Shuffled data consist of a plane for each byte of an element.
 // Each gets blocks of its own, so that the low bytes, which are noise, are stored as they are.
 // That gives smaller chunks than one code for all planes does, in half the time.
 func (w *workspace) deflate(dst, src []byte, planes int) (_ []byte, err error) {
 	const smallestPlane = 1 << 10 // that is worth the header of a block
 	if w.deflater == nil {
-		if w.deflater, err = zlib.NewWriterLevel(nil, zlib.BestSpeed); err != nil {
+		if w.deflater, err = flate.NewWriter(nil, flate.BestSpeed); err != nil {
 			return nil, err
 		}
 	}
-	packed := bytes.NewBuffer(dst)
+	sum := adler32(src)
+	packed := bytes.NewBuffer(append(dst, fastZlibHeader...))
 	w.deflater.Reset(packed)
 
 	planeBytes := max(len(src)/planes, smallestPlane)
@@ -130,17 +150,19 @@ func (w *workspace) deflate(dst, src []byte, planes int) (_ []byte, err error) {
 	}
 	_, err = w.deflater.Write(src)
 	err = errors.Join(err, w.deflater.Close())
-	return packed.Bytes(), err
+	return binary.BigEndian.AppendUint32(packed.Bytes(), sum), err
 }
 
 // inflate unpacks a zlib stream into room, and returns the part that it fills. The stream's checksum must be right.
 func (w *workspace) inflate(room, src []byte) (_ []byte, err error) {
-	w.source.Reset(src)
-	if resetter, ok := w.inflater.(zlib.Resetter); ok {
-		err = resetter.Reset(&w.source, nil)
-	} else {
-		w.inflater, err = zlib.NewReader(&w.source)
+	if !hasZlibHeader(src) {
+		return nil, errors.New("it has no zlib header")
 	}
+	w.source.Reset(src[len(fastZlibHeader):])
+	if w.inflater == nil {
+		w.inflater = flate.NewReader(&w.source)
+	}
+	err = w.inflater.(flate.Resetter).Reset(&w.source, nil)
 
 	filled := 0
 	for err == nil && filled < len(room) {
@@ -148,11 +170,16 @@ func (w *workspace) inflate(room, src []byte) (_ []byte, err error) {
 		n, err = w.inflater.Read(room[filled:])
 		filled += n
 	}
-	switch {
-	case err == nil:
+	if err == nil {
 		return nil, errors.New("it gives too many bytes")
-	case errors.Is(err, io.EOF):
-		return room[:filled], nil
 	}
-	return nil, err
+	if !errors.Is(err, io.EOF) {
+		return nil, err
+	}
+
+	var sum uint32
+	if binary.Read(&w.source, binary.BigEndian, &sum) != nil || sum != adler32(room[:filled]) {
+		return nil, errors.New("its checksum is wrong")
+	}
+	return room[:filled], nil
 }

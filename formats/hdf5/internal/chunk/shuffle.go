@@ -7,8 +7,12 @@ func shuffle(dst, src []byte, elementBytes int) []byte {
 	dst = dst[:len(src)]
 	elements := len(src) / elementBytes
 	done := 0
-	if elementBytes == 2 {
+	switch elementBytes {
+	case 2:
 		done = splitPairs(dst[:elements], dst[elements:2*elements], src)
+	case 8:
+		done = elements - elements%8
+		transposeBlocks(dst, src, done/8, inPlanes(elements), inElements)
 	}
 	for b := range elementBytes {
 		plane := dst[b*elements:][:elements]
@@ -25,8 +29,12 @@ func unshuffle(dst, src []byte, elementBytes int) []byte {
 	dst = dst[:len(src)]
 	elements := len(src) / elementBytes
 	done := 0
-	if elementBytes == 2 {
+	switch elementBytes {
+	case 2:
 		done = joinPairs(dst, src[:elements], src[elements:2*elements])
+	case 8:
+		done = elements - elements%8
+		transposeBlocks(dst, src, done/8, inElements, inPlanes(elements))
 	}
 	for b := range elementBytes {
 		plane := src[b*elements:][:elements]
@@ -71,4 +79,48 @@ func joinPairs(dst, first, second []byte) (done int) {
 		binary.LittleEndian.PutUint64(dst[2*done:2*done+8], word)
 	}
 	return done
+}
+
+// Samples of eight bytes are shuffled eight at a time. They make a block of 8 by 8 bytes, which is transposed.
+
+// blockLayout says where the blocks lie in a chunk: how many bytes part two blocks, and two rows of a block.
+type blockLayout struct{ blockStep, rowStep int }
+
+// inElements is the layout before shuffling, where a row is an element.
+var inElements = blockLayout{blockStep: 64, rowStep: 8}
+
+// inPlanes returns the layout after shuffling, where each row lies in another plane.
+func inPlanes(elements int) blockLayout { return blockLayout{blockStep: 8, rowStep: elements} }
+
+func transposeBlocks(dst, src []byte, blocks int, to, from blockLayout) {
+	const everyOtherHalf = 0x0000_0000_ffff_ffff
+	for block := range blocks {
+		in := src[block*from.blockStep:]
+		row := func(r int) uint64 { return binary.LittleEndian.Uint64(in[r*from.rowStep:]) }
+
+		// The squares off the diagonal change places: those of 1 byte, then those of 2 by 2, then those of 4 by 4.
+		r0, r1 := exchange(row(0), row(1), 8, everyOtherByte)
+		r2, r3 := exchange(row(2), row(3), 8, everyOtherByte)
+		r4, r5 := exchange(row(4), row(5), 8, everyOtherByte)
+		r6, r7 := exchange(row(6), row(7), 8, everyOtherByte)
+		r0, r2 = exchange(r0, r2, 16, everyOtherPair)
+		r1, r3 = exchange(r1, r3, 16, everyOtherPair)
+		r4, r6 = exchange(r4, r6, 16, everyOtherPair)
+		r5, r7 = exchange(r5, r7, 16, everyOtherPair)
+		r0, r4 = exchange(r0, r4, 32, everyOtherHalf)
+		r1, r5 = exchange(r1, r5, 32, everyOtherHalf)
+		r2, r6 = exchange(r2, r6, 32, everyOtherHalf)
+		r3, r7 = exchange(r3, r7, 32, everyOtherHalf)
+
+		out := dst[block*to.blockStep:]
+		for r, value := range [...]uint64{r0, r1, r2, r3, r4, r5, r6, r7} {
+			binary.LittleEndian.PutUint64(out[r*to.rowStep:], value)
+		}
+	}
+}
+
+// exchange swaps the bits of lower under a mask with the bits of upper that lie so many bits further up.
+func exchange(upper, lower uint64, shift uint, mask uint64) (uint64, uint64) {
+	differing := (upper>>shift ^ lower) & mask
+	return upper ^ differing<<shift, lower ^ differing
 }
