@@ -79,7 +79,7 @@ func (d *decimator) Visit(
 	samples := (2*len(channels) + sourceTraces) * longest / d.factor
 
 	return d.pool.each(ctx, len(windows), samples, share, func(_ context.Context, w *worker, task int) error {
-		block, err := d.read(w, channels, clock.span(windows[task].Segment), clock.span(windows[task].Span))
+		block, err := d.read(w, channels, windows[task])
 		if err != nil {
 			return err
 		}
@@ -87,14 +87,16 @@ func (d *decimator) Visit(
 	})
 }
 
-// read returns some channels over a span of a segment, in microvolts where their unit is known.
-func (d *decimator) read(w *worker, channels []int, segment, span recording.Span) (*ocular.Block, error) {
+// read returns some channels over a window, in microvolts where their unit is known.
+func (d *decimator) read(w *worker, channels []int, window ocular.Window) (*ocular.Block, error) {
+	clock := eyeClock(d.rate)
+	segment, span := clock.span(window.Segment), clock.span(window.Span)
 	// The samples that are kept count from the start of the segment, so that all blocks keep the same ones.
 	first := span.Start - (span.Start-segment.Start)%d.factor
-	length := max(1, (span.End-first+d.factor-1)/d.factor)
+	length := max(1, d.keptBefore(span.End-first))
 	block := &ocular.Block{
 		Rate:   d.rate / float64(d.factor),
-		Onset:  eyeClock(d.rate).seconds(first),
+		Onset:  clock.seconds(first),
 		Traces: make([][]float64, len(channels)),
 		Dead:   make([][]bool, len(channels)),
 		Arena:  &w.arena,
@@ -104,21 +106,61 @@ func (d *decimator) read(w *worker, channels []int, segment, span recording.Span
 		block.Traces[k] = w.arena.Room(length)
 	}
 
-	finders, err := d.fill(block.Traces, &w.scratch, channels, segment, first)
-	if err != nil {
-		return nil, err
+	if window.Trials == nil {
+		if err := d.readPart(block, w, channels, segment, first, recording.Span{End: length}); err != nil {
+			return nil, err
+		}
+	}
+	for _, trial := range window.Trials {
+		own := clock.span(trial)
+		kept := recording.Span{Start: d.keptBefore(own.Start - first), End: d.keptBefore(own.End - first)}
+		if kept.Len() == 0 {
+			continue
+		}
+		block.Trials = append(block.Trials, ocular.Trial{Interval: trial, From: kept.Start, To: kept.End})
+		if err := d.readPart(block, w, channels, own, first+kept.Start*d.factor, kept); err != nil {
+			return nil, err
+		}
 	}
 
 	for k, c := range channels {
-		trace := block.Traces[k]
-		for _, flat := range finders[k].finish() {
-			d.noteFlat(channelSpan{channel: c, span: flat})
-			d.blank(trace, first, flat)
-		}
-		block.Dead[k] = bridgeDead(trace)
-		toMicrovolts(trace, d.channels[c])
+		toMicrovolts(block.Traces[k], d.channels[c])
 	}
 	return block, nil
+}
+
+// keptBefore returns how many of some samples are kept, if the first is.
+func (d *decimator) keptBefore(samples int) int { return (samples + d.factor - 1) / d.factor }
+
+// readPart fills a part of a block with the stored values of one segment, from the sample first on.
+func (d *decimator) readPart(
+	block *ocular.Block, w *worker, channels []int, segment recording.Span, first int, part recording.Span,
+) error {
+	defer w.scratch.Scope()()
+	traces := make([][]float64, len(channels))
+	for k, trace := range block.Traces {
+		traces[k] = trace[part.Start:part.End]
+	}
+	finders, err := d.fill(traces, &w.scratch, channels, segment, first)
+	if err != nil {
+		return err
+	}
+
+	for k, c := range channels {
+		for _, flat := range finders[k].finish() {
+			d.noteFlat(channelSpan{channel: c, span: flat})
+			d.blank(traces[k], first, flat)
+		}
+		dead := bridgeDead(traces[k])
+		if dead == nil {
+			continue
+		}
+		if block.Dead[k] == nil {
+			block.Dead[k] = make([]bool, len(block.Traces[k]))
+		}
+		copy(block.Dead[k][part.Start:], dead)
+	}
+	return nil
 }
 
 // fill decimates the stored values of some channels, from the sample first on, into a trace for each.

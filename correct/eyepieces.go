@@ -106,7 +106,7 @@ func (k *eyeKeeper) gainsOf(piece ocular.Piece, component ocular.Component) (cha
 
 // finish returns what has been kept, in an order that does not depend on timing.
 func (k *eyeKeeper) finish() ([]patch, []fit) {
-	slices.SortFunc(k.kept, func(a, b eyePiece) int {
+	slices.SortStableFunc(k.kept, func(a, b eyePiece) int {
 		return cmp.Or(cmp.Compare(a.group, b.group), cmp.Compare(a.window, b.window))
 	})
 	patches := make([][]patch, len(k.kept))

@@ -29,7 +29,9 @@ const gaussianReach = 3
 
 // filter returns one trace in a band.
 func (b *Block) filter(x []float64, pass passBand) []float64 {
-	return b.Arena.Band(x, pass.fine*b.Rate, pass.coarse*b.Rate)
+	return b.byTrial(x, func(_ Trial, part []float64) []float64 {
+		return b.Arena.Band(part, pass.fine*b.Rate, pass.coarse*b.Rate)
+	})
 }
 
 // band is several traces in a pass band, decimated. A point is one of its values:
@@ -51,10 +53,14 @@ func (b *Block) band(traces [][]float64, pass passBand) band {
 	filtered := make([][]float64, len(traces))
 	for k, trace := range traces {
 		filtered[k] = b.Arena.Room(points)
-		dsp.Filter(filtered[k], trace, kernel, 0, stride)
-		free := b.Arena.Scope()
-		floats.Sub(filtered[k], b.Arena.Smooth(filtered[k], further))
-		free()
+		for _, t := range b.trials() {
+			first := (t.From + stride - 1) / stride
+			part := filtered[k][first : (t.To+stride-1)/stride]
+			dsp.Filter(part, t.of(trace), kernel, first*stride-t.From, stride)
+			free := b.Arena.Scope()
+			floats.Sub(part, b.Arena.Smooth(part, further))
+			free()
+		}
 	}
 	return band{traces: filtered, stride: stride}
 }

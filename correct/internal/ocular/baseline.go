@@ -16,6 +16,10 @@ import (
 // ETEA's high-pass reaches far, and would answer a step beside a blink from within that blink. So the events
 // are taken off their baseline here, and all between them is set to zero. A moving gaze has no such baseline.
 func (f *fit) removeBaseline(x []float64, noise float64) ([]float64, etea.Model) {
+	if f.block.Trials != nil {
+		return f.isolateInTrials(x, noise), f.group.Model
+	}
+
 	// A median over some seconds follows drift and steps, but no jolt, blink or glance.
 	const (
 		levelBlur      = 0.25 // seconds, as are the others
@@ -74,7 +78,7 @@ func (f *fit) isHighPassed(x, whole, between []float64) bool {
 func (f *fit) typicalSwing(x []float64) float64 {
 	ranges := make([]float64, len(f.peaks))
 	for k, peak := range f.peaks {
-		around := epoch(x, peak, f.samples(stepReach))
+		around := f.block.trialAt(peak).epoch(x, peak, f.samples(stepReach))
 		ranges[k] = floats.Max(around) - floats.Min(around)
 	}
 	return median(ranges)
@@ -106,7 +110,9 @@ func (b *Block) levelAcross(x []float64, use mask, blur float64) []float64 {
 			level[n] = math.NaN()
 		}
 	}
-	dsp.Bridge(level)
+	for _, t := range b.trials() {
+		dsp.Bridge(t.of(level))
+	}
 	return level
 }
 

@@ -21,7 +21,8 @@ type judgedWave struct {
 	wave  wave
 	doubt Doubt
 	score float64
-	// atypical marks a blink that was accepted for its size alone. It is left out of the blinks' means.
+	// atypical marks a blink that was accepted for its size alone, or that a joint cuts. It is left
+	// out of the blinks' means.
 	atypical bool
 	// lookalike marks a wave of about the size and the waveform of the blinks, accepted or not.
 	lookalike bool

@@ -10,7 +10,7 @@ import (
 	"github.com/eegmend/eegmend/etea"
 )
 
-// Block is a stretch of several channels without a gap, at a rate that holds a blink but no mains.
+// Block is a stretch of several channels, without a gap or else in trials, at a rate that holds a blink but no mains.
 type Block struct {
 	Rate float64
 	// Onset is the time of the first sample.
@@ -20,6 +20,8 @@ type Block struct {
 	// Dead marks, for each trace, the samples that were NaN or flat and have been bridged.
 	// It is nil for a trace with none.
 	Dead [][]bool
+	// Trials is nil unless the window has trials. They cover all samples, and each has some.
+	Trials []Trial
 	// Arena and Solver are working memory, which the reader reuses for later blocks.
 	Arena  *dsp.Arena
 	Solver *etea.Solver
@@ -36,9 +38,9 @@ func (b *Block) time(n int) float64 { return b.Onset + float64(n)/b.Rate }
 // index returns the sample at a time. It may lie outside the block.
 func (b *Block) index(time float64) int { return b.samples(time - b.Onset) }
 
-// smooth blurs x by a Gaussian whose standard deviation is given in seconds.
+// smooth blurs a trace by a Gaussian whose standard deviation is given in seconds.
 func (b *Block) smooth(x []float64, seconds float64) []float64 {
-	return b.Arena.Smooth(x, seconds*b.Rate)
+	return b.byTrial(x, func(_ Trial, part []float64) []float64 { return b.Arena.Smooth(part, seconds*b.Rate) })
 }
 
 // epoch returns a copy of the samples within reach of one. The ends of x are repeated where it stops.

@@ -32,9 +32,8 @@ func (s *search) newCourse(model *blinkModel) course {
 	const (
 		rounds = 3
 		// Each round after the first takes this share of what is left, since overlapping blinks all claim it.
-		damping       = 0.6
-		blur          = 0.1 // seconds, as is the next
-		baselineReach = 5
+		damping = 0.6
+		blur    = 0.1 // seconds
 	)
 	own := Interval{-0.5, 1.5} // the seconds around a peak that the first round puts down to that blink
 	times := model.blinkTimes()
@@ -53,7 +52,7 @@ func (s *search) newCourse(model *blinkModel) course {
 	for round := range rounds {
 		// The baseline is the running median of the source without its blinks.
 		free := s.block.Arena.Scope()
-		baseline := s.block.runningMedian(residual, settled, baselineReach)
+		baseline := s.baseline(model, residual, settled)
 		floats.SubTo(c.values, smoothed, baseline)
 		floats.Sub(residual, baseline)
 		free()
@@ -64,27 +63,47 @@ func (s *search) newCourse(model *blinkModel) course {
 			lag := mean.lag(k)
 			switch {
 			case round > 0:
-				mean.values[k] += damping * dsp.Quantile(valuesAt(residual, times, sizes, lag), 0.5)
+				mean.values[k] += damping * dsp.Quantile(s.block.valuesAt(residual, times, sizes, lag), 0.5)
 			case own.holds(float64(lag) / s.block.Rate):
-				mean.values[k] = dsp.Quantile(valuesAt(residual, times, sizes, lag), 0.5)
+				mean.values[k] = dsp.Quantile(s.block.valuesAt(residual, times, sizes, lag), 0.5)
 			}
 		}
 
 		copy(residual, smoothed)
 		for k, at := range times {
-			mean.takeFrom(residual, at, sizes[k])
+			t := s.block.trialAt(at)
+			mean.takeFrom(t.of(residual), at-t.From, sizes[k])
 		}
 	}
 
+	if s.block.Trials != nil {
+		// The evoked response is no deflection, and neither it nor the trials' offsets are background.
+		evoked := s.block.evoked(c.values, settled)
+		floats.Sub(c.values, evoked)
+		floats.Sub(residual, evoked)
+		within := s.block.Arena.Copy(residual)
+		floats.Sub(within, s.block.trialLevels(residual, settled, 0))
+		c.noise = max(settled.spread(within), model.source.noise/2)
+	}
+
 	// The furthest lags hold no blink, and show how much drift and chance there is where the blinks are.
-	floats.Sub(residual, s.block.runningMedian(residual, settled, baselineReach))
-	earliest := valuesAt(residual, times, sizes, mean.lag(0))
-	latest := valuesAt(residual, times, sizes, mean.lag(len(mean.values)-1))
+	floats.Sub(residual, s.baseline(model, residual, settled))
+	earliest := s.block.valuesAt(residual, times, sizes, mean.lag(0))
+	latest := s.block.valuesAt(residual, times, sizes, mean.lag(len(mean.values)-1))
 	local := dsp.Spread(slices.Concat(earliest, latest), nil)
 
 	c.usual = mean.extentAbove(leastMean(c.noise, local, s.bouts(times)), s.block.Rate)
 	c.essential = c.usual.intersect(mean.essential(model.rise(), s.block.Rate))
 	return c
+}
+
+// baseline returns the running median of the eyes' source, or its level in each trial.
+func (s *search) baseline(model *blinkModel, x []float64, settled mask) []float64 {
+	const reach = 5 // seconds
+	if s.block.Trials != nil {
+		return s.block.trialLevels(x, settled, levelSlack*model.rise())
+	}
+	return s.block.runningMedian(x, settled, reach)
 }
 
 // leastMean returns the size from which the mean blink stands out. The noise is that of
@@ -110,10 +129,11 @@ func (s *search) bouts(times []int) (count int) {
 }
 
 // valuesAt returns x some samples after each blink, as for a blink of typical size.
-func valuesAt(x []float64, times []int, sizes []float64, lag int) []float64 {
+func (b *Block) valuesAt(x []float64, times []int, sizes []float64, lag int) []float64 {
 	values := make([]float64, 0, len(times))
 	for k, at := range times {
-		if n := at + lag; n >= 0 && n < len(x) {
+		t := b.trialAt(at)
+		if n := at + lag; n >= t.From && n < t.To {
 			values = append(values, x[n]/sizes[k])
 		}
 	}

@@ -19,5 +19,6 @@ const (
 	Unlike     Doubt = "unlike this recording's blinks"
 	Lookalikes Doubt = "among many like it that are no blinks"
 	Inverted   Doubt = "has the wrong sign"
+	Evoked     Doubt = "comes at the same time in many epochs"
 	Disturbed  Doubt = "within a burst of other activity"
 )

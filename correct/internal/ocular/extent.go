@@ -40,12 +40,28 @@ func (c course) lobes(height, limit float64, longest int) (found []span) {
 	return found
 }
 
+// lobes returns those of the eyes' source. In a trial one may last to the end, as an offset does.
+func (s *search) lobes(model *blinkModel, height float64) (found []span) {
+	limit := largestLobe * model.rise()
+	if s.block.Trials == nil {
+		return model.course.lobes(height, limit, s.samples(longestLobe))
+	}
+	for _, t := range s.block.Trials {
+		own := course{values: t.of(model.course.values), noise: model.course.noise}
+		for _, lobe := range own.lobes(height, limit, math.MaxInt) {
+			found = append(found, span{t.From + lobe.start, t.From + lobe.end})
+		}
+	}
+	return found
+}
+
 // deflections returns the stretches in which the eyes' source is away from its baseline, blinks included.
 // A long run of lobes without a blink among them is a rhythm of the brain, and is left out.
 func (s *search) deflections(model *blinkModel) []span {
 	cores := make(mask, s.block.length())
 	for _, at := range model.blinkTimes() {
-		cores.set(at-s.samples(coreLead), at+s.samples(coreTail), true)
+		t := s.block.trialAt(at)
+		cores.set(max(t.From, at-s.samples(coreLead)), min(t.To, at+s.samples(coreTail)), true)
 	}
 
 	// Lobes that follow each other closely make a run, which counts unless it is a rhythm.
@@ -60,13 +76,14 @@ func (s *search) deflections(model *blinkModel) []span {
 		run = nil
 	}
 	height := lobeHeight * model.course.noise
-	for _, lobe := range model.course.lobes(height, largestLobe*model.rise(), s.samples(longestLobe)) {
+	for _, lobe := range s.lobes(model, height) {
 		atBlink := cores.anyWithin(lobe.start, lobe.end)
 		if !atBlink && dsp.Peak(model.course.values[lobe.start:lobe.end]) < leastLobeShare*model.rise() {
 			continue
 		}
 		afterPause := run != nil && lobe.start-run[len(run)-1].end > s.samples(pause)
-		if atBlink || afterPause {
+		afterJoint := run != nil && s.block.trialAt(lobe.start).From > run[len(run)-1].start
+		if atBlink || afterPause || afterJoint {
 			endRun()
 		}
 		run = append(run, lobe)
@@ -75,7 +92,14 @@ func (s *search) deflections(model *blinkModel) []span {
 		}
 	}
 	endRun()
-	return joinSpans(deflected.runs(), s.samples(pause))
+
+	var joined []span
+	for _, t := range s.block.trials() {
+		for _, own := range joinSpans(deflected[t.From:t.To].runs(), s.samples(pause)) {
+			joined = append(joined, span{t.From + own.start, t.From + own.end})
+		}
+	}
+	return joined
 }
 
 // joinSpans joins those of some spans, which are in order, that lie less than a gap apart.
@@ -104,6 +128,9 @@ func (s *search) blinkEvents(model *blinkModel) (events []Event) {
 		for ; len(blinks) > 0 && deflection.holds(blinks[0].wave.at); blinks = blinks[1:] {
 			peak := s.block.time(blinks[0].wave.at)
 			reach := own.intersect(Interval{peak - longestLead, peak + longestTail})
+			if s.block.Trials != nil {
+				reach = own
+			}
 			extent := reach.hull(Interval{peak + c.usual.Start, peak + c.usual.End})
 			events = append(events, Event{
 				Interval:  Interval{extent.Start - leadMargin, extent.End + tailMargin},
@@ -118,6 +145,9 @@ func (s *search) blinkEvents(model *blinkModel) (events []Event) {
 
 // slowMovement returns a deflection as an event, if it has the eyes' field and is about as large as a blink.
 func (s *search) slowMovement(model *blinkModel, c course, deflection span) []Event {
+	if s.block.Trials != nil {
+		return s.trialMovement(model, deflection)
+	}
 	height := dsp.Peak(c.values[deflection.start:deflection.end])
 	seconds := float64(deflection.end-deflection.start) / s.block.Rate
 	score := s.limits.scoreDeflection(height, seconds, c.noise, model.rise(), s.scalp.showsField())
@@ -125,20 +155,13 @@ func (s *search) slowMovement(model *blinkModel, c course, deflection span) []Ev
 		return nil
 	}
 
-	// The deflection's field is the covariance of each trace with it.
 	from := max(0, deflection.start-s.samples(tailMargin))
 	to := min(s.block.length(), deflection.end+s.samples(tailMargin))
-	values := slices.Clone(c.values[from:to])
-	floats.AddConst(-floats.Sum(values)/float64(len(values)), values)
-	gains := make([]float64, len(s.traces))
-	for k, trace := range s.traces {
-		gains[k] = floats.Dot(values, trace[from:to])
-	}
-	if !s.scalp.isNear(model.field, s.scalp.fieldFrom(gains)) {
+	if !s.scalp.isNear(model.field, s.deflectionField(c, span{from, to})) {
 		return nil
 	}
 
-	peak := s.block.time(from + steepest(values))
+	peak := s.block.time(from + steepest(c.values[from:to]))
 	return []Event{{
 		Interval:  Interval{s.block.time(from), s.block.time(to)},
 		Movement:  true,
@@ -146,6 +169,17 @@ func (s *search) slowMovement(model *blinkModel, c course, deflection span) []Ev
 		Score:     score,
 		essential: Interval{peak - leadMargin, peak + leadMargin},
 	}}
+}
+
+// deflectionField returns the covariance of each potential with a course, over some samples.
+func (s *search) deflectionField(c course, over span) []float64 {
+	values := slices.Clone(c.values[over.start:over.end])
+	floats.AddConst(-floats.Sum(values)/float64(len(values)), values)
+	gains := make([]float64, len(s.traces))
+	for k, trace := range s.traces {
+		gains[k] = floats.Dot(values, trace[over.start:over.end])
+	}
+	return s.scalp.fieldFrom(gains)
 }
 
 // scoreDeflection returns a deflection's height as a multiple of its threshold,

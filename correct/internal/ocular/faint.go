@@ -23,7 +23,7 @@ func (f *fit) meanOfFaint(x, filtered, weights []float64) []float64 {
 	placed := f.block.Arena.Take(len(x))
 	defer f.block.Arena.Scope()()
 	times := f.loneBlinks()
-	if f.gazeMoves() || len(times) < fewestFaint {
+	if f.gazeMoves() || f.block.Trials != nil || len(times) < fewestFaint {
 		return placed
 	}
 	sizes := pick(filtered, times)

@@ -31,7 +31,7 @@ func (f *family) weight() float64 { return f.traits.prominence * float64(f.trait
 func (s *search) families(src *source) (found []*family) {
 	for range 2 { // upright and then inverted, which leaves the source as it was
 		least := s.limits.leastCandidate(src.noise)
-		for _, waves := range group(s.waves(src, least)) {
+		for _, waves := range group(slices.DeleteFunc(s.waves(src, least), s.isPartial)) {
 			found = append(found, s.newFamily(src, waves))
 		}
 		src.invert()
@@ -108,12 +108,16 @@ func (s *search) newFamily(src *source, waves []wave) *family {
 	f.waveform = normalised(f.waveform)
 	f.field = meanField(waves, typical)
 
-	mean := meanEpoch(src.outline, s.trainStarts(src, waves), weights, s.samples(troughReach))
+	mean := s.block.meanEpoch(src.outline, s.trainStarts(src, waves), weights, s.samples(troughReach))
 	peak := len(mean) / 2
+	calm := s.block.Arena.Smooth(mean, calmBlur*s.block.Rate)
 	f.traits = traits{
 		topography:  s.scalp.describe(f.field),
-		shape:       s.block.shapeAt(mean, peak).withCalmOf(s.block.shapeAt(s.block.smooth(mean, calmBlur), peak)),
+		shape:       s.block.shapeAt(mean, peak).withCalmOf(s.block.shapeAt(calm, peak)),
 		members:     len(waves),
+		copies:      min(len(waves), enoughMembers) - min(s.block.distinct(waves), enoughMembers),
+		inTrials:    s.block.Trials != nil,
+		locked:      s.block.lockedShare(waves),
 		prominence:  typical / src.noise,
 		unexplained: s.unexplained(src, f, weights),
 		swing:       s.swing(src, waves),
@@ -157,7 +161,7 @@ func (s *search) trainStarts(src *source, waves []wave) []int {
 	times := timesOf(waves)
 	for k, w := range waves {
 		for range longestTrain {
-			from := max(0, times[k]-s.samples(trainSpacing))
+			from := max(s.block.trialAt(w.at).From, times[k]-s.samples(trainSpacing))
 			before := dsp.Window(src.peaks, from, times[k]-s.samples(fieldReach))
 			if len(before) == 0 || floats.Max(before) <= trainHeight*w.height {
 				break
@@ -169,7 +173,10 @@ func (s *search) trainStarts(src *source, waves []wave) []int {
 }
 
 // meanEpoch returns the weighted mean of x around some samples.
-func meanEpoch(x []float64, times []int, weights []float64, reach int) []float64 {
+func (b *Block) meanEpoch(x []float64, times []int, weights []float64, reach int) []float64 {
+	if b.Trials != nil {
+		return b.meanOverTrials(x, times, weights, reach)
+	}
 	mean := make([]float64, 2*reach+1)
 	for k, at := range times {
 		floats.AddScaled(mean, weights[k], epoch(x, at, reach))
@@ -193,7 +200,7 @@ func (s *search) unexplained(src *source, f *family, weights []float64) float64 
 	for lag := -reach; lag <= reach; lag++ {
 		clear(mean)
 		for k, w := range f.waves {
-			point := s.filtered.point(w.at + lag*s.filtered.stride)
+			point := s.filtered.pointIn(s.block.trialAt(w.at), w.at+lag*s.filtered.stride)
 			for row, trace := range s.filtered.traces {
 				mean[row] += weights[k] * trace[point]
 			}
@@ -212,11 +219,12 @@ func (s *search) swing(src *source, waves []wave) float64 {
 		levelDistance = 0.45
 		levelReach    = 0.15
 	)
-	levelAt := func(n int) float64 { return stat.Mean(epoch(src.outline, n, s.samples(levelReach)), nil) }
 	var swings []float64
 	for first, last := 0, 0; first < len(waves); first = last + 1 {
 		last = first
-		for last+1 < len(waves) && waves[last+1].at-waves[last].at <= s.samples(longestPeriod) {
+		t := s.block.trialAt(waves[first].at)
+		levelAt := func(n int) float64 { return stat.Mean(t.epoch(src.outline, n, s.samples(levelReach)), nil) }
+		for last+1 < len(waves) && waves[last+1].at <= min(waves[last].at+s.samples(longestPeriod), t.To-1) {
 			last++
 		}
 		// The baseline runs from before the run to after it, so that drift does not count.
@@ -259,7 +267,7 @@ func (s *search) trough(mean []float64) float64 {
 func (s *search) inTrains(src *source, waves []wave) bool {
 	followed := 0
 	for _, w := range waves {
-		after := dsp.Window(src.peaks, w.at+s.samples(fieldReach), w.at+s.samples(trainSpacing))
+		after := s.block.trialAt(w.at).window(src.peaks, w.at+s.samples(fieldReach), w.at+s.samples(trainSpacing))
 		if len(after) > 0 && floats.Max(after) > trainHeight*w.height {
 			followed++
 		}
@@ -267,8 +275,26 @@ func (s *search) inTrains(src *source, waves []wave) bool {
 	return 2*followed >= len(waves)
 }
 
+// isFrequent reports whether waves are as many as periodic discharges would be. Trials hide the intervals between them.
+func (s *search) isFrequent(waves []wave) bool {
+	whole := 0
+	for _, w := range waves {
+		if !s.isPartial(w) {
+			whole++
+		}
+	}
+	seconds := 0.0 // in which a wave would be whole
+	for _, t := range s.block.Trials {
+		seconds += max(0, t.length()-wholeLead-wholeTail)
+	}
+	return whole >= periodicCycles && float64(whole)*periodicSpacing > periodicShare*seconds
+}
+
 // isPersistent reports whether waves keep coming without a pause, as periodic discharges do.
 func (s *search) isPersistent(waves []wave) bool {
+	if s.block.Trials != nil && s.isFrequent(waves) {
+		return true
+	}
 	var intervals, short int
 	for k := 1; k < len(waves); k++ {
 		interval := float64(waves[k].at-waves[k-1].at) / s.block.Rate

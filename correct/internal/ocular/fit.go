@@ -41,8 +41,9 @@ func newFit(b *Block, w Window, leads []Lead, targets []int, group Group, events
 	f.inside = make(mask, b.length())
 	var movements []Interval
 	for _, e := range events {
-		f.inside.set(b.index(e.Start), b.index(e.End), true)
-		if peak := b.index(e.Peak); peak >= 0 && peak <= b.length() {
+		own := b.samplesOf(e.Interval)
+		f.inside.set(own.start, own.end, true)
+		if peak := b.sampleOf(e.Peak); peak >= 0 && peak <= b.length() {
 			f.peaks = append(f.peaks, min(peak, b.length()-1))
 		}
 		if e.Movement {
@@ -54,6 +55,10 @@ func newFit(b *Block, w Window, leads []Lead, targets []int, group Group, events
 		for n := 0; n < b.length(); n += b.samples(gazeReach) {
 			f.peaks = append(f.peaks, n)
 		}
+	}
+
+	if b.Trials != nil {
+		return f
 	}
 
 	long := slices.DeleteFunc(union(movements), func(stretch Interval) bool { return stretch.length() < gazeReach })
@@ -174,7 +179,8 @@ func (f *fit) weights() []float64 {
 	weights := f.block.Arena.Take(f.block.length())
 	floats.AddConst(math.Inf(1), weights)
 	for _, e := range f.events {
-		for n := max(0, f.block.index(e.Start)); n < min(f.block.length(), f.block.index(e.End)); n++ {
+		own := f.block.samplesOf(e.Interval)
+		for n := max(0, own.start); n < min(f.block.length(), own.end); n++ {
 			weights[n] = min(weights[n], weightAt(e, f.block.time(n)-e.Peak))
 		}
 	}
@@ -190,15 +196,16 @@ func (f *fit) taper() []float64 {
 	fall := rampShare * tailMargin * f.block.Rate
 
 	taper := f.block.Arena.Take(f.block.length())
-	for _, run := range f.inside.runs() {
-		// At an end of the segment, the ramp is moved out of the block.
-		if run.start <= 1 && f.window.Span.Start == f.window.Segment.Start {
+	for _, run := range f.block.splitAtJoints(f.inside.runs()) {
+		// At an end of the segment, the ramp is moved out of it.
+		t := f.block.trialAt(run.start)
+		if run.start <= t.From+1 && f.window.Span.Start == f.window.Segment.Start {
 			run.start = -f.block.length()
 		}
-		if run.end >= f.block.length()-1 && f.window.Span.End == f.window.Segment.End {
+		if run.end >= t.To-1 && f.window.Span.End == f.window.Segment.End {
 			run.end = 2 * f.block.length()
 		}
-		for n := max(0, run.start); n < min(run.end, f.block.length()); n++ {
+		for n := max(t.From, run.start); n < min(run.end, t.To); n++ {
 			rising := float64(n+1-run.start-guard) / rise
 			falling := float64(run.end-n-guard) / fall
 			taper[n] = max(0, min(rising, falling, 1))
@@ -220,8 +227,9 @@ func (f *fit) noise(x []float64) float64 {
 func (f *fit) excise(
 	ctx context.Context, x []float64, model etea.Model, lambda float64, weights []float64,
 ) ([]float64, error) {
-	// After this many rounds, the solver moves the fit by less than the background does.
-	const mostRounds, tolerance = 8, 0.1
+	if f.block.Trials != nil {
+		return f.exciseTrials(ctx, x, lambda, weights)
+	}
 	waveform := f.block.Arena.Take(len(x))
 	if err := f.block.Solver.Reset(model); err != nil {
 		return nil, err
@@ -237,9 +245,24 @@ func (f *fit) excise(
 		signalWeights = append(signalWeights, weights[s.start:s.end]...)
 	}
 
+	transient, err := f.solve(ctx, signal, lambda, signalWeights)
+	if err != nil {
+		return nil, err
+	}
+	for _, s := range spans {
+		copied := copy(waveform[s.start:s.end], transient)
+		transient = transient[copied:]
+	}
+	return waveform, nil
+}
+
+// solve returns the transients of a signal, by the model that the block's solver has been given.
+func (f *fit) solve(ctx context.Context, signal []float64, lambda float64, weights []float64) ([]float64, error) {
+	// After this many rounds, the solver moves the fit by less than the background does.
+	const mostRounds, tolerance = 8, 0.1
 	solved, err := f.block.Solver.Solve(ctx, signal, etea.Settings{
 		Lambda:        lambda,
-		Weights:       signalWeights,
+		Weights:       weights,
 		Penalty:       f.group.Penalty,
 		Tolerance:     tolerance,
 		MaxIterations: mostRounds,
@@ -247,13 +270,7 @@ func (f *fit) excise(
 	if err != nil {
 		return nil, err
 	}
-
-	transient := solved.Transient
-	for _, s := range spans {
-		copied := copy(waveform[s.start:s.end], transient)
-		transient = transient[copied:]
-	}
-	return waveform, nil
+	return solved.Transient, nil
 }
 
 // solvedSpans returns the samples that the solver sees. Between events there is nothing to fit,
@@ -290,7 +307,7 @@ func (f *fit) failures(before []float64, components []Component) (failed []int) 
 	removed := f.block.filter(components[0].Waveform, blinkBand)
 	noise := f.quiet.spread(before)
 	for k, e := range f.events {
-		peak := max(0, min(f.block.index(e.Peak), f.block.length()-1))
+		peak := max(0, min(f.block.sampleOf(e.Peak), f.block.length()-1))
 		standsOut := !e.Movement && math.Abs(before[peak]) > clearProminence*noise
 		isLeft := math.Abs(before[peak]-removed[peak]) > mostLeft*math.Abs(before[peak])
 		takes := func(c Component) bool {

@@ -53,6 +53,7 @@ func (s *search) gazeEvents(steps []step, blinks []int, suspects []Event) (event
 			return slices.ContainsFunc(suspects, func(wave Event) bool { return before.holds(wave.Peak) })
 		})
 	}
+	steps = s.withoutLocked(steps)
 	isMoving := s.movingSteps(steps, len(blinks) > 0)
 
 	var saccades []step
@@ -60,6 +61,11 @@ func (s *search) gazeEvents(steps []step, blinks []int, suspects []Event) (event
 	for k, st := range steps {
 		peak := s.block.time(st.at)
 		switch {
+		case isMoving[k] && s.block.Trials != nil:
+			// The next trial may be minutes away, so the gaze is followed only within this one.
+			e := Event{Interval: Interval{peak, peak}.widened(gazeReach), Movement: true, Peak: peak, Score: st.score}
+			e.essential = Interval{peak, peak}.widened(stepReach)
+			events = append(events, e)
 		case isMoving[k]:
 			saccades = append(saccades, st)
 			moving = append(moving, Interval{peak, peak}.widened(gazeReach))

@@ -56,8 +56,9 @@ func (f *fit) commonFields(fast band) [][]float64 {
 	var points []int
 	var weights []float64
 	for _, peak := range f.peaks {
-		first := fast.point(peak - reach)
-		last := fast.point(peak + reach)
+		t := f.block.trialAt(peak)
+		first := fast.pointIn(t, peak-reach)
+		last := fast.pointIn(t, peak+reach)
 		power := math.SmallestNonzeroFloat32
 		for _, trace := range fast.traces {
 			power += floats.Dot(trace[first:last+1], trace[first:last+1])
@@ -96,7 +97,11 @@ func (f *fit) markQuiet(raw [][]float64, fast band, field []float64) (deflected 
 	defer f.block.Arena.Scope()()
 	filter := newBackground(fast.covariance(f.block.Arena, f.quiet)).filterFor(field, roughLoading)
 	course := f.block.smooth(f.block.Arena.Mix(raw, filter), blur)
-	floats.Sub(course, f.block.runningMedian(course, f.quiet, baselineReach))
+	if f.block.Trials == nil {
+		floats.Sub(course, f.block.runningMedian(course, f.quiet, baselineReach))
+	} else {
+		floats.Sub(course, f.block.trialLevels(course, f.quiet, 0))
+	}
 	limit := outlierSize * f.quiet.spread(course)
 	deflected = make(mask, f.block.length())
 	for n, v := range course {
@@ -141,8 +146,9 @@ func (f *fit) excerpt(all, evidence band, nonOcular mask, lags Interval, share f
 	powers := make([]float64, len(f.peaks))
 	counts := make([]float64, len(f.peaks))
 	for k, peak := range f.peaks {
-		first := all.point(peak + f.samples(lags.Start))
-		last := all.point(peak + f.samples(lags.End))
+		t := f.block.trialAt(peak)
+		first := all.pointIn(t, peak+f.samples(lags.Start))
+		last := all.pointIn(t, peak+f.samples(lags.End))
 		counts[k] = float64(last - first + 1)
 		for point := first; point <= last; point++ {
 			if nonOcular[point] {

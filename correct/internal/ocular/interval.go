@@ -47,6 +47,8 @@ func union(intervals []Interval) (merged []Interval) {
 // Window is a unit of work. Core is the time whose events it reports, and Span adds context, within one Segment.
 type Window struct {
 	Segment, Span, Core Interval
+	// Trials, unless nil, are the short segments that the window holds. The three intervals then cover them all.
+	Trials []Interval
 }
 
 // The eyes and the background are learned anew for each window, since electrodes dry
@@ -56,19 +58,46 @@ const (
 	windowContext = 9
 )
 
-// tile cuts each segment into windows of equal length.
+// tile returns the windows of a recording. Short segments that follow each other share theirs.
 func tile(segments []Interval) (windows []Window) {
-	for _, segment := range segments {
-		count := int(math.Ceil(segment.length() / windowLength))
-		core := Interval{End: segment.Start}
-		for k := 1; k <= count; k++ {
-			core = Interval{core.End, segment.Start + segment.length()*float64(k)/float64(count)}
-			if k == count {
-				core.End = segment.End
-			}
-			withContext := segment.intersect(core.widened(windowContext))
-			windows = append(windows, Window{Segment: segment, Span: withContext, Core: core})
+	for len(segments) > 0 {
+		count := 0
+		for count < len(segments) && segments[count].length() < longestTrial {
+			count++
 		}
+		if count > 1 {
+			windows = append(windows, pool(segments[:count])...)
+		} else {
+			count = 1
+			windows = append(windows, divide(segments[0])...)
+		}
+		segments = segments[count:]
+	}
+	return windows
+}
+
+// pool shares out trials evenly among windows.
+func pool(trials []Interval) (windows []Window) {
+	count := int(math.Ceil(trials[0].hull(trials[len(trials)-1]).length() / windowLength))
+	for k := range count {
+		own := trials[k*len(trials)/count : (k+1)*len(trials)/count]
+		whole := own[0].hull(own[len(own)-1])
+		windows = append(windows, Window{Segment: whole, Span: whole, Core: whole, Trials: own})
+	}
+	return windows
+}
+
+// divide cuts a segment into windows of equal length.
+func divide(segment Interval) (windows []Window) {
+	count := int(math.Ceil(segment.length() / windowLength))
+	core := Interval{End: segment.Start}
+	for k := 1; k <= count; k++ {
+		core = Interval{core.End, segment.Start + segment.length()*float64(k)/float64(count)}
+		if k == count {
+			core.End = segment.End
+		}
+		withContext := segment.intersect(core.widened(windowContext))
+		windows = append(windows, Window{Segment: segment, Span: withContext, Core: core})
 	}
 	return windows
 }

@@ -39,7 +39,9 @@ func (f *fit) sharpTroughs(source []float64) (troughs []int) {
 	half := f.samples(halfWidth)
 	curvature := f.block.Arena.Take(len(x))
 	for n := half; n < len(x)-half; n++ {
-		curvature[n] = (x[n-half]+x[n+half])/2 - x[n]
+		if !f.block.isCut(n, halfWidth, halfWidth) {
+			curvature[n] = (x[n-half]+x[n+half])/2 - x[n]
+		}
 	}
 	limit := sharpTroughDepth * f.quiet.spread(curvature)
 
@@ -58,7 +60,8 @@ func (f *fit) sharpTroughs(source []float64) (troughs []int) {
 // standsAlone reports whether a trough is deep against the changes around it, unlike the ringing of a forceful blink.
 func (f *fit) standsAlone(x []float64, trough int, depth float64) bool {
 	const near, far = 0.11, 0.35 // seconds
-	at := func(lag float64) float64 { return x[max(0, min(trough+f.samples(lag), len(x)-1))] }
+	t := f.block.trialAt(trough)
+	at := func(lag float64) float64 { return x[t.clamp(trough+f.samples(lag))] }
 	return math.Abs(at(-far)-at(-near)) < depth && math.Abs(at(-near)-at(near)) < depth
 }
 

@@ -66,9 +66,10 @@ type Group struct {
 	Sigma, Lambda float64
 }
 
-// Piece is the artifact of one group in one window: the sum of its components, within its spans.
+// Piece is the artifact of one group in one window, or in one trial: the sum of its components, within its spans.
 type Piece struct {
 	// Group and Window number the pieces in an order that does not depend on timing.
+	// Those of the trials of one window come in order.
 	Group, Window int
 	Channels      []int
 	Spans         []Interval

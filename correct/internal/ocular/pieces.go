@@ -69,7 +69,12 @@ func fitGroup(ctx context.Context, in Input, index int, out *Output) error {
 		for _, component := range piece.Components {
 			fade(b, windows[k], component.Waveform)
 		}
-		return in.Keep(piece)
+		for _, part := range piece.byTrial(b) {
+			if err := in.Keep(part); err != nil {
+				return err
+			}
+		}
+		return nil
 	})
 	out.addReports(reports, windows, index)
 	return err

@@ -92,6 +92,7 @@ func searchBlock(b *Block, leads []Lead, l limits) (found findings) {
 			found.events[k].Doubt = Disturbed
 		}
 	}
+	b.keepToTrials(found.events)
 	for _, run := range s.dead.runs() {
 		found.excluded = append(found.excluded, Interval{s.block.time(run.start), s.block.time(run.end)})
 	}
@@ -102,6 +103,9 @@ func searchBlock(b *Block, leads []Lead, l limits) (found findings) {
 func (s *search) withBlinks(model *blinkModel, families []*family) findings {
 	blinks := model.blinkTimes()
 	own := s.blinkEvents(model)
+	s.block.keepToTrials(own)
+	own = append(own, s.flanks(model, own)...)
+	s.block.keepToTrials(own)
 	suspects := s.suspects(families, model, own)
 
 	steps := s.steps(model.field, model.source.background, model.quiet, blinks)

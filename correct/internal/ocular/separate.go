@@ -150,8 +150,9 @@ func (f *fit) traitsOf(rank int, c contrast, gains []float64, fast band) sourceT
 	source := f.block.Arena.Mix(fast.traces, c.filter)
 	sizes := make([]float64, len(f.peaks))
 	for k, peak := range f.peaks {
-		first := fast.point(peak - f.samples(coreLead))
-		last := fast.point(peak + f.samples(blinkTail))
+		trial := f.block.trialAt(peak)
+		first := fast.pointIn(trial, peak-f.samples(coreLead))
+		last := fast.pointIn(trial, peak+f.samples(blinkTail))
 		sizes[k] = dsp.RMS(source[first : last+1])
 	}
 

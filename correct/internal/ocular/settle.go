@@ -72,11 +72,12 @@ func shareOverlaps(events []Event) []Event {
 }
 
 // joinDuplicates sorts events, and joins those with one peak: two windows have found them, or two kinds of search.
+// The two halves of a blink that a joint cuts stay apart.
 func joinDuplicates(events []Event) (joined []Event) {
 	slices.SortStableFunc(events, byPeak)
 	for _, e := range events {
 		last := len(joined) - 1
-		if last >= 0 && e.Peak-joined[last].Peak < peakSpacing {
+		if last >= 0 && e.Peak-joined[last].Peak < peakSpacing && e.overlaps(joined[last].Interval) {
 			joined[last].Interval = joined[last].hull(e.Interval)
 		} else {
 			joined = append(joined, e)

@@ -75,11 +75,12 @@ func (s *search) waves(src *source, height float64) (found []wave) {
 	lobe := s.samples(lobeReach)
 	margin := s.samples(fieldReach)
 	for _, at := range peaks(src.peaks, height, s.samples(peakSpacing)) {
-		isSideLobe := src.peaks[at] < leastLobe*dsp.Peak(dsp.Window(src.peaks, at-lobe, at+lobe+1))
-		if isSideLobe || s.dead.anyWithin(at-margin, at+margin+1) {
+		t := s.block.trialAt(at)
+		isSideLobe := src.peaks[at] < leastLobe*dsp.Peak(t.window(src.peaks, at-lobe, at+lobe+1))
+		if isSideLobe || s.block.isCut(at, leastRoom, leastRoom) || s.dead.anyWithin(at-margin, at+margin+1) {
 			continue
 		}
-		measured := s.block.shapeAt(src.outline, at)
+		measured := s.block.shapeAt(t.of(src.outline), at-t.From)
 		if measured.isStep() {
 			continue
 		}
@@ -88,11 +89,14 @@ func (s *search) waves(src *source, height float64) (found []wave) {
 			shape:    measured,
 			height:   src.peaks[at],
 			field:    s.fieldAt(src, at),
-			waveform: normalised(epoch(src.peaks, at, s.samples(waveformReach))),
+			waveform: normalised(t.epoch(src.peaks, at, s.samples(waveformReach))),
 		})
 	}
 	return found
 }
+
+// isPartial reports whether a joint hides some of a wave's shape.
+func (s *search) isPartial(w wave) bool { return s.block.isCut(w.at, wholeLead, wholeTail) }
 
 // fieldAt regresses the potentials on a source, around one of its peaks:
 // field = Σ source·potentials / Σ source².
@@ -101,7 +105,8 @@ func (s *search) fieldAt(src *source, at int) []float64 {
 	field := make([]float64, s.scalp.size())
 	var potentials []float64
 	power := 0.0
-	for point := s.filtered.point(at - reach); point <= s.filtered.point(at+reach); point++ {
+	t := s.block.trialAt(at)
+	for point := s.filtered.pointIn(t, at-reach); point <= s.filtered.pointIn(t, at+reach); point++ {
 		potentials = s.filtered.at(potentials, point)
 		value := floats.Dot(src.filter, potentials)
 		floats.AddScaled(field, value, potentials)

@@ -56,8 +56,12 @@ type edges struct {
 }
 
 func (b *Block) edgesOf(x []float64, blur float64, quiet mask) edges {
-	heights := b.Arena.Room(len(x))
-	dsp.Filter(heights, x, b.stepKernel(blur), 0, 1)
+	kernel := b.stepKernel(blur)
+	heights := b.byTrial(x, func(_ Trial, part []float64) []float64 {
+		heights := b.Arena.Room(len(part))
+		dsp.Filter(heights, part, kernel, 0, 1)
+		return heights
+	})
 	return edges{heights: heights, noise: noiseOf(heights, quiet)}
 }
 
@@ -170,7 +174,8 @@ func (s *stepSearch) along(coarse, fine edges, sideways bool) (found []step) {
 
 	for _, at := range candidates {
 		around := span{at - reach, at + reach}
-		isCutOff := around.start < 0 || around.end > block.length()
+		trial := block.trialAt(at)
+		isCutOff := around.start < trial.From || around.end > trial.To
 		if sizes[at] < least || isCutOff || s.search.dead.anyWithin(around.start, around.end) {
 			continue
 		}
@@ -205,8 +210,9 @@ func (s *stepSearch) along(coarse, fine edges, sideways bool) (found []step) {
 // stepAt returns the step of every potential at a sample.
 func (s *stepSearch) stepAt(at int) []float64 {
 	heights := make([]float64, len(s.search.traces))
+	t := s.search.block.trialAt(at)
 	for k, trace := range s.search.traces {
-		dsp.Filter(heights[k:k+1], trace, s.kernel, at, 1)
+		dsp.Filter(heights[k:k+1], t.of(trace), s.kernel, at-t.From, 1)
 	}
 	return s.search.scalp.fieldFrom(heights)
 }

@@ -63,16 +63,17 @@ func (s *search) judgeWaves(model *blinkModel, t template) (judged []judgedWave)
 	lastBlink := math.MinInt / 2 // long ago, but not so long that a difference overflows
 	for _, w := range s.waves(src, least) {
 		around := dsp.Window(src.peaks, w.at-s.samples(localReach), w.at+s.samples(localReach))
-		beside := dsp.Window(src.peaks, w.at-s.samples(shapeReach), w.at+s.samples(shapeReach))
+		trial := s.block.trialAt(w.at)
+		beside := trial.window(src.peaks, w.at-s.samples(shapeReach), w.at+s.samples(shapeReach))
 		r := resemblance{
-			shape:           w.shape.withCalmOf(s.block.shapeAt(calm, w.at)),
+			shape:           w.shape.withCalmOf(s.block.shapeAt(trial.of(calm), w.at-trial.From)),
 			prominence:      w.height / src.noise,
 			localProminence: w.height / dsp.Floor(around, nil),
 			relativeHeight:  w.height / typical,
 			dominance:       w.height / dsp.Peak(beside),
 			fieldDistance:   s.fieldDistance(model, w),
 			fieldNear:       s.scalp.isNear(model.field, w.field),
-			inTrain:         w.at-lastBlink <= s.samples(trainSpacing),
+			inTrain:         w.at-lastBlink <= s.samples(trainSpacing) && lastBlink >= trial.From,
 		}
 		r.relativeWidth = r.shape.width / min(t.seed.traits.shape.width, usualWidth)
 		for _, waveform := range t.waveforms {
@@ -87,6 +88,9 @@ func (s *search) judgeWaves(model *blinkModel, t template) (judged []judgedWave)
 			verdict.doubt = ""
 			verdict.atypical = true
 		}
+		if s.isPartial(w) {
+			verdict.atypical, verdict.lookalike = true, false
+		}
 		if s.limits.inMicrovolts && r.shape.rise > largestBlink {
 			verdict.doubt = Huge
 		}
@@ -95,6 +99,7 @@ func (s *search) judgeWaves(model *blinkModel, t template) (judged []judgedWave)
 		}
 		judged = append(judged, verdict)
 	}
+	s.spareEvoked(judged)
 	return judged
 }
 

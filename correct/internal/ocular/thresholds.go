@@ -247,6 +247,40 @@ const (
 	sharpTroughDepth = 6 // noises
 )
 
+// What holds for trials.
+const (
+	// A longer segment has a background and a baseline of its own.
+	longestTrial = 10 // seconds
+	// Fewer trials have no usual level, and no mean that is the evoked response.
+	fewestTrials = 8
+	// A wave shows its shape only with this much of its trial before and after it. Others teach nothing.
+	wholeLead = 0.3 // seconds
+	wholeTail = 0.2
+	// Joints hide the rhythm of discharges, so without a field this many times the evidence is needed.
+	trialMargin = 1.5
+	// Nearer to a joint, a peak may be only the edge of the trial.
+	leastRoom = 0.1 // seconds
+	// The flank of a blink whose peak is cut off must reach both.
+	cutProminence = 6   // noises
+	leastCutBlink = 0.3 // of the blink's rise
+	// Only its field tells a deflection from the brain's, so that may have just this much more spread than the blinks'.
+	mostExtraSpread = 0.1
+	// A blink's tail, or a baseline correction that took the blink in, moves a trial's level by about this much.
+	levelSlack = 0.3 // of the blink's rise
+	// Waves are locked to the trials if more of them lie within lockedJitter of one latency than in
+	// the rest of lockedFlank. Blinks that follow a stimulus are spread over a tenth of a second or more.
+	lockedJitter = 0.04 // seconds
+	lockedFlank  = 0.2
+	fewestLocked = 4 // waves
+	// A family with more is an evoked response.
+	mostLocked = 0.5 // of its waves
+	// No evoked response that has the eyes' field is this large, so a larger wave is a reflex blink.
+	largestEvoked = 100 // µV at the forehead
+	// Two waves that are this alike may be one, in trials that overlap.
+	copyHeight = 0.05  // as a share of their height
+	copyField  = 0.995 // cosine
+)
+
 // What is fitted.
 const (
 	// A further source of the eyes is active in most events, whereas a brain wave is in one or two.

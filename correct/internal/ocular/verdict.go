@@ -68,6 +68,12 @@ type traits struct {
 	shape   shape
 	size    float64
 	members int
+	// copies is how many of the members that count may be another again, since trials can overlap.
+	copies int
+	// inTrials means that joints hide what comes before and after the waves.
+	inTrials bool
+	// locked is the share of the waves that come at one latency in their trials.
+	locked float64
 	// prominence is the height of the typical wave over the noise.
 	prominence float64
 	// unexplained is the share of the mean wave that has another field.
@@ -117,7 +123,10 @@ func (l limits) judgeFamily(t traits, recognised bool) Doubt {
 	if !l.inMicrovolts {
 		want.leastEvidence *= unknownUnitMargin
 	}
-	members := min(t.members, enoughMembers)
+	if t.inTrials && !t.topography.conclusive {
+		want.leastEvidence *= trialMargin
+	}
+	members := min(t.members, enoughMembers) - t.copies
 	if recognised {
 		members = enoughMembers
 	}
@@ -142,6 +151,8 @@ func (l limits) judgeFamily(t traits, recognised bool) Doubt {
 		return Biphasic
 	case t.swing > want.mostSwing || (!t.topography.conclusive && t.persistent):
 		return Rhythmic
+	case t.locked > mostLocked && !l.outgrowsEvoked(t.topography, t.size):
+		return Evoked
 	case l.inMicrovolts && t.size > largestBlink:
 		return Huge
 	case t.size < l.microvolts(want.leastSize)/l.sensitivity:
