@@ -78,7 +78,7 @@ func (s *search) newCourse(model *blinkModel) course {
 
 	if s.block.Trials != nil {
 		// The evoked response is no deflection, and neither it nor the trials' offsets are background.
-		evoked := s.block.evoked(c.values, settled)
+		evoked := s.block.evoked(c.values, settled, median)
 		floats.Sub(c.values, evoked)
 		floats.Sub(residual, evoked)
 		within := s.block.Arena.Copy(residual)

@@ -49,8 +49,8 @@ func (s *search) flanks(model *blinkModel, others []Event) (events []Event) {
 	}
 	b := s.block
 	x := b.smooth(model.source.outline, calmBlur)
-	x = floats.SubTo(b.Arena.Room(len(x)), x, b.evoked(x, model.quiet))
-	quick := course{values: x, noise: model.course.noise}
+	x = floats.SubTo(b.Arena.Room(len(x)), x, b.evoked(x, model.quiet, median))
+	quick := course{values: x, noise: max(model.course.noise, noiseOf(x, model.quiet))}
 
 	reach := s.samples(fieldReach)
 	for _, t := range b.Trials {
@@ -79,11 +79,10 @@ func cutBlink(c course, peak, score float64) Event {
 	}
 }
 
-// hasBlinksField reports whether a field is near the blinks', and falls off about as steeply.
+// hasBlinksField reports whether a field is near the blinks', and falls off more steeply than the brain's.
 func (s *search) hasBlinksField(model *blinkModel, field []float64) bool {
-	own := s.scalp.describe(field)
-	widest := model.family.traits.topography.spread + mostExtraSpread
-	return s.scalp.isNear(model.field, field) && own.doubt == "" && own.spread < widest
+	isNear := s.scalp.isNear(model.field, field) && likeness(model.field, field) > familyField
+	return isNear && s.scalp.describe(field).spread < mostDeflectionSpread
 }
 
 // scoreCutBlink returns the height of a blink's flank as a multiple of its threshold, or 0 if it is too large for one.

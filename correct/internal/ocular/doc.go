@@ -40,11 +40,18 @@
 //
 // Both halves work on the blocks and masks of block.go, and the pass bands of band.go.
 //
+// # Trials
+//
+// Short segments share a block, and go through the same steps. trials.go keeps each filter within
+// one of them, cut.go finds the blinks that a joint cuts, evoked.go keeps the evoked response out
+// of the search and the fit, and trialfit.go fits each trial on its own.
+//
 // # Terms
 //
 //   - A lead is a channel, seen as the difference of two electrodes.
 //   - A source is the output of a spatial filter, which is a weighted sum of traces.
 //   - An epoch is the samples around one peak.
+//   - A trial is a short segment, which MNE and the manual call an epoch. A joint is where two meet.
 //   - The noise of a trace is the robust standard deviation of its background.
 //   - The prominence of a wave is its height over that noise.
 package ocular

@@ -93,30 +93,26 @@ func (b *Block) distinct(waves []wave) int {
 	return len(seen)
 }
 
-// evoked returns, in every trial, the mean over the trials of the marked samples of a levelled source.
+// evoked returns, in every trial, the average over the trials of the marked samples of a levelled source.
 // Where few trials are marked, it is drawn towards zero.
-func (b *Block) evoked(x []float64, use mask) []float64 {
-	longest := 0
-	for _, t := range b.Trials {
-		longest = max(longest, t.To-t.From)
-	}
-	mean := make([]float64, longest)
-	counts := make([]float64, longest)
-	for _, t := range b.Trials {
-		for n := t.From; n < t.To; n++ {
-			if use[n] {
-				mean[n-t.From] += x[n]
-				counts[n-t.From]++
+func (b *Block) evoked(x []float64, use mask, average func(values []float64) float64) []float64 {
+	var response, values []float64
+	repeated := b.Arena.Room(len(x))
+	for _, own := range b.Trials {
+		for lag := len(response); lag < own.To-own.From; lag++ {
+			values = values[:0]
+			for _, t := range b.Trials {
+				if n := t.From + lag; n < t.To && use[n] {
+					values = append(values, x[n])
+				}
 			}
+			trust := min(1, float64(len(values))/fewestTrials)
+			response = append(response, trust*average(values))
 		}
-	}
-	for lag, count := range counts {
-		mean[lag] /= max(count, fewestTrials)
-	}
-
-	repeated := b.Arena.Take(len(x))
-	for _, t := range b.Trials {
-		floats.Add(t.of(repeated), mean[:t.To-t.From])
+		copy(own.of(repeated), response)
 	}
 	return repeated
 }
+
+// meanOf returns the mean of some values, or 0 if there are none.
+func meanOf(values []float64) float64 { return floats.Sum(values) / float64(max(1, len(values))) }

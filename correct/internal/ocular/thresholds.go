@@ -261,10 +261,10 @@ const (
 	// Nearer to a joint, a peak may be only the edge of the trial.
 	leastRoom = 0.1 // seconds
 	// The flank of a blink whose peak is cut off must reach both.
-	cutProminence = 6   // noises
-	leastCutBlink = 0.3 // of the blink's rise
-	// Only its field tells a deflection from the brain's, so that may have just this much more spread than the blinks'.
-	mostExtraSpread = 0.1
+	cutProminence = 8   // noises
+	leastCutBlink = 0.4 // of the blink's rise
+	// Only its field tells a deflection from the brain's, so that must be narrower than a frontal brain wave's.
+	mostDeflectionSpread = 0.2
 	// A blink's tail, or a baseline correction that took the blink in, moves a trial's level by about this much.
 	levelSlack = 0.3 // of the blink's rise
 	// Waves are locked to the trials if more of them lie within lockedJitter of one latency than in

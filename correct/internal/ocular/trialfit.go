@@ -29,7 +29,7 @@ func (f *fit) isolateInTrials(source []float64, noise float64) []float64 {
 	for n, live := range f.screened.live {
 		clean[n] = clean[n] && live
 	}
-	floats.Sub(x, b.evoked(x, clean))
+	floats.Sub(x, b.evoked(x, clean, meanOf))
 
 	local := b.levelAcross(x, between, levelBlur)
 	isolated := b.Arena.Take(len(x))
