@@ -90,7 +90,8 @@ func (d *decimator) Visit(
 // read returns some channels over a window, in microvolts where their unit is known.
 func (d *decimator) read(w *worker, channels []int, window ocular.Window) (*ocular.Block, error) {
 	clock := eyeClock(d.rate)
-	segment, span := clock.span(window.Segment), clock.span(window.Span)
+	segment := clock.span(window.Segment)
+	span := clock.span(window.Span)
 	// The samples that are kept count from the start of the segment, so that all blocks keep the same ones.
 	first := span.Start - (span.Start-segment.Start)%d.factor
 	length := max(1, d.keptBefore(span.End-first))

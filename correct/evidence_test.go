@@ -12,6 +12,7 @@ import (
 
 	"github.com/eegmend/eegmend/internal/synth"
 	"github.com/eegmend/eegmend/internal/tenten"
+	"github.com/eegmend/eegmend/internal/testsupport/sourcetest"
 	"github.com/eegmend/eegmend/internal/testsupport/testenv"
 	"github.com/eegmend/eegmend/montage"
 	"github.com/eegmend/eegmend/recording"
@@ -173,4 +174,24 @@ func TestTheEOGShowsBlinksThatTheEEGCannot(t *testing.T) {
 
 	withoutEOG, _ := mend(t, realValued(firstChannels(dirty, eog)), everyChannel)
 	wantMessage(t, wantWarning(t, withoutEOG.Warnings, "no_eye_events"), "no channel lies near the eyes")
+}
+
+func TestPositionsShowWhereTheEyesAre(t *testing.T) {
+	dirty := withBlinks(synth.New(5, 200, 40), every(4, 38)...)
+	numbered := sourcetest.Redescribed(realValued(dirty), func(info *recording.Info) {
+		for c, label := range montage.Describe(info.Channels) {
+			// The place is put back on a head of 9.5 cm, whose centre is 4 cm above the ears.
+			at, _ := label.Position()
+			outward, up := math.Sincos(math.Hypot(at.Right, at.Front) * math.Pi / 2)
+			front, right := math.Sincos(math.Atan2(at.Front, at.Right))
+			info.Channels[c].Position = [3]float64{0.095 * outward * right, 0.095 * outward * front, 0.04 + 0.095*up}
+			// Such labels look like derivations of one electrode.
+			info.Channels[c].Label = fmt.Sprint("Channel-", c+1)
+			info.Channels[c].Type = recording.EEG
+		}
+	})
+	result, _ := mend(t, numbered, Options{})
+	wantLabels(t, "the nearest channels", wantWarning(t, result.Warnings, "nearest_frontal").Channels,
+		"Channel-1", "Channel-2")
+	wantCorrected(t, result, Blink, 9)
 }

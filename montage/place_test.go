@@ -108,7 +108,8 @@ func TestAnAverageReferenceKeepsPositions(t *testing.T) {
 		info.Channels[c].Position = channel.Position
 	}
 	derived := mustApply(Named("average"), recording.WithInfo(src, info))
-	if got, want := derived.Info().Channels[1].Position, info.Channels[1].Position; got != want {
+	want := info.Channels[1].Position
+	if got := derived.Info().Channels[1].Position; got != want {
 		t.Errorf("the position is %v, want %v", got, want)
 	}
 }

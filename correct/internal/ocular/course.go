@@ -77,13 +77,7 @@ func (s *search) newCourse(model *blinkModel) course {
 	}
 
 	if s.block.Trials != nil {
-		// The evoked response is no deflection, and neither it nor the trials' offsets are background.
-		evoked := s.block.evoked(c.values, settled, median)
-		floats.Sub(c.values, evoked)
-		floats.Sub(residual, evoked)
-		within := s.block.Arena.Copy(residual)
-		floats.Sub(within, s.block.trialLevels(residual, settled, 0))
-		c.noise = max(settled.spread(within), model.source.noise/2)
+		s.discountTrials(&c, residual, settled, model.source.noise/2)
 	}
 
 	// The furthest lags hold no blink, and show how much drift and chance there is where the blinks are.
@@ -95,6 +89,18 @@ func (s *search) newCourse(model *blinkModel) course {
 	c.usual = mean.extentAbove(leastMean(c.noise, local, s.bouts(times)), s.block.Rate)
 	c.essential = c.usual.intersect(mean.essential(model.rise(), s.block.Rate))
 	return c
+}
+
+// discountTrials takes the evoked response out of a course and its residual, since it is no deflection.
+// It then measures the noise anew, without that response and without the trials' offsets.
+func (s *search) discountTrials(c *course, residual []float64, settled mask, leastNoise float64) {
+	evoked := s.block.evoked(c.values, settled, median)
+	floats.Sub(c.values, evoked)
+	floats.Sub(residual, evoked)
+
+	within := s.block.Arena.Copy(residual)
+	floats.Sub(within, s.block.trialLevels(residual, settled, 0))
+	c.noise = max(settled.spread(within), leastNoise)
 }
 
 // baseline returns the running median of the eyes' source, or its level in each trial.

@@ -43,10 +43,10 @@ func (f *fit) isolateInTrials(source []float64, noise float64) []float64 {
 
 // exciseTrials runs ETEA on each trial of a source that has events.
 func (f *fit) exciseTrials(ctx context.Context, x []float64, lambda float64, weights []float64) ([]float64, error) {
-	// An artifact may be under way at either end. So the solver sees it grow from a stretch of zeros, and return to one.
+	// An artifact may be under way at either end. So the solver sees it grow from zeros, and return to them.
 	const rampSeconds, restSeconds = 0.3, 1
-	ramp, rest := f.samples(rampSeconds), f.samples(restSeconds)
-	margin := ramp + rest
+	ramp := f.samples(rampSeconds)
+	margin := ramp + f.samples(restSeconds)
 
 	waveform := f.block.Arena.Take(len(x))
 	if err := f.block.Solver.Reset(f.group.Model); err != nil {
