@@ -73,7 +73,13 @@ func eyeLead(channel int, label montage.Label) ocular.Lead {
 		plus.Name = unnamedElectrode(channel)
 		minus.Name = electrode.Common
 	}
-	return ocular.Lead{Channel: channel, Plus: plus, Minus: minus, EOG: label.Type == recording.EOG}
+	return ocular.Lead{
+		Channel:  channel,
+		Plus:     plus,
+		Minus:    minus,
+		EOG:      label.Type == recording.EOG,
+		Measured: plus.Placed && !placedByName,
+	}
 }
 
 // unnamedElectrode returns a name for a channel's electrode that no other channel shares.

@@ -15,6 +15,8 @@ type Lead struct {
 	Plus, Minus Electrode
 	// EOG marks a channel beside the eyes. Its electrodes are not used, since labels seldom tell them.
 	EOG bool
+	// Measured means that the place of Plus comes from a position, and not from a name.
+	Measured bool
 }
 
 // Electrode is one end of a lead.
@@ -45,6 +47,8 @@ type scalp struct {
 	standard standardFields
 	// contrast is the largest share of a blink that lies between two linked, placed electrodes.
 	contrast float64
+	// measured means that some places come from positions.
+	measured bool
 }
 
 // net is a connected set of electrodes, such as a bipolar chain, or all those that share a reference.
@@ -72,6 +76,7 @@ func newScalp(arena *dsp.Arena, leads []Lead) *scalp {
 	for k := range leads {
 		leads[k].Plus.Placed = isModelled(leads[k].Plus)
 		leads[k].Minus.Placed = isModelled(leads[k].Minus)
+		s.measured = s.measured || leads[k].Measured
 	}
 
 	linked := map[string]bool{}

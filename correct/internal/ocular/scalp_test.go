@@ -95,3 +95,10 @@ func TestAFilterOnThePotentialsIsOneOnTheLeads(t *testing.T) {
 		t.Errorf("the EOG is %v, want %v as it was recorded", eog, leads[3:])
 	}
 }
+
+func TestARoughFitHasALimit(t *testing.T) {
+	checkBoundaries(t, []boundary{
+		{"mostMeasuredMisfit", 0.42, 0.43, func(v float64) bool { return topography{misfit: v}.isRoughFit() }},
+		{"mostSpread", 0.3, 0.31, func(v float64) bool { return topography{misfit: 0.4, spread: v}.isRoughFit() }},
+	})
+}

@@ -57,6 +57,9 @@ const (
 	mostSpread       = 0.3
 	// The standard fields leave up to a fifth of a real blink's field unexplained.
 	mostMisfit = 0.27 // of the field's length
+	// Nets that are placed by positions reach down beside the eyes, where the standard fields are rough.
+	// A field is allowed there up to this misfit, but is no proof.
+	mostMeasuredMisfit = 0.42
 	// Other fields make up at most 0.3 of a blink, and over half of a periodic discharge.
 	mostUnexplained = 0.4 // of the mean wave
 	// Among electrodes of unknown place, the second largest gain is the other eye's, and must be large too.

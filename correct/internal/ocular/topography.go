@@ -79,6 +79,9 @@ func (s *scalp) describe(field []float64) topography {
 		t := s.fitStandardFields(field)
 		t.doubt = t.placedDoubt()
 		t.conclusive = s.showsField() && t.spread < conclusiveSpread
+		if s.measured && t.isRoughFit() {
+			t.doubt, t.conclusive = "", false
+		}
 		return t
 	case s.electrodes > s.placed:
 		return describeUnplaced(field[:s.electrodes])
@@ -132,6 +135,13 @@ func (t topography) placedDoubt() Doubt {
 		return OtherField
 	}
 	return ""
+}
+
+// isRoughFit reports whether a field is refused only for a misfit that a net's low electrodes can explain.
+func (t topography) isRoughFit() bool {
+	isRough := t.misfit > mostMisfit && t.misfit <= mostMeasuredMisfit
+	t.misfit = 0
+	return isRough && t.placedDoubt() == ""
 }
 
 // describeUnplaced judges a field without knowing where its electrodes lie. A blink is
