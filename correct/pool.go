@@ -46,6 +46,11 @@ func (p *pool) beginStep(share float64) { p.step = share }
 // each calls do for every task, and stops at the first error. A task holds about the given
 // number of samples in memory, and the tasks together are the given share of the current step.
 func (p *pool) each(ctx context.Context, tasks, samples int, share float64, do taskFunc) error {
+	if tasks == 0 {
+		p.advance(share * p.step)
+		return nil
+	}
+
 	group, ctx := errgroup.WithContext(ctx)
 	var begun atomic.Int64
 	work := func(w *worker) error {

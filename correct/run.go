@@ -7,6 +7,8 @@ package correct
 //     and paper, and pops.go, eyes.go and transients.go connect them to the recording.
 //  3. What a stage fitted joins the removal (removal.go), and the next stage reads the recording without it.
 //  4. The changes are counted (tally.go), and the events of all stages are exported (event.go).
+//
+// After a review, steps 1 to 3 are done twice (review.go).
 
 import (
 	"cmp"
@@ -31,7 +33,7 @@ func RunDerived(ctx context.Context, src, recorded recording.Source, options Opt
 	if err != nil {
 		return nil, err
 	}
-	result, err := r.correct(ctx)
+	result, err := r.correct(ctx, r.reviewedRun(options))
 	if err != nil {
 		return nil, errors.Join(err, r.removal.store.close())
 	}
@@ -109,35 +111,54 @@ var stageOrder = []Preset{Pop, Ocular, Paper}
 // tallyShare is the part of the progress that goes to counting the changes. The stages share the rest.
 const tallyShare = 0.1
 
-func (r *run) correct(ctx context.Context) (*Result, error) {
+// correct does the whole run. reviewed is the run whose events a person has edited, or nil.
+func (r *run) correct(ctx context.Context, reviewed *run) (*Result, error) {
 	warnOfUnits(r.warnings, r.header, r.assignments)
-	if err := warnOfSigmas(r.warnings, r.header, r.src, r.assignments); err != nil {
+	err := warnOfSigmas(r.warnings, r.header, r.src, r.assignments)
+	if err != nil {
 		return nil, err
 	}
 
-	// The ocular stage may drop assignments, but the progress goes by those that were planned.
-	planned := slices.Clone(r.assignments)
-	src := r.src
-	for _, preset := range stageOrder {
-		if err := r.applyPreset(ctx, preset, src, planned); err != nil {
-			return nil, err
-		}
-		src = &corrected{base: r.src, info: r.header.info, removal: r.removal}
+	if reviewed == nil {
+		err = r.applyStages(ctx, 1-tallyShare)
+	} else {
+		err = r.applyReview(ctx, reviewed, 1-tallyShare)
+	}
+	if err != nil {
+		return nil, err
 	}
 
 	r.pool.beginStep(tallyShare)
 	return r.result(ctx)
 }
 
+// applyStages runs the presets in their order, as the given share of the progress.
+func (r *run) applyStages(ctx context.Context, share float64) error {
+	// The ocular stage may drop assignments, but the progress goes by those that were planned.
+	planned := slices.Clone(r.assignments)
+	sharePerAssignment := share / float64(len(planned))
+
+	src := r.src
+	for _, preset := range stageOrder {
+		own := filter(planned, func(a Assignment) bool { return a.Preset == preset })
+		if err := r.applyPreset(ctx, preset, src, own, sharePerAssignment); err != nil {
+			return err
+		}
+		src = &corrected{base: r.src, info: r.header.info, removal: r.removal}
+	}
+	return nil
+}
+
 // applyPreset runs a preset's stage on the channels of each rate, and then adds the fits to the removal.
 // Until then the removal must stay as it is, since src reads through it.
-func (r *run) applyPreset(ctx context.Context, preset Preset, src recording.Source, planned []Assignment) error {
-	own := filter(planned, func(a Assignment) bool { return a.Preset == preset })
+func (r *run) applyPreset(
+	ctx context.Context, preset Preset, src recording.Source, own []Assignment, sharePerAssignment float64,
+) error {
 	rateOf := func(a Assignment) float64 { return r.header.rate(a.Channel) }
 
 	var outcomes []outcome
 	for _, group := range groupBy(own, rateOf) {
-		r.pool.beginStep((1 - tallyShare) * float64(len(group)) / float64(len(planned)))
+		r.pool.beginStep(sharePerAssignment * float64(len(group)))
 		out, err := r.stage(preset, src).remove(ctx, group)
 		if err != nil {
 			return err

@@ -121,9 +121,8 @@ func TestAReviewRejectsOneEventAndAcceptsAnother(t *testing.T) {
 				t.Errorf("%g µV are removed for the accepted event, want over 100", peak)
 			}
 		default:
-			// The eyes' field is learned from all accepted events, so the others are fitted a little differently.
-			if share := floats.Distance(before, after, 2) / floats.Norm(before, 2); share > 0.1 {
-				t.Errorf("what is removed for event %d has changed by %.0f%%, want at most 10%%", k+1, 100*share)
+			if !slices.Equal(before, after) {
+				t.Errorf("what is removed for event %d has changed, though it was not overruled", k+1)
 			}
 		}
 		if got := saved[k].Get("trial_type"); got != wantType {

@@ -182,12 +182,13 @@ class Epochs(Case):
 
     def test_events_are_handed_back(self):
         epochs = around_blinks()
-        _, events = eegmend.correct(epochs, return_events=True)
-        chosen = [e for e in events if e.epoch in (0, 4)]
-        clean = eegmend.correct(epochs, from_events=chosen)
-        self.assertEqual(list(np.flatnonzero(differs(epochs, clean).any(axis=(1, 2)))), [0, 4])
+        first, events = eegmend.correct(epochs, return_events=True)
+        events[4].trial_type = "suspected_blink"
+        clean = eegmend.correct(epochs, from_events=events)
+        self.assertEqual(list(np.flatnonzero(differs(first, clean).any(axis=(1, 2)))), [events[4].epoch])
+        self.assertFalse(differs(epochs, clean)[events[4].epoch].any())
         with self.assertRaisesRegex(eegmend.OptionError, "event 1: it does not lie within its epoch"):
-            eegmend.correct(epochs, from_events=[dataclasses.replace(chosen[1], onset=-3)])
+            eegmend.correct(epochs, from_events=[dataclasses.replace(events[1], onset=-3)])
 
     def test_a_saved_frame_is_not_misread(self):
         (self.folder / "frame.csv").write_text("onset,duration,trial_type,epoch\n0.4,1,blink,3\n")

@@ -70,9 +70,9 @@ func measureSpeed(r *runner) {
 	printRow("MNE: read and save to NPY", mneConvert, mneConvert)
 	printRow("convert to NPY", r.eegmend(runs, "convert", hour, ".npy"), mneConvert)
 
-	icaOnRaw := r.selfTimed(runs, *python, peers, "ica-raw", hour)
-	ownOnRaw := r.selfTimed(runs, *python, peers, "eegmend-raw", hour)
-	fmt.Printf("  on a Raw, ICA takes %.2f s and eegmend.correct %.3f s: %.1fx\n", icaOnRaw, ownOnRaw, icaOnRaw/ownOnRaw)
+	icaOnRaw := r.selfTimed(*python, peers, "ica-raw", hour)
+	ownOnRaw := r.selfTimed(*python, peers, "eegmend-raw", hour)
+	fmt.Printf("  on a Raw: ICA %.2f s, eegmend.correct %.3f s, %.1fx\n", icaOnRaw, ownOnRaw, icaOnRaw/ownOnRaw)
 
 	long := r.makeRecording("long.edf", tenHours)
 	correctLong := r.eegmend(longRuns, "correct", long, ".edf")
@@ -87,8 +87,8 @@ func measureHDF5(r *runner) {
 	fmt.Println("\nHDF5")
 	hourEDF := r.makeRecording("in.edf", oneHour)
 	hour := r.makeRecording("in.h5", oneHour)
-	byH5py := r.selfTimed(runs, *python, peers, "h5py", hour, r.output(".h5"))
-	byUs := r.selfTimed(runs, os.Args[0], "write", hourEDF, r.output(".h5"))
+	byH5py := r.selfTimed(*python, peers, "h5py", hour, r.output(".h5"))
+	byUs := r.selfTimed(os.Args[0], "write", hourEDF, r.output(".h5"))
 	fmt.Printf("  writing the hour from memory: %.3f s, h5py %.3f s, ratio %.2f\n", byUs, byH5py, byUs/byH5py)
 
 	inEDF := r.eegmend(runs, "correct", hourEDF, ".edf", "--channels", "eeg").seconds

@@ -84,7 +84,7 @@ func (r *runner) median(runs int, program string, args ...string) measurement {
 }
 
 // selfTimed is median for a program that prints its own seconds, which leave out its start.
-func (r *runner) selfTimed(runs int, program string, args ...string) float64 {
+func (r *runner) selfTimed(program string, args ...string) float64 {
 	seconds := make([]float64, runs)
 	for k := range seconds {
 		seconds[k] = r.number(r.run(program, args...).output)

@@ -28,7 +28,7 @@ class Event:
 
     onset: float
     duration: float
-    #: Such as "corrected_blink" or "suspected_pop". To have a suspected event corrected, change its start.
+    #: Such as "corrected_blink" or "suspected_pop". To overrule the event, change its start.
     trial_type: str
     channels: tuple[str, ...] = ()
     #: When it is largest, or for an eye movement steepest.
@@ -111,7 +111,7 @@ def save(table: Any, recording: Recording, path: Path) -> None:
     rows = table.to_dict("records") if hasattr(table, "to_dict") else table
     if not isinstance(rows, Iterable):
         raise TypeError(f"from_events is {table!r}; give a path, a list of events or a data frame")
-    lines = ["onset\tduration\ttrial_type\tchannel\tpeak"]
+    lines = ["onset\tduration\ttrial_type\tchannel\tpeak\tamplitude"]
     for number, row in enumerate(rows, 1):
         fields = vars(row) if isinstance(row, Event) else row
         if not isinstance(fields, Mapping):
@@ -139,7 +139,9 @@ def cells(row: Mapping[str, Any], recording: Recording) -> list[str]:
     peak = repr(max(float(fields["peak"]) + zero, 0.0)) if "peak" in fields else "n/a"
     channels = _options.as_list(fields.get("channels", fields.get("channel", ())))
     patterns = ",".join(_options.pattern("from_events", channel, recording.names) for channel in channels)
-    return [repr(onset), repr(float(fields["duration"])), str(fields["trial_type"]), patterns or "n/a", peak]
+    # An amplitude tells the command that it has corrected the event before.
+    amplitude = repr(float(fields["amplitude"])) if "amplitude" in fields else "n/a"
+    return [repr(onset), repr(float(fields["duration"])), str(fields["trial_type"]), patterns or "n/a", peak, amplitude]
 
 
 def checked_epoch(fields: Mapping[str, Any], recording: Recording) -> int:

@@ -88,7 +88,8 @@ func (b *Batch) mayReplaceFiles(j job) bool {
 	outputs := j.task.Outputs()
 	isMissing := func(path string) bool { return !tree.Exists(path) && tree.Extension(path) != ".fdt" }
 	// Without force, a job leaves a full set of outputs alone. That need not include an .fdt.
-	return slices.ContainsFunc(outputs, tree.Exists) && (b.Force || b.Reviewed || slices.ContainsFunc(outputs, isMissing))
+	mayRun := b.Force || b.Reviewed || slices.ContainsFunc(outputs, isMissing)
+	return mayRun && slices.ContainsFunc(outputs, tree.Exists)
 }
 
 // inputsOf returns the files that a recording is read from. Some formats can draw their samples from any

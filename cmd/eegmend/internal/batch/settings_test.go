@@ -28,7 +28,7 @@ func TestSettingsAreSpelledAsInStoredRecords(t *testing.T) {
 
 // A field that is added to the pipeline or to the options fails here until it is added to the settings.
 func TestEveryFieldThatShapesAnOutputIsInTheSettings(t *testing.T) {
-	withoutEffect := []string{"Name", "Jobs", "TempDir", "Progress", "Events"} // a batch is given no events
+	withoutEffect := []string{"Name", "Jobs", "TempDir", "Progress", "Events", "Reviewed"} // a batch is given no events
 	var task pipeline.Task
 	var b Batch
 	changeEachField(reflect.ValueOf(&task.Settings).Elem(), "Settings", func(field string, change func()) {

@@ -85,6 +85,28 @@ func TestOnlyOurRowsOfAMixedTableAreRead(t *testing.T) {
 	}
 }
 
+func TestATableTellsWhatItsRunCorrected(t *testing.T) {
+	table, err := parse("onset,duration,trial_type,amplitude,doubt\n" +
+		"1,1,corrected_blink,200,n/a\n" + // as it was written
+		"2,1,suspected_blink,200,n/a\n" + // rejected in a spreadsheet
+		"3,1,suspected_blink,n/a,rejected in review\n" + // rejected in a report
+		"4,1,corrected_blink,n/a,too sharp\n" + // accepted
+		"5,1,suspected_blink,n/a,too sharp\n" + // as it was written
+		"6,1,blink\n") // added
+	testenv.Check(t, err)
+
+	var onsets []float64
+	for _, e := range table.Reviewed {
+		onsets = append(onsets, e.Onset.Seconds())
+	}
+	if diff := cmp.Diff([]float64{1, 2, 3}, onsets); diff != "" {
+		t.Errorf("the onsets of the reviewed events differ (-want +got):\n%s", diff)
+	}
+	if message := table.Warnings("a.tsv")[0].Message; !strings.HasPrefix(message, "1 rows") {
+		t.Errorf("the warning is %q, want it to count only the row that is undecided", message)
+	}
+}
+
 func TestMistakesInATableAreNamed(t *testing.T) {
 	const header = "onset,duration,trial_type,channel\n"
 	const mixed = "onset,duration,trial_type,listed_by\n0,n/a,go,task\n"

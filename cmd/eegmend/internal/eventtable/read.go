@@ -1,6 +1,7 @@
 package eventtable
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -24,6 +25,9 @@ type Table struct {
 	Events []correct.Event
 	// LeftAlone holds the rows that are marked as suspected.
 	LeftAlone []correct.Event
+	// Reviewed holds the events that the run which wrote the table corrected, whatever has been decided since.
+	// It is nil if the table does not tell.
+	Reviewed []correct.Event
 	// IsFromReport says that the table has exactly the columns that a report saves.
 	IsFromReport bool
 }
@@ -89,8 +93,7 @@ func parse(text string) (Table, error) {
 		if kind, isSuspected := strings.CutPrefix(trialType, "suspected_"); isSuspected {
 			// Such a row changes nothing, so a mistake in it is no reason to fail.
 			if e, err := parseRow(row, correct.Kind(kind)); err == nil {
-				e.Doubt = row.Get(Prefix+"doubt", "doubt")
-				table.LeftAlone = append(table.LeftAlone, e)
+				table.leaveAlone(row, e)
 			}
 			continue
 		}
@@ -99,8 +102,28 @@ func parse(text string) (Table, error) {
 			return Table{}, fmt.Errorf("line %d: %w", row.Line, err)
 		}
 		table.Events = append(table.Events, e)
+		if wasCorrected(row) {
+			table.Reviewed = append(table.Reviewed, e)
+		}
 	}
 	return table, nil
+}
+
+// leaveAlone adds the event of a row that is marked as suspected.
+func (t *Table) leaveAlone(row textfile.Row, e correct.Event) {
+	doubt := row.Get(Prefix+"doubt", "doubt")
+	if wasCorrected(row) {
+		t.Reviewed = append(t.Reviewed, e)
+		doubt = cmp.Or(doubt, Rejected)
+	}
+	e.Doubt = doubt
+	t.LeftAlone = append(t.LeftAlone, e)
+}
+
+// wasCorrected reports whether a run has corrected a row's event. Only such a row has an amplitude,
+// which stays when a person edits its trial type. A report takes it out, and says why in the doubt.
+func wasCorrected(row textfile.Row) bool {
+	return row.Get(Prefix+"amplitude", "amplitude") != "" || row.Get(Prefix+"doubt", "doubt") == Rejected
 }
 
 // header returns the first line of a table that [Write] has written.

@@ -103,6 +103,7 @@ func (t Task) Outputs() []string {
 func (t *Task) UseTable(table eventtable.Table) {
 	own := *t.Correct
 	own.Events = table.Events
+	own.Reviewed = table.Reviewed
 	t.Correct = &own
 	t.Review.LeftAlone = table.LeftAlone
 }
