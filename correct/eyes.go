@@ -80,6 +80,7 @@ func (s eyeStage) input(reader *decimator, assignments []Assignment, given []eve
 	in := ocular.Input{
 		Signal:      signal,
 		Search:      s.searchEvidence(signal, target),
+		Rate:        target.Rate,
 		Microvolts:  hasVoltageUnit(target),
 		Sensitivity: s.sensitivity,
 		Polarity:    float64(s.polarity),

@@ -23,13 +23,12 @@ func placesOf(events []Event) []string {
 }
 
 func TestDetectedEventsCanBeGivenBack(t *testing.T) {
-	src := source(synth.Demo())
+	src := realValued(synth.Demo())
 	detected, want := mend(t, src, Options{Presets: []Preset{Ocular, Pop}})
 	again, got := mend(t, src, Options{Events: detected.Events})
 
-	// The stored values may differ by one step of 0.1 µV.
 	for c := range want {
-		wantAtMost(t, fmt.Sprint("the difference in µV on channel ", c), sourcetest.Distance(got[c], want[c]), 0.11)
+		wantUnchanged(t, fmt.Sprint("channel ", c), got[c], want[c])
 	}
 	if diff := cmp.Diff(placesOf(detected.Events), placesOf(again.Events)); diff != "" {
 		t.Errorf("the events differ (-detected +given):\n%s", diff)
@@ -148,4 +147,14 @@ func TestGivenEventsThatAreAllLeftOutChangeNothing(t *testing.T) {
 	result, _ := mend(t, src, Options{Events: events, Channels: []string{"Fp1"}})
 	wantCount(t, "events", len(result.Events), 0)
 	wantWarning(t, result.Warnings, "events_left_out")
+}
+
+func TestBlinksThatAreNotGivenAreNoEvokedResponse(t *testing.T) {
+	epochs := epoching{seconds: 3}
+	dirty := epochs.cut(withBlinks(synth.New(5, 250, 30), every(3, 30)...))
+	first, _ := epochs.mend(t, dirty, everyChannel)
+	blink := wantCorrected(t, first, Blink, 10)[4]
+
+	result, _ := epochs.mend(t, dirty, Options{Events: []Event{blink}})
+	wantNear(t, "the amplitude", wantCorrected(t, result, Blink, 1)[0].Amplitude, blink.Amplitude, 5)
 }

@@ -75,9 +75,9 @@ type Options struct {
 	// they name any, whatever their Doubt says. Each is removed by the preset of its kind. A channel
 	// stays as it is if Channels is set and does not match it, or if it has the preset None.
 	Events []Event
-	// Reviewed may hold the [Result.Events] of an earlier run, of which Events is an edited copy. Each event that
-	// was not edited, and meets none that was, is then corrected exactly as in that run. Without Reviewed,
-	// the eyes' field is learned from Events alone, so an edit to one blink changes the fit of the others.
+	// Reviewed may hold the [Result.Events] of an earlier run, of which Events is an edited copy. The result then
+	// differs from that run's only within 0.2 s of the events that were added, dropped or changed. Without
+	// Reviewed, the eyes' field is learned from Events alone, so an edit to one blink changes the others' fit.
 	Reviewed []Event
 	// At replaces the detection of pops: a decay is fitted on every channel of the Pop preset, which is
 	// then the default, at each mark that one of these patterns matches. A mark is an annotation, by its

@@ -18,6 +18,8 @@ type patch struct {
 	// channels is in ascending order, and gains has an entry for each.
 	channels []int
 	gains    []float64
+	// isRefit marks a patch that counts only within the [refits].
+	isRefit bool
 }
 
 // fullRatePatch returns the patch of a waveform that has a value for every sample from start on.
@@ -41,6 +43,7 @@ type removal struct {
 	longest int
 	// spared holds, for each channel, the stretches that stay as they are whatever covers them, in order.
 	spared [][]recording.Span
+	refits refits
 }
 
 // newRemoval returns an empty removal, which makes a temporary file in dir if it outgrows its memory.

@@ -45,6 +45,8 @@ func (r *removal) eachTaken(ranges []recording.Range, apply func(samples recordi
 type renderBuffers struct {
 	// fine holds a part of a patch at the rate of its channels, and coarse at the rate at which it is stored.
 	fine, coarse []float64
+	// weighed holds what a review leaves of fine.
+	weighed []float64
 	// bytes holds what is read from the store's file.
 	bytes []byte
 }
@@ -91,7 +93,8 @@ func (r *removal) addPatch(ranges []recording.Range, p patch, buffers *renderBuf
 			}
 			loaded = true
 		}
-		floats.AddScaled(samplesWithin(dst, part), p.gains[k], buffers.fine)
+		waveform := r.refits.weigh(buffers.fine, p, dst.Channel, part, &buffers.weighed)
+		floats.AddScaled(samplesWithin(dst, part), p.gains[k], waveform)
 	}
 	return nil
 }

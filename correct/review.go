@@ -12,22 +12,10 @@ import (
 	"github.com/eegmend/eegmend/recording"
 )
 
-// reviewReach is added to either end of an event, in seconds. Events that then meet have one fit,
-// which cannot be cut between them without leaving a step.
-const reviewReach = 0.05
-
-// stretches holds spans for each sampling rate, in order and apart.
-type stretches map[float64][]recording.Span
-
 // applyReview is applyStages for a run whose events are an edited copy of those of an earlier run.
 func (r *run) applyReview(ctx context.Context, earlier *run, share float64) error {
-	overruled := overruledStretches(r.header, earlier.given, r.given)
-	isOverruled := func(channel int, span recording.Span) bool {
-		return overlapsAny(span, overruled[r.header.rate(channel)])
-	}
-	eventIsOverruled := func(e event) bool { return isOverruled(e.channels[0], e.span) }
-	isApproved := func(e event) bool { return !eventIsOverruled(e) }
-	if len(overruled) == 0 || !slices.ContainsFunc(r.given, isApproved) {
+	overruled := overruledEvents(earlier.given, r.given)
+	if len(overruled) == 0 {
 		return r.applyStages(ctx, share)
 	}
 
@@ -40,8 +28,10 @@ func (r *run) applyReview(ctx context.Context, earlier *run, share float64) erro
 		return err
 	}
 
-	r.events = slices.Concat(filter(earlier.events, isApproved), filter(r.events, eventIsOverruled))
-	r.removal = splice(earlier.removal, r.removal, isOverruled)
+	refits := newRefits(r.header, overruled)
+	isRefitted := func(e event) bool { return refits.reach(e.span, e.channels...) }
+	r.events = slices.Concat(without(earlier.events, isRefitted), filter(r.events, isRefitted))
+	r.removal = splice(earlier.removal, r.removal, refits)
 	return nil
 }
 
@@ -63,8 +53,8 @@ func (r *run) reviewedRun(options Options) *run {
 	return earlier
 }
 
-// overruledStretches returns the time of the events that are in only one of two lists, and of all that they reach.
-func overruledStretches(h *header, before, after []event) stretches {
+// overruledEvents returns the events that are in only one of two lists.
+func overruledEvents(before, after []event) []event {
 	type identity struct {
 		kind     Kind
 		span     recording.Span
@@ -79,47 +69,30 @@ func overruledStretches(h *header, before, after []event) stretches {
 	for _, e := range after {
 		surplus[identify(e)]--
 	}
-
-	both := slices.Concat(before, after)
-	differing := stretchesOf(h, filter(both, func(e event) bool { return surplus[identify(e)] != 0 }))
-	all := stretchesOf(h, both)
-	overruled := stretches{}
-	for rate, spans := range differing {
-		overruled[rate] = filter(all[rate], func(span recording.Span) bool { return overlapsAny(span, spans) })
-	}
-	return overruled
+	return filter(slices.Concat(before, after), func(e event) bool { return surplus[identify(e)] != 0 })
 }
 
-// stretchesOf returns the time that some events reach.
-func stretchesOf(h *header, events []event) stretches {
-	all := stretches{}
-	for _, e := range events {
-		rate := h.rate(e.channels[0])
-		reach := int(reviewReach * rate)
-		all[rate] = append(all[rate], recording.Span{Start: e.span.Start - reach, End: e.span.End + reach})
-	}
-	for rate, spans := range all {
-		all[rate] = recording.Union(spans)
-	}
-	return all
-}
-
-// splice returns a removal that is the later one where a test holds, and the earlier one elsewhere.
+// splice returns a removal that is the later one within the refits, and the earlier one elsewhere.
 // The two must share their store.
-func splice(earlier, later *removal, isLater func(channel int, span recording.Span) bool) *removal {
-	patchIsLater := func(p patch) bool { return len(p.channels) > 0 && isLater(p.channels[0], p.span) }
-	patches := slices.Concat(without(earlier.patches, patchIsLater), filter(later.patches, patchIsLater))
+func splice(earlier, later *removal, refits refits) *removal {
+	patches := slices.Clone(earlier.patches)
+	for _, p := range later.patches {
+		if refits.reach(p.span, p.channels...) {
+			p.isRefit = true
+			patches = append(patches, p)
+		}
+	}
 
 	var spared []channelSpan
 	for c := range later.spared {
-		spanIsLater := func(span recording.Span) bool { return isLater(c, span) }
-		spans := slices.Concat(without(earlier.spared[c], spanIsLater), filter(later.spared[c], spanIsLater))
+		isRefitted := func(span recording.Span) bool { return refits.reach(span, c) }
+		spans := slices.Concat(without(earlier.spared[c], isRefitted), filter(later.spared[c], isRefitted))
 		for _, span := range spans {
 			spared = append(spared, channelSpan{channel: c, span: span})
 		}
 	}
 
-	spliced := &removal{store: later.store, spared: make([][]recording.Span, len(later.spared))}
+	spliced := &removal{store: later.store, spared: make([][]recording.Span, len(later.spared)), refits: refits}
 	spliced.add(patches, spared)
 	return spliced
 }

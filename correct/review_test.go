@@ -3,21 +3,26 @@ package correct
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 	"time"
 
 	"github.com/eegmend/eegmend/internal/synth"
 	"github.com/eegmend/eegmend/internal/testsupport/sourcetest"
+	"github.com/eegmend/eegmend/recording"
 )
 
-// wantSameOutside fails unless two corrections agree in every sample that none of some events covers.
-func wantSameOutside(t *testing.T, result *Result, got, want [][]float64, events ...Event) {
+// wantSameOutside fails unless two corrections agree in every sample but those of an event and its fades.
+func wantSameOutside(t *testing.T, result *Result, got, want [][]float64, e Event) {
 	t.Helper()
+	const fade = 200 * time.Millisecond
+	e.Onset -= fade
+	e.Duration += 2 * fade
 	info := result.Corrected().Info()
 	for c := range want {
 		expected := slices.Clone(want[c])
-		for n, isCovered := range mayChange(info, c, events) {
+		for n, isCovered := range mayChange(info, c, []Event{e}) {
 			if isCovered {
 				expected[n] = got[c][n]
 			}
@@ -33,11 +38,6 @@ func TestAReviewChangesOnlyWhatWasOverruled(t *testing.T) {
 
 	for k, overruled := range detected.Events {
 		others := slices.Delete(slices.Clone(detected.Events), k, k+1)
-		// An event is fitted anew together with those that it meets.
-		met := filter(detected.Events, func(e Event) bool {
-			const reach = 100 * time.Millisecond
-			return e.Onset < overruled.Onset+overruled.Duration+reach && overruled.Onset < e.Onset+e.Duration+reach
-		})
 		for name, lists := range map[string][2][]Event{
 			"rejected": {detected.Events, others},
 			"accepted": {others, detected.Events},
@@ -46,7 +46,7 @@ func TestAReviewChangesOnlyWhatWasOverruled(t *testing.T) {
 				_, want := mend(t, src, Options{Events: lists[0]})
 				result, got := mend(t, src, Options{Reviewed: lists[0], Events: lists[1]})
 				wantLabels(t, "the events", placesOf(result.Events), placesOf(lists[1])...)
-				wantSameOutside(t, result, got, want, met...)
+				wantSameOutside(t, result, got, want, overruled)
 				if sourcetest.Same(got, want) {
 					t.Error("the decision changed no sample")
 				}
@@ -55,17 +55,52 @@ func TestAReviewChangesOnlyWhatWasOverruled(t *testing.T) {
 	}
 }
 
-func TestRejectingOneOfTwoQuickBlinksLeavesNoStep(t *testing.T) {
-	src := realValued(withBlinks(synth.New(3, 200, 40), 5, 12, 20, 20.6, 28, 35))
-	detected, _ := mend(t, src, Options{})
-	wantCorrected(t, detected, Blink, 6)
+func TestRejectingOneOfThreeQuickBlinksLeavesNoStep(t *testing.T) {
+	const rate = 250
+	src := realValued(withBlinks(synth.New(5, rate, 40), 3, 9, 15, 20, 20.7, 21.4, 28, 34))
+	detected, want := mend(t, src, everyChannel)
+	const middle = 4
+	blinks := wantCorrected(t, detected, Blink, 8)
+	rejected, before := blinks[middle], blinks[middle-1]
+	wantAtMost(t, "the seconds between two blinks", (rejected.Onset - before.Onset - before.Duration).Seconds(), 0)
 
-	kept := slices.Delete(slices.Clone(detected.Events), 3, 4)
-	_, got := mend(t, src, Options{Reviewed: detected.Events, Events: kept})
-	_, refitted := mend(t, src, Options{Events: kept})
+	kept := slices.Delete(slices.Clone(blinks), middle, middle+1)
+	result, got := mend(t, src, Options{Reviewed: blinks, Events: kept})
+	wantSameOutside(t, result, got, want, rejected)
 
-	const from, to = 19 * 200, 22 * 200
-	wantUnchanged(t, "the pair, beside a fit of the first blink alone", got[0][from:to], refitted[0][from:to])
+	original := sourcetest.Physical(src)[0]
+	start := int(math.Round(rate * rejected.Onset.Seconds()))
+	end := int(math.Round(rate * (rejected.Onset + rejected.Duration).Seconds()))
+	wantUnchanged(t, "the rejected blink", got[0][start:end], original[start:end])
+
+	removed := func(n int) float64 { return original[n] - got[0][n] }
+	const fade = rate / 5
+	for _, edge := range []int{start - fade, start, end, end + fade} {
+		wantAtMost(t, fmt.Sprint("the step in µV at sample ", edge), math.Abs(removed(edge)-removed(edge-1)), 5)
+	}
+}
+
+// mend checks that each changed sample is annotated. Transients that abut become one event, so that is at stake here.
+func TestAnyReviewOfAbuttingEventsKeepsThePromise(t *testing.T) {
+	scene := firstChannels(withBlinks(synth.New(5, 200, 20), 3, 9, 10, 11, 16), 2)
+	scene.Add(9.6, synth.Pop(500, 0.1), synth.Vertical)
+	src := realValued(scene)
+	at := func(kind Kind, onset float64) Event {
+		return Event{Kind: kind, Onset: recording.Seconds(onset), Duration: time.Second, Channels: []string{"Fp1"}}
+	}
+	all := []Event{
+		at(Blink, 2.7), at(Blink, 8.7), at(Blink, 9.7), at(ElectrodePop, 9.55),
+		at(Transient, 13.7), at(Transient, 14.7), at(Transient, 15.7),
+	}
+
+	random := rand.New(rand.NewPCG(1, 2))
+	someEvents := func() []Event { return without(all, func(Event) bool { return random.IntN(3) == 0 }) }
+	for range 30 {
+		reviewed, events := someEvents(), someEvents()
+		got, _ := mend(t, src, Options{Reviewed: reviewed, Events: events})
+		want, _ := mend(t, src, Options{Events: events})
+		wantLabels(t, "the events", placesOf(got.Events), placesOf(want.Events)...)
+	}
 }
 
 func TestProgressOfAReviewEndsAtOne(t *testing.T) {

@@ -190,6 +190,14 @@ class Epochs(Case):
         with self.assertRaisesRegex(eegmend.OptionError, "event 1: it does not lie within its epoch"):
             eegmend.correct(epochs, from_events=[dataclasses.replace(events[1], onset=-3)])
 
+    def test_some_of_the_events_are_removed_as_fully_as_with_all(self):
+        epochs = around_blinks()
+        _, events = eegmend.correct(epochs, return_events=True)
+        chosen = [e for e in events if e.epoch in (0, 4)]
+        clean, back = eegmend.correct(epochs, from_events=chosen, return_events=True)
+        self.assertEqual(list(np.flatnonzero(differs(epochs, clean).any(axis=(1, 2)))), [0, 4])
+        np.testing.assert_allclose([e.amplitude for e in back], [e.amplitude for e in chosen], rtol=0.02)
+
     def test_a_saved_frame_is_not_misread(self):
         (self.folder / "frame.csv").write_text("onset,duration,trial_type,epoch\n0.4,1,blink,3\n")
         with self.assertRaisesRegex(eegmend.OptionError, "times within epochs"):

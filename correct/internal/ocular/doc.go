@@ -44,7 +44,8 @@
 //
 // Short segments share a block, and go through the same steps. trials.go keeps each filter within
 // one of them, cut.go finds the blinks that a joint cuts, evoked.go keeps the evoked response out
-// of the search and the fit, and trialfit.go fits each trial on its own.
+// of the search and the fit, and trialfit.go fits each trial on its own. unlisted.go finds
+// the events that a list of given ones leaves out.
 //
 // # Terms
 //

@@ -1,7 +1,10 @@
 package ocular
 
 import (
+	"cmp"
 	"context"
+	"math"
+	"slices"
 
 	"github.com/eegmend/eegmend/etea"
 )
@@ -13,6 +16,8 @@ type Input struct {
 	// Signal is what is corrected. Search is where events are looked for: the
 	// same signal, or the one from which a montage derived it.
 	Signal, Search Evidence
+	// Rate is that of the recording, in hertz. The blocks may have a lower one.
+	Rate float64
 	// Microvolts is false if the unit is unknown. Only relative thresholds then apply.
 	Microvolts bool
 
@@ -126,6 +131,14 @@ type Event struct {
 	essential Interval
 }
 
+// roundTo moves an event's times to the nearest samples, and its peak to one that it covers. That is all
+// that a table can hold of it, so the event is fitted to the same bits when it is given back.
+func (e *Event) roundTo(rate float64) {
+	start, end := math.Round(e.Start*rate), math.Round(e.End*rate)
+	peak := max(start, min(math.Round(e.Peak*rate), end-1))
+	e.Start, e.End, e.Peak = start/rate, end/rate, peak/rate
+}
+
 // searchShare is how much of the stage's time goes to finding events.
 const searchShare = 0.4
 
@@ -140,6 +153,17 @@ func Run(ctx context.Context, in Input) (Output, error) {
 		return Output{}, err
 	}
 
+	for k := range out.Events {
+		out.Events[k].roundTo(in.Rate)
+	}
+	// Given events come in this order, which shows in the last bit of their fit.
+	slices.SortStableFunc(out.Events, func(a, b Event) int { return cmp.Compare(a.Start, b.Start) })
+
+	found, err := searchBesideGiven(ctx, in)
+	if err != nil {
+		return Output{}, err
+	}
+
 	out.Sizes, err = measureBlinks(ctx, in, out.Events)
 	if err != nil {
 		return Output{}, err
@@ -150,7 +174,7 @@ func Run(ctx context.Context, in Input) (Output, error) {
 	}
 
 	for group := range in.Groups {
-		if err := fitGroup(ctx, in, group, &out); err != nil {
+		if err := fitGroup(ctx, in, group, found, &out); err != nil {
 			return Output{}, err
 		}
 	}

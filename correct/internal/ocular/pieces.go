@@ -23,8 +23,8 @@ type report struct {
 	flat, noisy []int // channels
 }
 
-// fitGroup fits the events of one group, window by window.
-func fitGroup(ctx context.Context, in Input, index int, out *Output) error {
+// fitGroup fits the events of one group, window by window. found is what [searchBesideGiven] returns.
+func fitGroup(ctx context.Context, in Input, index int, found []Event, out *Output) error {
 	group := in.Groups[index]
 	if len(group.Channels) == 0 {
 		return nil
@@ -51,11 +51,14 @@ func fitGroup(ctx context.Context, in Input, index int, out *Output) error {
 	reports := make([]report, len(windows))
 	share := (1 - searchShare) / float64(len(in.Groups))
 	err := in.Signal.Reader.Visit(ctx, channels, windows, share, func(k int, b *Block) error {
-		f := newFit(b, windows[k], in.Signal.Leads, targets, group, tasks[k].events)
+		events := slices.Concat(tasks[k].events, unlisted(windows[k], found, tasks[k].events))
+		f := newFit(b, windows[k], in.Signal.Leads, targets, group, events)
 		piece, failed, err := f.run(ctx)
 		if err != nil {
 			return err
 		}
+		isUnlisted := func(event int) bool { return event >= len(tasks[k].events) }
+		failed = slices.DeleteFunc(failed, isUnlisted)
 		reports[k] = report{
 			failed: pick(tasks[k].indices, failed),
 			flat:   pick(channels, f.screened.flat),
