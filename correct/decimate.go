@@ -40,9 +40,9 @@ type decimator struct {
 	factor   int
 	kernel   []float64
 
-	// flat collects the flat stretches that have been read, in no order.
-	flat      []channelSpan
-	flatMutex sync.Mutex
+	// spared collects the stretches that have been read and are flat, NaN or absurdly large, in no order.
+	spared      []channelSpan
+	sparedMutex sync.Mutex
 }
 
 // newDecimator returns a reader for those channels of src that have the given rate.
@@ -149,7 +149,7 @@ func (d *decimator) readPart(
 
 	for k, c := range channels {
 		for _, flat := range finders[k].finish() {
-			d.noteFlat(channelSpan{channel: c, span: flat})
+			d.spare(c, flat)
 			d.blank(traces[k], first, flat)
 		}
 		dead := bridgeDead(traces[k])
@@ -198,16 +198,23 @@ func (d *decimator) fill(
 
 		for k, piece := range pieces {
 			finders[k].add(piece.Samples, piece.Start)
-			dsp.Filter(traces[k][done:done+count], piece.Samples, d.kernel, start-needed.Start, d.factor)
+			decimated := traces[k][done : done+count]
+			dsp.Filter(decimated, piece.Samples, d.kernel, start-needed.Start, d.factor)
+			if mayBeDead(decimated) {
+				d.spare(piece.Channel, unusableSpans(piece)...)
+			}
 		}
 	}
 	return finders, nil
 }
 
-func (d *decimator) noteFlat(flat channelSpan) {
-	d.flatMutex.Lock()
-	defer d.flatMutex.Unlock()
-	d.flat = append(d.flat, flat)
+// spare notes stretches of a channel that hold no signal.
+func (d *decimator) spare(channel int, spans ...recording.Span) {
+	d.sparedMutex.Lock()
+	defer d.sparedMutex.Unlock()
+	for _, span := range spans {
+		d.spared = append(d.spared, channelSpan{channel: channel, span: span})
+	}
 }
 
 // blank sets a trace, which begins at the sample first, to NaN wherever the filter reached into a span.
@@ -217,11 +224,17 @@ func (d *decimator) blank(trace []float64, first int, span recording.Span) {
 	floats.AddConst(math.NaN(), dsp.Window(trace, from, to))
 }
 
+// mayBeDead is false for a trace of which no sample is NaN or absurdly large.
+// One quick sum clears nearly every trace, since a single NaN makes it NaN.
+func mayBeDead(trace []float64) bool {
+	isSound := floats.Dot(trace, trace) < largestEyePower
+	return !isSound
+}
+
 // bridgeDead draws straight lines across the samples that are NaN or absurdly large.
 // It returns which those are, or nil if there are none.
 func bridgeDead(trace []float64) []bool {
-	// One quick sum clears nearly every trace, since a single NaN makes it NaN.
-	if floats.Dot(trace, trace) < largestEyePower {
+	if !mayBeDead(trace) {
 		return nil
 	}
 

@@ -65,7 +65,7 @@ func (s eyeStage) remove(ctx context.Context, assignments []Assignment) (outcome
 		}
 		addEyeEvent(&result, eventOfEyes(clock, found, channels), failedOn[k])
 	}
-	result.spared = append(result.spared, reader.flat...)
+	result.spared = append(result.spared, reader.spared...)
 
 	warnOfEyes(s.warnings, s.header, in, out, targets, result.events)
 	return result, nil

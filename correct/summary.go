@@ -13,7 +13,8 @@ type Summary struct {
 	Assignment
 	// Events counts those that were corrected.
 	Events int
-	// Changed and Saturated count the channel's samples, for all presets together.
+	// Changed and Saturated count the channel's samples, for all presets together. Of a channel
+	// that is not digital, Changed counts each sample from which anything is taken, however little.
 	Changed, Saturated int
 }
 

@@ -24,13 +24,19 @@ const (
 	fewestTallySamples = 4096
 )
 
-// tally counts the changes in each of some channels. It makes the correction
-// to do so, since only the rounding to stored values tells what changes.
+// tally counts the changes in each of some channels. Where those are digital it makes the correction to do
+// so, since only the rounding to whole values tells what changes. The others need not even be read.
 func tally(ctx context.Context, h *header, workers *pool, c *corrected, channels []int) (map[int]changeCount, error) {
+	isDigital := func(r recording.Range) bool { return h.channel(r.Channel).Calibration.Digital() }
 	counts := map[int]changeCount{}
 	var mutex sync.Mutex
 	count := func(original recording.Range, taken []float64) {
-		change := subtract(h.channel(original.Channel).Calibration, original.Samples, taken)
+		var change changeCount
+		if isDigital(original) {
+			change = subtractDigital(h.channel(original.Channel).Calibration, original.Samples, taken)
+		} else {
+			change.changed = countNonZero(taken)
+		}
 		mutex.Lock()
 		defer mutex.Unlock()
 		counts[original.Channel] = counts[original.Channel].plus(change)
@@ -47,7 +53,7 @@ func tally(ctx context.Context, h *header, workers *pool, c *corrected, channels
 				return nil
 			}
 			originals := rangesIn(&w.arena, group, patched)
-			if err := c.base.Read(originals...); err != nil {
+			if err := c.base.Read(filter(originals, isDigital)...); err != nil {
 				return err
 			}
 			return c.removal.eachTaken(originals, count)
@@ -60,6 +66,13 @@ func tally(ctx context.Context, h *header, workers *pool, c *corrected, channels
 		}
 	}
 	return counts, nil
+}
+
+func countNonZero(amounts []float64) (count int) {
+	for _, amount := range amounts {
+		count += oneUnlessZero(amount)
+	}
+	return count
 }
 
 // warnOfChanges names the channels of which much was changed, and those in which samples were saturated.
