@@ -139,7 +139,9 @@ def put_cells(group: h5py.Group, name: str, items: list[object]) -> h5py.Dataset
     return group.create_dataset(name, data=cells, dtype=h5py.ref_dtype)
 
 
-def put_raw_attribute(node: h5py.HLObject, name: str, datatype: h5py.h5t.TypeID, shape: tuple[int, ...], raw: object) -> None:
+def put_raw_attribute(
+    node: h5py.HLObject, name: str, datatype: h5py.h5t.TypeID, shape: tuple[int, ...], raw: object
+) -> None:
     """Writes bytes unconverted. MATLAB's strings claim to end in a zero but have none, which h5py would not write."""
     attribute = h5py.h5a.create(node.id, name.encode(), datatype, h5py.h5s.create_simple(shape))
     attribute.write(np.asarray(raw), mtype=datatype)

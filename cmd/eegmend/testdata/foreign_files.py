@@ -157,7 +157,7 @@ class MultiChannelSystems:
 
 class FieldTrip:
     def write(self, r: Request) -> None:
-        trials = [r.data()[:, s["start"] : s["end"]] for s in r.segments]
+        trials = [r.data()[:, s["start"]:s["end"]] for s in r.segments]
         firsts = [round(s["onset"] * r.rate) + 1 for s in r.segments]
         bounds = np.array([[first, first + trial.shape[1] - 1] for first, trial in zip(firsts, trials)])
         fields = {"trial": trials, "label": r.labels, "fsample": r.rate, "sampleinfo": bounds}
