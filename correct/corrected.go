@@ -27,27 +27,35 @@ func (c *corrected) Read(ranges ...recording.Range) error {
 // takeFrom corrects ranges that hold the original's stored values.
 func (c *corrected) takeFrom(ranges []recording.Range) error {
 	return c.removal.eachTaken(ranges, func(r recording.Range, taken []float64) {
-		if calibration := c.info.Channels[r.Channel].Calibration; calibration.Digital() {
-			subtractDigital(calibration, r.Samples, taken)
-		} else {
-			subtractReal(r.Samples, taken)
-		}
+		subtract(c.info.Channels[r.Channel].Calibration, r.Samples, taken)
 	})
 }
 
-// subtractReal takes amounts from values, in place. Nothing is taken from a NaN, and
-// no arithmetic is done where nothing is taken, so a NaN or a negative zero keeps its bits.
-func subtractReal(values, taken []float64) {
-	values = values[:len(taken)] // spares the loop its bounds checks
-	for n, amount := range taken {
-		if value := values[n] - amount; amount != 0 && !math.IsNaN(value) {
-			values[n] = value
-		}
+// subtract takes physical amounts from stored values, in place.
+func subtract(calibration recording.Calibration, values, taken []float64) changeCount {
+	if calibration.Digital() {
+		return subtractDigital(calibration, values, taken)
 	}
+	return subtractReal(values, taken)
 }
 
-// subtractDigital takes physical amounts from stored values, in place. It keeps those whole, and within the digital
-// range. One that was outside the range already may stay there, but goes no further out.
+// subtractReal writes only the values that change, so that a NaN or a negative zero keeps its bits.
+func subtractReal(values, taken []float64) changeCount {
+	values = values[:len(taken)] // spares the loop its bounds checks
+	changed := 0
+	for n, amount := range taken {
+		value := values[n] - amount
+		differs := value < values[n] || value > values[n] // unlike !=, this is false for NaN
+		if differs {
+			values[n] = value
+			changed++
+		}
+	}
+	return changeCount{changed: changed}
+}
+
+// subtractDigital keeps the values whole, and within the digital range.
+// One that was outside the range already may stay there, but goes no further out.
 func subtractDigital(calibration recording.Calibration, values, taken []float64) changeCount {
 	gain, _ := calibration.Scale()
 	stepsPerUnit := 1 / gain

@@ -68,7 +68,7 @@ func TestSamplesAreSaturatedAndNeverWrapped(t *testing.T) {
 	// A step is worth 0.5, and the third value is out of range already.
 	calibration := recording.Calibration{PhysicalMin: -50, PhysicalMax: 50, DigitalMin: -100, DigitalMax: 100}
 	values := []float64{90, -90, 120, 0, 5}
-	count := subtractDigital(calibration, values, []float64{-20, 20, -5, 0.2, 1})
+	count := subtract(calibration, values, []float64{-20, 20, -5, 0.2, 1})
 
 	if want := []float64{100, -100, 120, 0, 3}; !slices.Equal(values, want) {
 		t.Errorf("the values become %v, want %v", values, want)

@@ -225,12 +225,11 @@ func (r *run) result(ctx context.Context) (*Result, error) {
 	mended := &corrected{base: r.src, info: r.header.info.Clone(), removal: r.removal}
 	slices.SortStableFunc(r.summaries, func(a, b Summary) int { return cmp.Compare(a.Channel, b.Channel) })
 
-	channels := summarisedChannels(r.summaries)
-	changes, err := tally(ctx, r.header, r.pool, mended, channels)
+	changes, err := tally(ctx, r.header, r.pool, mended, r.summaries)
 	if err != nil {
 		return nil, err
 	}
-	warnOfChanges(r.warnings, r.header, channels, changes)
+	warnOfChanges(r.warnings, r.header, summarisedChannels(r.summaries), changes)
 	r.pool.release()
 
 	events := reconcile(r.header, r.events)

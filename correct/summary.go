@@ -13,8 +13,7 @@ type Summary struct {
 	Assignment
 	// Events counts those that were corrected.
 	Events int
-	// Changed and Saturated count the channel's samples, for all presets together. Of a channel
-	// that is not digital, Changed counts each sample from which anything is taken, however little.
+	// Changed and Saturated count the channel's samples, for all presets together.
 	Changed, Saturated int
 }
 

@@ -24,16 +24,21 @@ const (
 	fewestTallySamples = 4096
 )
 
-// tally counts the changes in each of some channels. Where those are digital it makes the correction to do
-// so, since only the rounding to whole values tells what changes. The others need not even be read.
-func tally(ctx context.Context, h *header, workers *pool, c *corrected, channels []int) (map[int]changeCount, error) {
-	isDigital := func(r recording.Range) bool { return h.channel(r.Channel).Calibration.Digital() }
+// tally counts the changes in each of the summarised channels. Where rounding
+// may tell what changes, it reads the original and makes the correction to do so.
+func tally(
+	ctx context.Context, h *header, workers *pool, c *corrected, summaries []Summary,
+) (map[int]changeCount, error) {
+	channels := summarisedChannels(summaries)
+	isRounded := roundedChannels(h, summaries)
+	needsReading := func(r recording.Range) bool { return isRounded[r.Channel] }
+
 	counts := map[int]changeCount{}
 	var mutex sync.Mutex
 	count := func(original recording.Range, taken []float64) {
 		var change changeCount
-		if isDigital(original) {
-			change = subtractDigital(h.channel(original.Channel).Calibration, original.Samples, taken)
+		if needsReading(original) {
+			change = subtract(h.channel(original.Channel).Calibration, original.Samples, taken)
 		} else {
 			change.changed = countNonZero(taken)
 		}
@@ -53,7 +58,7 @@ func tally(ctx context.Context, h *header, workers *pool, c *corrected, channels
 				return nil
 			}
 			originals := rangesIn(&w.arena, group, patched)
-			if err := c.base.Read(filter(originals, isDigital)...); err != nil {
+			if err := c.base.Read(filter(originals, needsReading)...); err != nil {
 				return err
 			}
 			return c.removal.eachTaken(originals, count)
@@ -66,6 +71,19 @@ func tally(ctx context.Context, h *header, workers *pool, c *corrected, channels
 		}
 	}
 	return counts, nil
+}
+
+// roundedChannels marks the channels of which a sample may stay as it is though something is taken from it.
+// Digital values are whole numbers, and a decay goes on until it is below the last bit of any value.
+// The eyes' fit ends in a short ramp to zero instead.
+func roundedChannels(h *header, summaries []Summary) []bool {
+	isRounded := make([]bool, len(h.info.Channels))
+	for _, s := range summaries {
+		if s.Preset != Ocular || h.channel(s.Channel).Calibration.Digital() {
+			isRounded[s.Channel] = true
+		}
+	}
+	return isRounded
 }
 
 func countNonZero(amounts []float64) (count int) {
