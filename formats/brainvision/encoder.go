@@ -16,8 +16,10 @@ const stepTolerance = 1e-5
 // encoder writes the data file of a new recording.
 type encoder struct {
 	src      recording.Source
-	format   binaryFormat
 	channels []scaling
+	// format is unused if isText is set.
+	format binaryFormat
+	isText bool
 }
 
 // scaling takes a channel's stored values to those of the file. BrainVision has no
@@ -59,7 +61,7 @@ func (s *scaling) apply(stored float64) float64 {
 
 func (s *scaling) givesWholeNumbers() bool { return s.isDigital && s.shift == math.Round(s.shift) }
 
-// newEncoder chooses the smallest type that holds every channel exactly, or else floats.
+// newEncoder chooses the smallest type that holds every channel exactly, or else floats. Text stays text.
 func newEncoder(ctx context.Context, src recording.Source) (*encoder, error) {
 	info := src.Info()
 	e := &encoder{src: src, format: binaryFormat{sampleType: float32Type, order: binary.LittleEndian}}
@@ -73,7 +75,10 @@ func newEncoder(ctx context.Context, src recording.Source) (*encoder, error) {
 		e.channels = append(e.channels, s)
 		allWhole = allWhole && s.givesWholeNumbers()
 	}
-	if !allWhole {
+	if isRewritten {
+		_, e.isText = original.values.(*textStore)
+	}
+	if e.isText || !allWhole {
 		return e, nil
 	}
 
@@ -100,6 +105,9 @@ func newEncoder(ctx context.Context, src recording.Source) (*encoder, error) {
 }
 
 func (e *encoder) writeData(ctx context.Context, out Output) error {
+	if e.isText {
+		return e.writeText(ctx, out)
+	}
 	info := e.src.Info()
 	frameBytes := len(e.channels) * e.format.size
 	var data []byte

@@ -59,6 +59,7 @@ func (w *warningList) warn(code string, channels []string, format string, args .
 
 // Write stores a recording whose channels have one rate, and warns of what the format cannot hold.
 // The data are multiplexed. They are whole numbers if every channel allows that, and otherwise 32-bit floats.
+// Only those that were read from a BrainVision file of text are written as text, since floats would round them.
 func Write(ctx context.Context, out Output, src recording.Source) ([]recording.Warning, error) {
 	info := src.Info()
 	if err := cmp.Or(info.Validate(), checkOneRate(info.Channels), out.checkName()); err != nil {
@@ -100,11 +101,15 @@ func newHeader(out Output, info recording.Info, e *encoder) (*draft, []recording
 	d.add("Brain Vision Data Exchange Header File Version 1.0", "")
 	d.add("[Common Infos]", "Codepage=UTF-8", out.dataEntry(), out.markerEntry())
 	d.add(historyNotes(info.History)...)
-	d.add("DataFormat=BINARY", "DataOrientation=MULTIPLEXED")
+	dataFormat, details := "BINARY", []string{"[Binary Infos]", "BinaryFormat=" + e.format.name}
+	if e.isText {
+		dataFormat, details = "ASCII", []string{"[ASCII Infos]", "DecimalSymbol=.", "SkipLines=0", "SkipColumns=0"}
+	}
+	d.add("DataFormat="+dataFormat, "DataOrientation=MULTIPLEXED")
 	d.add(fmt.Sprint("NumberOfChannels=", len(info.Channels)))
 	d.add(fmt.Sprint("DataPoints=", info.Channels[0].Samples))
 	d.add("SamplingInterval="+formatDecimal(microsecondsPerSecond/info.Channels[0].Rate), "")
-	d.add("[Binary Infos]", "BinaryFormat="+e.format.name, "")
+	d.add(append(details, "")...)
 
 	d.add("[Channel Infos]")
 	labels, warnings := formatLabels(info, nil)

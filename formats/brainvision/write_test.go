@@ -1,7 +1,9 @@
 package brainvision
 
 import (
+	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -91,6 +93,24 @@ func TestANewFileKeepsValuesWhereItCan(t *testing.T) {
 			wantEqual(t, "the rate differs", f.Info().Channels[0].Rate, 300)
 			wantPhysical(t, f, sourcetest.Physical(src), 1e-9)
 		})
+	}
+}
+
+func TestANewFileKeepsTheValuesOfTextAndNoneOfItsWords(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	text := "Smith Jones Miller\n"
+	for range 1000 {
+		text += fmt.Sprintf("%.6f %.3e %g\n", 100*random.NormFloat64(), random.NormFloat64(), random.NormFloat64())
+	}
+	original := sample().replace("a.vhdr", ",0.5,", ",0.1,", "Cz,,,", "Cz,,0.0488281,").
+		text("SkipLines=1", text).open(t, "a.vhdr")
+
+	files, codes, err := writeNew(t, original)
+	testenv.Check(t, err)
+	wantCodes(t, codes)
+	wantPhysical(t, files.open(t, "a.vhdr"), sourcetest.Physical(original), 0)
+	if strings.Contains(files["a.eeg"], "Smith") {
+		t.Error("the data file holds a line that was to be skipped")
 	}
 }
 
