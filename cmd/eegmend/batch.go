@@ -57,6 +57,7 @@ func runBatch(c *cli.Context, ui *console) error {
 	if flags.err != nil {
 		return flags.err
 	}
+	defer limitCores(b.Jobs)()
 	b.ReviewCommand = batchReviewCommand(c)
 	b.Progress = ui.progress
 	b.Finished = func(result batch.Result) { printResult(ui, result) }

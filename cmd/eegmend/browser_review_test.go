@@ -154,6 +154,20 @@ func TestAReviewWithoutDecisionsRepeatsTheRun(t *testing.T) {
 	}
 }
 
+func TestTheDemosReviewCanBeAppliedFromWhereItWasStarted(t *testing.T) {
+	b := newBrowser(t)
+	t.Chdir(t.TempDir())
+	eegmend(t, "demo")
+	b.navigate("eegmend-demo/demo_report.html")
+	b.press("r")
+	rejected := tableRows(b.applyReview())[0]
+
+	reviewed := onlyFile(t, "eegmend-demo/demo_reviewed_*.edf")
+	if left := floats.Norm(removedFrom(t, "eegmend-demo/demo.edf", reviewed, rejected), math.Inf(1)); left != 0 {
+		t.Errorf("up to %g µV are still removed for the rejected event", left)
+	}
+}
+
 func TestAReviewTakesThePlaceOfMarks(t *testing.T) {
 	b := newBrowser(t)
 	info := demo().Info().Clone()

@@ -20,7 +20,7 @@ Examples:
   eegmend convert demo.edf -o demo.npy
   eegmend convert demo.edf -o banana.edf --montage double-banana --start 10 --end 40`,
 		Flags: slices.Concat(outputFlags(ui, "write to `OUT`"),
-			[]cli.Flag{idleJobsFlag(), channelsFlag("keep"), outcomeFlag()},
+			[]cli.Flag{jobsFlag(), channelsFlag("keep"), outcomeFlag()},
 			timeFlags("the end"), readingFlags(), writingFlags()),
 		Action: func(c *cli.Context) error { return runConvert(c, ui) },
 	}
@@ -34,7 +34,7 @@ func runConvert(c *cli.Context, ui *console) error {
 		Force:     c.Bool("force"),
 		Protected: flags.settingsFiles(),
 	}
-	flags.jobs() // only checked
+	defer limitCores(flags.jobs())()
 	if task.Out == "" {
 		flags.fail(usagef("name the output with -o; its extension chooses the format"))
 	}

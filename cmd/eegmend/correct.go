@@ -56,6 +56,7 @@ func runCorrect(c *cli.Context, ui *console) error {
 	}
 	task.Settings = flags.correctionSettings()
 	task.Correct.Jobs = flags.jobs()
+	defer limitCores(task.Correct.Jobs)()
 	if flags.err != nil {
 		return flags.err
 	}

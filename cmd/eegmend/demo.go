@@ -13,7 +13,6 @@ import (
 
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/config"
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/pipeline"
-	"github.com/eegmend/eegmend/cmd/eegmend/internal/report"
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/runfiles"
 	"github.com/eegmend/eegmend/correct"
 	"github.com/eegmend/eegmend/formats"
@@ -77,6 +76,7 @@ func checkOnlyDemoFiles(ctx context.Context, task pipeline.Task) (err error) {
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(scratch)) }()
 	fresh := demoTask(scratch)
+	fresh.Review = task.Review // the report holds this command, with its paths
 	if err := writeDemoRecording(ctx, fresh.In); err != nil {
 		return err
 	}
@@ -102,17 +102,17 @@ func demoTask(folder string) pipeline.Task {
 		Presets: []correct.Preset{correct.Ocular},
 		Rules:   []correct.Rule{{Channels: []string{"P3"}, Presets: []correct.Preset{correct.Pop}}},
 	}
-	return pipeline.Task{
+	task := pipeline.Task{
 		Settings: pipeline.Settings{Correct: &config.Config{Options: options}},
 		In:       filepath.Join(folder, "demo.edf"),
 		Out:      filepath.Join(folder, "demo_corrected.edf"),
 		Events:   filepath.Join(folder, "demo_events.tsv"),
 		Report:   filepath.Join(folder, "demo_report.html"),
-		Review: report.Review{Command: []string{
-			"eegmend", "correct", "demo.edf", "-o", "demo_reviewed_" + report.Tag + ".edf",
-		}},
-		Force: true, // runDemo has checked what may be replaced
+		Force:    true, // runDemo has checked what may be replaced
 	}
+	reviewed := reviewedPath(filepath.Join(folder, "demo.edf"))
+	task.Review.Command = []string{programName(), "correct", absolute(task.In), "-o", reviewed}
+	return task
 }
 
 func writeDemoRecording(ctx context.Context, path string) error {
