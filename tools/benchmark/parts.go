@@ -99,8 +99,6 @@ func measureHDF5(r *runner) {
 	own := r.eegmend(1, "correct", grid, ".h5", "--channels", "eeg").seconds
 	fmt.Printf("  the same on 256 channels: %.1f s\n", own)
 	if *other != "" {
-		// Each program gets the file as it writes it.
-		r.run(*other, "convert", r.makeRecording("in.edf", wideGrid), "-o", grid, "--force", "--quiet")
 		beside := r.median(1, *other, "correct", grid, "-o", r.output(".h5"), "--channels", "eeg", "--quiet").seconds
 		fmt.Printf("  %s takes %.1f s, ratio %.2f\n", *other, beside, own/beside)
 	}
