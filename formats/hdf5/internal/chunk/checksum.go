@@ -49,27 +49,22 @@ func withoutChecksum(data []byte) ([]byte, error) {
 	return data[:end], nil
 }
 
-// adler32 gives the sum of package hash/adler32, several times as fast. It takes eight bytes at a time. They lie
-// in the 16-bit lanes of two words, and a multiplication leaves a weighted sum of a word's lanes in its top one.
+// sumStep is the number of bytes of which sumBytes takes a multiple.
+const sumStep = 32
+
+// adler32 gives the sum of package hash/adler32, several times as fast.
 func adler32(data []byte) uint32 {
 	const (
 		modulus     = 65521
 		bytesAtOnce = 1 << 16 // after which the sums are reduced, long before they overflow
-		topLane     = 48
-		eachOnce    = 0x0001_0001_0001_0001
-		// The first of eight bytes counts eight times towards the second sum, and the last once.
-		evenWeights = 0x0008_0006_0004_0002
-		oddWeights  = 0x0007_0005_0003_0001
 	)
 	low, high := uint64(1), uint64(0)
 	for part := range slices.Chunk(data, bytesAtOnce) {
-		for ; len(part) >= 8; part = part[8:] {
-			word := binary.LittleEndian.Uint64(part)
-			even, odd := word&everyOtherByte, word>>8&everyOtherByte
-			high += 8*low + (even*evenWeights+odd*oddWeights)>>topLane
-			low += (even + odd) * eachOnce >> topLane
-		}
-		for _, b := range part {
+		most := len(part) - len(part)%sumStep
+		sum, weighted := sumBytes(part[:most])
+		high += uint64(most)*low + weighted
+		low += sum
+		for _, b := range part[most:] {
 			low += uint64(b)
 			high += low
 		}
@@ -77,4 +72,23 @@ func adler32(data []byte) uint32 {
 		high %= modulus
 	}
 	return uint32(high<<16 | low)
+}
+
+// sumBytesPortable returns the sum of some bytes, and the sum in which the last counts once, the one before
+// it twice, and so on. It takes eight bytes at a time. They lie in the 16-bit lanes of two words, and a
+// multiplication leaves a weighted sum of a word's lanes in its top one.
+func sumBytesPortable(data []byte) (sum, weighted uint64) {
+	const (
+		topLane     = 48
+		eachOnce    = 0x0001_0001_0001_0001
+		evenWeights = 0x0008_0006_0004_0002
+		oddWeights  = 0x0007_0005_0003_0001
+	)
+	for ; len(data) >= 8; data = data[8:] {
+		word := binary.LittleEndian.Uint64(data)
+		even, odd := word&everyOtherByte, word>>8&everyOtherByte
+		weighted += 8*sum + (even*evenWeights+odd*oddWeights)>>topLane
+		sum += (even + odd) * eachOnce >> topLane
+	}
+	return sum, weighted
 }

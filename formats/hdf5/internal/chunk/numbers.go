@@ -20,7 +20,7 @@ func numberTypeOf(n h5.Node) numberType {
 	types := map[int]numberType{1: typed[uint8]{}, 2: typed[uint16]{}, 4: typed[uint32]{}, 8: typed[uint64]{}}
 	switch {
 	case n.Class == h5.Float:
-		types = map[int]numberType{4: typed[float32]{}, 8: typed[float64]{}}
+		types = map[int]numberType{4: typed[float32]{}, 8: doubles{}}
 	case n.Signed:
 		types = map[int]numberType{1: typed[int8]{}, 2: typed[int16]{}, 4: typed[int32]{}, 8: typed[int64]{}}
 	}
@@ -61,4 +61,23 @@ func (t typed[T]) store(values []float64, chunk []byte, first, stride int) {
 			*element = T(value)
 		}
 	}
+}
+
+// doubles is the numberType for float64, which needs no conversion.
+type doubles struct{ typed[float64] }
+
+func (d doubles) load(values []float64, chunk []byte, first, stride int) {
+	if stride == 1 {
+		copy(values, d.elements(chunk)[first:][:len(values)])
+		return
+	}
+	d.typed.load(values, chunk, first, stride)
+}
+
+func (d doubles) store(values []float64, chunk []byte, first, stride int) {
+	if stride == 1 {
+		copy(d.elements(chunk)[first:][:len(values)], values)
+		return
+	}
+	d.typed.store(values, chunk, first, stride)
 }

@@ -11,8 +11,7 @@ func shuffle(dst, src []byte, elementBytes int) []byte {
 	case 2:
 		done = splitPairs(dst[:elements], dst[elements:2*elements], src)
 	case 8:
-		done = elements - elements%8
-		transposeBlocks(dst, src, done/8, inPlanes(elements), inElements)
+		done = splitOctets(dst, src, elements)
 	}
 	for b := range elementBytes {
 		plane := dst[b*elements:][:elements]
@@ -33,8 +32,7 @@ func unshuffle(dst, src []byte, elementBytes int) []byte {
 	case 2:
 		done = joinPairs(dst, src[:elements], src[elements:2*elements])
 	case 8:
-		done = elements - elements%8
-		transposeBlocks(dst, src, done/8, inElements, inPlanes(elements))
+		done = joinOctets(dst, src, elements)
 	}
 	for b := range elementBytes {
 		plane := src[b*elements:][:elements]
@@ -91,6 +89,20 @@ var inElements = blockLayout{blockStep: 64, rowStep: 8}
 
 // inPlanes returns the layout after shuffling, where each row lies in another plane.
 func inPlanes(elements int) blockLayout { return blockLayout{blockStep: 8, rowStep: elements} }
+
+// splitOctetsPortable deals elements of eight bytes to eight planes. It returns how many it has done, which is not all.
+func splitOctetsPortable(dst, src []byte, elements int) (done int) {
+	blocks := elements / 8
+	transposeBlocks(dst, src, blocks, inPlanes(elements), inElements)
+	return 8 * blocks
+}
+
+// joinOctetsPortable undoes splitOctetsPortable.
+func joinOctetsPortable(dst, src []byte, elements int) (done int) {
+	blocks := elements / 8
+	transposeBlocks(dst, src, blocks, inElements, inPlanes(elements))
+	return 8 * blocks
+}
 
 func transposeBlocks(dst, src []byte, blocks int, to, from blockLayout) {
 	const everyOtherHalf = 0x0000_0000_ffff_ffff

@@ -29,7 +29,7 @@ func TestAdler32IsThatOfTheStandardLibrary(t *testing.T) {
 
 func TestShufflingDealsEachByteToItsPlane(t *testing.T) {
 	for _, elementBytes := range []int{2, 4, 8} {
-		for _, elements := range []int{1, 7, 8, 61, 64} {
+		for _, elements := range []int{1, 7, 8, 15, 16, 61, 64} {
 			data := noiseBytes(elements * elementBytes)
 			want := make([]byte, len(data))
 			for n, b := range data {
@@ -42,5 +42,26 @@ func TestShufflingDealsEachByteToItsPlane(t *testing.T) {
 				t.Errorf("%d elements of %d bytes come back as %x, want %x", elements, elementBytes, got, data)
 			}
 		}
+	}
+}
+
+// The tests above reach only the assembly on a processor that can run it.
+func TestThePortableLoopsAgreeWithThoseInUse(t *testing.T) {
+	const elements = 4096
+	data := noiseBytes(8 * elements)
+
+	sum, weighted := sumBytes(data)
+	if gotSum, gotWeighted := sumBytesPortable(data); gotSum != sum || gotWeighted != weighted {
+		t.Errorf("the portable sums are %d and %d, want %d and %d", gotSum, gotWeighted, sum, weighted)
+	}
+
+	planes, joined := make([]byte, len(data)), make([]byte, len(data))
+	splitOctetsPortable(planes, data, elements)
+	if !bytes.Equal(planes, shuffle(make([]byte, len(data)), data, 8)) {
+		t.Error("the portable loop shuffles otherwise")
+	}
+	joinOctetsPortable(joined, planes, elements)
+	if !bytes.Equal(joined, data) {
+		t.Error("the portable loop does not undo its shuffle")
 	}
 }
