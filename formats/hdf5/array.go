@@ -160,8 +160,7 @@ func (c *channel) trialsIn(samples recording.Span) []trial {
 
 // scale turns stored values into what File.Read gives.
 func (c *channel) scale(values []float64) {
-	staysAsItIs := c.gain == 1 && c.offset == 0 && c.firstArray().dataset.Class == h5.Integer
-	if staysAsItIs {
+	if c.gain == 1 && c.offset == 0 {
 		return
 	}
 	for n, stored := range values {

@@ -16,7 +16,8 @@ const (
 	// largestChunk bounds the bytes of an unpacked chunk, several of which are in memory at a time.
 	largestChunk = 32 << 20
 	// bytesPerBatch is how much one goroutine unpacks of what one call to the library fetches.
-	bytesPerBatch = 256 << 10
+	// Each call costs two switches between processes, and this much still fits the pipe between them.
+	bytesPerBatch = 768 << 10
 	// bytesOfUpkeep is about what a chunk takes in memory besides its elements.
 	bytesOfUpkeep = 256
 )

@@ -2,6 +2,7 @@ package chunk
 
 import (
 	"bytes"
+	"sync"
 
 	"github.com/eegmend/eegmend/formats/hdf5/internal/h5"
 )
@@ -60,16 +61,21 @@ func (e *Edit) begin(start Point) (unpacked, error) {
 // packed is the chunks of an edit as they are to be stored, or why there are none.
 type packed struct {
 	chunks []h5.Chunk
-	data   []byte
+	data   *bytes.Buffer
 	err    error
 }
+
+// packedBuffers holds the memory of the edits that have been stored.
+var packedBuffers = sync.Pool{New: func() any { return new(bytes.Buffer) }}
 
 func (e *Edit) pack() packed {
 	w := workspaces.Get().(*workspace)
 	defer workspaces.Put(w)
 
 	d := e.dataset
-	p := packed{data: make([]byte, 0, len(e.starts)*d.codec.chunkBytes)}
+	p := packed{data: packedBuffers.Get().(*bytes.Buffer)}
+	p.data.Reset()
+	p.data.Grow(len(e.starts) * d.codec.chunkBytes)
 	for _, start := range e.starts {
 		chunk := e.chunks[start]
 		delete(e.chunks, start)
@@ -78,7 +84,7 @@ func (e *Edit) pack() packed {
 			return packed{err: err}
 		}
 		p.chunks = append(p.chunks, h5.Chunk{Start: start[:len(d.chunk)], Skipped: chunk.skipped, Bytes: len(data)})
-		p.data = append(p.data, data...)
+		p.data.Write(data)
 	}
 	return p
 }
@@ -126,7 +132,8 @@ func (w *Writer) storeOldest() error {
 	if p.err != nil || len(p.chunks) == 0 {
 		return p.err
 	}
-	return oldest.dst.WriteChunks(p.chunks, p.data)
+	defer packedBuffers.Put(p.data)
+	return oldest.dst.WriteChunks(p.chunks, p.data.Bytes())
 }
 
 // Flush stores all edits that are under way.
