@@ -145,12 +145,12 @@ def run(
     flags = _options.flags(passed, recording.names)
 
     with ThreadPoolExecutor(max_workers=1) as pool:
-        # The command has not started yet, so a core is free.
-        saving = pool.submit(recording.save, array)
-        clean = recording.inst if in_place else recording.inst.copy()
-        saving.result()
-    with command.start(["correct", str(array), "--python", *flags]) as output:
-        recording.receive(output, None if "dry_run" in options else clean)
-        text = output.read()
+        # The copy is not needed until the command has found and fitted the events.
+        copying = None if in_place else pool.submit(recording.inst.copy)
+        recording.save(array)
+        with command.start(["correct", str(array), "--python", *flags]) as output:
+            clean = recording.inst if copying is None else copying.result()
+            recording.receive(output, None if "dry_run" in options else clean)
+            text = output.read()
     outcome = json.loads(text)
     return clean, outcome, command.warnings(outcome)
