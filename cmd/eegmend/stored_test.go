@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"io/fs"
 	"maps"
 	"os"
@@ -15,7 +16,7 @@ import (
 )
 
 // These tests keep the promise that what users stored with a release opens in every later one.
-// Release 0.1.0 wrote their files. Those of the sidecar and the HDF5 layout are read in package formats.
+// testdata/README.md lists their files. Those of the sidecar and the HDF5 layout are read in package formats.
 
 func stored(t *testing.T, name string) string { return testenv.Root(t, "testdata/"+name) }
 
@@ -65,12 +66,12 @@ var storedBatches = map[string]string{
 	"derivative": "batch bids -o derivative --montage Fp2 --channels Fp1-Fp2",
 }
 
-// enterStoredBatches makes a copy of the stored batches the working folder.
+// enterCopyOf makes a copy of a stored folder the working folder.
 // Git keeps no times, so the files get back the one that their records have.
-func enterStoredBatches(t *testing.T) {
+func enterCopyOf(t *testing.T, folder string) {
 	t.Helper()
 	t.Chdir(t.TempDir())
-	testenv.Check(t, os.CopyFS(".", os.DirFS(stored(t, "batch-0.1.0"))))
+	testenv.Check(t, os.CopyFS(".", os.DirFS(stored(t, folder))))
 	modified := time.Date(2024, time.January, 1, 0, 0, 0, 0, time.UTC)
 	testenv.Check(t, filepath.WalkDir(".", func(path string, _ fs.DirEntry, err error) error {
 		if err != nil {
@@ -83,7 +84,7 @@ func enterStoredBatches(t *testing.T) {
 func TestStoredBatchesStayFinished(t *testing.T) {
 	for folder, commandLine := range storedBatches {
 		t.Run(folder, func(t *testing.T) {
-			enterStoredBatches(t)
+			enterCopyOf(t, "batch-0.1.0")
 			before := filesIn(t, folder)
 			printed := eegmend(t, strings.Fields(commandLine)...)
 			if !strings.Contains(printed, "\n0 done, ") {
@@ -107,7 +108,7 @@ func TestStoredBatchesStayFinished(t *testing.T) {
 }
 
 func TestAStoredBatchKeepsAnEditOfTheSameLength(t *testing.T) {
-	enterStoredBatches(t)
+	enterCopyOf(t, "batch-0.1.0")
 	const table = "corrected/a_events.tsv"
 	edited := strings.Replace(string(testenv.Must(os.ReadFile(table))), "corrected_", "suspected_", 1)
 	testenv.Check(t, os.WriteFile(table, []byte(edited), 0o600))
@@ -119,10 +120,41 @@ func TestAStoredBatchKeepsAnEditOfTheSameLength(t *testing.T) {
 }
 
 func TestAStoredBatchMakesALostOutputAgain(t *testing.T) {
-	enterStoredBatches(t)
+	enterCopyOf(t, "batch-0.1.0")
 	testenv.Check(t, os.Remove("corrected/a.edf"))
 	printed := eegmend(t, strings.Fields(storedBatches["corrected"])...)
 	if want := "1 done, 1 skipped"; !strings.Contains(printed, want) {
 		t.Errorf("it does not say %q:\n%s", want, printed)
+	}
+}
+
+func TestABatchWithRecordsOfVersion2StaysFinished(t *testing.T) {
+	enterCopyOf(t, "batch-0.2.0")
+	printed := eegmend(t, strings.Fields(storedBatches["corrected"])...)
+	if want := "0 done, 2 skipped"; !strings.Contains(printed, want) {
+		t.Errorf("it does not say %q:\n%s", want, printed)
+	}
+}
+
+func TestAStoredKeyKeepsItsPatientsAndTheirCopies(t *testing.T) {
+	enterCopyOf(t, "key-0.2.0")
+	testenv.Check(t, os.Chmod("key.tsv", 0o600))
+	before := filesIn(t, "shared")
+	printed := eegmend(t, "anonymize", "archive", "-o", "shared", "--key", "key.tsv")
+
+	if want := "0 written, 2 done before"; !strings.Contains(printed, want) {
+		t.Errorf("it does not say %q:\n%s", want, printed)
+	}
+	if diff := cmp.Diff(before, filesIn(t, "shared")); diff != "" {
+		t.Errorf("the copies have changed (-before +after):\n%s", diff)
+	}
+}
+
+func TestStoredBrainVisionNotesAreRead(t *testing.T) {
+	info := open(t, stored(t, "brainvision-notes-1/a.vhdr")).Info()
+	last := info.Channels[2]
+	got := []string{string(last.Type), fmt.Sprint(last.Bad), info.History[1].Command, info.Annotations[0].Text}
+	if diff := cmp.Diff([]string{"eog", "true", "correct", "corrected_blink"}, got); diff != "" {
+		t.Errorf("a type, a bad mark, a step and an annotation differ (-want +got):\n%s", diff)
 	}
 }
