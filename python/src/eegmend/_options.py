@@ -15,7 +15,7 @@ from ._errors import OptionError
 # The keywords of each function.
 DESCRIBING = ("channels", "type", "bad", "force_unit", "quiet")
 HINTS = ("rate", "unit", "labels", "layout", "dataset")
-READING = (*DESCRIBING, *HINTS, "montage", "resample", "start", "end", "duration")
+READING = (*DESCRIBING, *HINTS, "montage", "resample", "start", "end", "duration", "jobs")
 CORRECTING = (
     *DESCRIBING, "preset", "config", "sensitivity", "polarity", "at", "order", "r", "half_life", "cutoff",
     "filter_order", "sigma", "lambda_", "penalty", "events", "suspected", "from_events", "artifact", "report",

@@ -49,6 +49,8 @@ def read_raw(path: str | os.PathLike[str], *, verbose: _log.Verbose = None, **op
         State types as in {"X1": "ecg"}, mark channels as bad, or overrule the file's unit.
     rate, unit, labels, layout, dataset
         What a bare array does not say, and which signal of an HDF5 or NPZ file to read.
+    jobs : int
+        Use at most so many cores.
     quiet : bool
         Give no warnings.
 
