@@ -83,10 +83,11 @@ func splice(earlier, later *removal, refits refits) *removal {
 		}
 	}
 
+	// Where the two disagree on whether a stretch may be changed, it stays as it was recorded.
 	var spared []channelSpan
 	for c := range later.spared {
 		isRefitted := func(span recording.Span) bool { return refits.reach(span, c) }
-		spans := slices.Concat(without(earlier.spared[c], isRefitted), filter(later.spared[c], isRefitted))
+		spans := slices.Concat(earlier.spared[c], filter(later.spared[c], isRefitted))
 		for _, span := range spans {
 			spared = append(spared, channelSpan{channel: c, span: span})
 		}
