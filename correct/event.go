@@ -49,6 +49,8 @@ type Event struct {
 	Score float64
 	// Doubt is empty if it was corrected. Otherwise it says why it may be the brain's, and nothing was changed.
 	Doubt string
+	// Accepted marks an event that was corrected although the run of [Options.Reviewed] had not done so.
+	Accepted bool
 }
 
 // Label returns the text of the event's annotation, such as "corrected_blink" or "suspected_pop".
@@ -69,9 +71,10 @@ type event struct {
 	peak int
 	// channels is in ascending order. Events may share the list, so it must not be changed in place.
 	channels []int
-	// score and doubt are those of an [Event].
-	score float64
-	doubt string
+	// score, doubt and accepted are those of an [Event].
+	score    float64
+	doubt    string
+	accepted bool
 	// clipped marks a pop that held the amplifier at its limit.
 	clipped bool
 	// likeStimulation marks a decay that was left alone only because several electrodes show it.
@@ -118,6 +121,7 @@ func exportEvent(h *header, removed *removal, e event) (Event, error) {
 		Unit:     h.channel(e.channels[0]).Unit,
 		Score:    e.score,
 		Doubt:    e.doubt,
+		Accepted: e.accepted,
 	}
 	if e.isSuspected() {
 		return exported, nil

@@ -31,6 +31,20 @@ func locateGiven(h *header, events []Event, eventChannels [][]int) ([]event, err
 	return all, nil
 }
 
+// warnOfSharedLabels names the channels that lose a given event together with another of the same label.
+// An event knows its channels by their labels, so it may have been found on only one of them.
+func warnOfSharedLabels(warnings *warningList, h *header, given []event) {
+	labelOf := func(c int) string { return h.channel(c).Label }
+	var shared []int
+	for _, namesakes := range groupBy(channelsWith(given), labelOf) {
+		if len(namesakes) > 1 {
+			shared = append(shared, namesakes...)
+		}
+	}
+	warnings.add("shared_label", shared,
+		"the given events are corrected on channels that have the same label; to mean one, name it by its number, as #2")
+}
+
 // givenError says which of Options.Events an error is about.
 func givenError(index int, given Event, err error) error {
 	return fmt.Errorf("event %d, at %g s: %w", index+1, given.Onset.Seconds(), err)

@@ -158,3 +158,23 @@ func TestBlinksThatAreNotGivenAreNoEvokedResponse(t *testing.T) {
 	result, _ := epochs.mend(t, dirty, Options{Events: []Event{blink}})
 	wantNear(t, "the amplitude", wantCorrected(t, result, Blink, 1)[0].Amplitude, blink.Amplitude, 5)
 }
+
+func TestBlinksThatAnEpochCutsCanBeGivenBack(t *testing.T) {
+	epochs := epoching{seconds: 2}
+	dirty := epochs.cut(withBlinks(synth.New(5, 250, 30), 3, 5.97, 9, 13.95, 17, 19.9, 23, 27))
+	detected, want := epochs.mend(t, dirty, everyChannel)
+	_, got := epochs.mend(t, dirty, Options{Events: filter(detected.Events, isCorrected)})
+	wantUnchanged(t, "Fp1", got.Samples[0], want.Samples[0])
+}
+
+func TestAnEventOnALabelThatTwoChannelsHaveGivesAWarning(t *testing.T) {
+	scene := firstChannels(withBlinks(synth.New(5, 200, 20), 3, 9, 15), 2)
+	scene.Labels = []string{"Fp1", "Fp1"}
+	blink := Event{Kind: Blink, Onset: 2700 * time.Millisecond, Duration: time.Second, Channels: []string{"Fp1"}}
+	result, _ := mend(t, source(scene), Options{Events: []Event{blink}})
+	wantWarning(t, result.Warnings, "shared_label")
+
+	blink.Channels = []string{"#2"}
+	result, _ = mend(t, source(scene), Options{Events: []Event{blink}})
+	wantNoWarning(t, result.Warnings, "shared_label")
+}

@@ -9,20 +9,22 @@ import (
 // liveSpans returns the stretches of a range that hold a signal: they are neither flat nor NaN nor infinite.
 // The range lies within the given segment.
 func liveSpans(r recording.Range, segment recording.Span, rate float64) []recording.Span {
-	dead := recording.Union(append(flatSpans(r, segment, rate), unusableSpans(r)...))
+	return uncovered(append(flatSpans(r, segment, rate), unusableSpans(r)...), r.Span())
+}
 
-	var live []recording.Span
-	start := r.Start
-	for _, span := range dead {
+// uncovered returns the parts of a whole that none of some spans covers. Each of those must overlap the whole.
+func uncovered(spans []recording.Span, whole recording.Span) (parts []recording.Span) {
+	start := whole.Start
+	for _, span := range recording.Union(spans) {
 		if span.Start > start {
-			live = append(live, recording.Span{Start: start, End: span.Start})
+			parts = append(parts, recording.Span{Start: start, End: span.Start})
 		}
 		start = span.End
 	}
-	if end := r.Span().End; end > start {
-		live = append(live, recording.Span{Start: start, End: end})
+	if whole.End > start {
+		parts = append(parts, recording.Span{Start: start, End: whole.End})
 	}
-	return live
+	return parts
 }
 
 // unusableSpans returns the stretches of a range whose samples are NaN, infinite or absurdly large.

@@ -78,6 +78,7 @@ type Options struct {
 	// Reviewed may hold the [Result.Events] of an earlier run, of which Events is an edited copy. The result then
 	// differs from that run's only within 0.2 s of the events that were added, dropped or changed. Without
 	// Reviewed, the eyes' field is learned from Events alone, so an edit to one blink changes the others' fit.
+	// In a further round of edits, give the events of the same first run again.
 	Reviewed []Event
 	// At replaces the detection of pops: a decay is fitted on every channel of the Pop preset, which is
 	// then the default, at each mark that one of these patterns matches. A mark is an annotation, by its

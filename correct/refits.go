@@ -24,12 +24,10 @@ type refit struct {
 	fade  int
 }
 
-func newRefits(h *header, overruled []event) refits {
+func newRefits(h *header, overruled []channelSpan) refits {
 	spans := make([][]recording.Span, len(h.info.Channels))
-	for _, e := range overruled {
-		for _, c := range e.channels {
-			spans[c] = append(spans[c], e.span)
-		}
+	for _, s := range overruled {
+		spans[s.channel] = append(spans[s.channel], s.span)
 	}
 
 	all := make(refits, len(spans))
@@ -62,11 +60,11 @@ func (all refits) reach(span recording.Span, channels ...int) bool {
 	return slices.ContainsFunc(channels, func(channel int) bool { return len(all.reaching(channel, span)) > 0 })
 }
 
-// weigh returns what counts of a part of a patch's waveform on one channel, in the memory of buffer
-// unless it is all of it. That is the new fit's share of a refitted patch, and the rest of any other.
-func (all refits) weigh(waveform []float64, p patch, channel int, part recording.Span, buffer *[]float64) []float64 {
+// weigh returns the share of a waveform that counts over a part of one channel, in the memory of buffer unless
+// it is all of it. A new fit counts within the refits, and anything else outside them.
+func (all refits) weigh(waveform []float64, isNew bool, channel int, part recording.Span, buffer *[]float64) []float64 {
 	reaching := all.reaching(channel, part)
-	if len(reaching) == 0 && !p.isRefit {
+	if len(reaching) == 0 && !isNew {
 		return waveform
 	}
 
@@ -79,7 +77,7 @@ func (all refits) weigh(waveform []float64, p patch, channel int, part recording
 			weights[n-part.Start] = max(weights[n-part.Start], r.shareAt(n))
 		}
 	}
-	if !p.isRefit {
+	if !isNew {
 		floats.Scale(-1, weights)
 		floats.AddConst(1, weights)
 	}

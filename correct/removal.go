@@ -43,7 +43,8 @@ type removal struct {
 	longest int
 	// spared holds, for each channel, the stretches that stay as they are whatever covers them, in order.
 	spared [][]recording.Span
-	refits refits
+	// After a review, refits holds where the patches of the new fit take over, and restored where none counts.
+	refits, restored refits
 }
 
 // newRemoval returns an empty removal, which makes a temporary file in dir if it outgrows its memory.

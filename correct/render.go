@@ -45,8 +45,8 @@ func (r *removal) eachTaken(ranges []recording.Range, apply func(samples recordi
 type renderBuffers struct {
 	// fine holds a part of a patch at the rate of its channels, and coarse at the rate at which it is stored.
 	fine, coarse []float64
-	// weighed holds what a review leaves of fine.
-	weighed []float64
+	// spliced and kept hold what a review leaves of fine, after its refits and after what it restores.
+	spliced, kept []float64
 	// bytes holds what is read from the store's file.
 	bytes []byte
 }
@@ -93,7 +93,8 @@ func (r *removal) addPatch(ranges []recording.Range, p patch, buffers *renderBuf
 			}
 			loaded = true
 		}
-		waveform := r.refits.weigh(buffers.fine, p, dst.Channel, part, &buffers.weighed)
+		waveform := r.refits.weigh(buffers.fine, p.isRefit, dst.Channel, part, &buffers.spliced)
+		waveform = r.restored.weigh(waveform, false, dst.Channel, part, &buffers.kept)
 		floats.AddScaled(samplesWithin(dst, part), p.gains[k], waveform)
 	}
 	return nil

@@ -14,8 +14,9 @@ import (
 
 // applyReview is applyStages for a run whose events are an edited copy of those of an earlier run.
 func (r *run) applyReview(ctx context.Context, earlier *run, share float64) error {
-	overruled := overruledEvents(earlier.given, r.given)
-	if len(overruled) == 0 {
+	rejected := missingFrom(r.given, earlier.given)
+	accepted := missingFrom(earlier.given, r.given)
+	if rejected == nil && accepted == nil {
 		return r.applyStages(ctx, share)
 	}
 
@@ -28,10 +29,14 @@ func (r *run) applyReview(ctx context.Context, earlier *run, share float64) erro
 		return err
 	}
 
-	refits := newRefits(r.header, overruled)
+	refits := newRefits(r.header, spansOf(slices.Concat(rejected, accepted)))
 	isRefitted := func(e event) bool { return refits.reach(e.span, e.channels...) }
-	r.events = slices.Concat(without(earlier.events, isRefitted), filter(r.events, isRefitted))
+	refitted := filter(r.events, isRefitted)
+	markAccepted(refitted, accepted)
+	r.events = slices.Concat(without(earlier.events, isRefitted), refitted)
+
 	r.removal = splice(earlier.removal, r.removal, refits)
+	r.removal.restored = newRefits(r.header, spansToRestore(rejected, accepted, r.given))
 	return nil
 }
 
@@ -53,8 +58,8 @@ func (r *run) reviewedRun(options Options) *run {
 	return earlier
 }
 
-// overruledEvents returns the events that are in only one of two lists.
-func overruledEvents(before, after []event) []event {
+// missingFrom returns those of some events that a list lacks.
+func missingFrom(list, events []event) []event {
 	type identity struct {
 		kind     Kind
 		span     recording.Span
@@ -62,14 +67,61 @@ func overruledEvents(before, after []event) []event {
 		channels string // a list in print, since a slice cannot be part of a key
 	}
 	identify := func(e event) identity { return identity{e.kind, e.span, e.peak, fmt.Sprint(e.channels)} }
-	surplus := map[identity]int{}
-	for _, e := range before {
-		surplus[identify(e)]++
+	listed := map[identity]int{}
+	for _, e := range list {
+		listed[identify(e)]++
 	}
-	for _, e := range after {
-		surplus[identify(e)]--
+	return filter(events, func(e event) bool { return listed[identify(e)] == 0 })
+}
+
+// markAccepted marks those of a stage's events that it has corrected for one of the accepted ones.
+func markAccepted(events, accepted []event) {
+	for k, e := range events {
+		isSame := func(given event) bool { return given.kind == e.kind && given.span == e.span }
+		events[k].accepted = !e.isSuspected() && slices.ContainsFunc(accepted, isSame)
 	}
-	return filter(slices.Concat(before, after), func(e event) bool { return surplus[identify(e)] != 0 })
+}
+
+func spansOf(events []event) (spans []channelSpan) {
+	for _, e := range events {
+		for _, c := range e.channels {
+			spans = append(spans, channelSpan{channel: c, span: e.span})
+		}
+	}
+	return spans
+}
+
+// spansToRestore returns the samples of rejected events that a longer event would go on changing, as an eye
+// movement does with a blink within it. The narrower decision counts, so a shorter event keeps its samples.
+// So does one that was accepted.
+func spansToRestore(rejected, accepted, listed []event) (spans []channelSpan) {
+	for _, e := range rejected {
+		overlaps := func(other event) bool { return other.span.Intersect(e.span).Len() > 0 }
+		isLonger := func(other event) bool { return other.span.Len() > e.span.Len() }
+		overlapping := filter(listed, overlaps)
+		longer := filter(overlapping, isLonger)
+		prevailing := slices.Concat(without(overlapping, isLonger), filter(accepted, overlaps))
+
+		for _, c := range e.channels {
+			if spansOn(c, longer) == nil {
+				continue
+			}
+			for _, span := range uncovered(spansOn(c, prevailing), e.span) {
+				spans = append(spans, channelSpan{channel: c, span: span})
+			}
+		}
+	}
+	return spans
+}
+
+// spansOn returns the spans of those events that lie on a channel.
+func spansOn(channel int, events []event) (spans []recording.Span) {
+	for _, e := range events {
+		if slices.Contains(e.channels, channel) {
+			spans = append(spans, e.span)
+		}
+	}
+	return spans
 }
 
 // splice returns a removal that is the later one within the refits, and the earlier one elsewhere.

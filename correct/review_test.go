@@ -80,6 +80,42 @@ func TestRejectingOneOfThreeQuickBlinksLeavesNoStep(t *testing.T) {
 	}
 }
 
+func TestTheNarrowerOfTwoOverlappingEventsPrevails(t *testing.T) {
+	const rate = 200
+	scene := withBlinks(synth.New(5, rate, 30), 3, 12, 25)
+	scene.Add(10, heldGlance(150, 5), synth.Vertical)
+	src := realValued(scene)
+	original := sourcetest.Physical(src)[0]
+	at := func(kind Kind, onset, seconds float64) Event {
+		return Event{Kind: kind, Onset: recording.Seconds(onset), Duration: recording.Seconds(seconds)}
+	}
+	glance, within := at(EyeMovement, 9.5, 6.5), at(Blink, 11.7, 1)
+	others := []Event{at(Blink, 2.7, 1), at(Blink, 24.7, 1)}
+	reviewed := slices.Concat(others, []Event{glance, within})
+	_, first := mend(t, src, Options{Events: reviewed})
+
+	t.Run("the blink is rejected", func(t *testing.T) {
+		_, got := mend(t, src, Options{Reviewed: reviewed, Events: slices.Concat(others, []Event{glance})})
+		const from, to = 11.7 * rate, 12.7 * rate
+		wantUnchanged(t, "the blink", got[0][from:to], original[from:to])
+		wantUnchanged(t, "the rest of the glance", got[0][13*rate:16*rate], first[0][13*rate:16*rate])
+	})
+	t.Run("the glance is rejected", func(t *testing.T) {
+		_, got := mend(t, src, Options{Reviewed: reviewed, Events: slices.Concat(others, []Event{within})})
+		wantUnchanged(t, "the glance", got[0][13*rate:16*rate], original[13*rate:16*rate])
+		const peak = 12.15 * rate
+		wantAtLeast(t, "the µV taken from the blink", original[peak]-got[0][peak], 100)
+	})
+}
+
+func TestOnlyAnAddedEventIsMarkedAsAccepted(t *testing.T) {
+	src := source(synth.Demo())
+	detected, _ := mend(t, src, Options{})
+	result, _ := mend(t, src, Options{Reviewed: detected.Events[1:], Events: detected.Events})
+	marked := filter(result.Events, func(e Event) bool { return e.Accepted })
+	wantLabels(t, "the accepted events", placesOf(marked), placesOf(detected.Events[:1])...)
+}
+
 // mend checks that each changed sample is annotated. Transients that abut become one event, so that is at stake here.
 func TestAnyReviewOfAbuttingEventsKeepsThePromise(t *testing.T) {
 	scene := firstChannels(withBlinks(synth.New(5, 200, 20), 3, 9, 10, 11, 16), 2)

@@ -84,6 +84,7 @@ func newRun(src, recorded recording.Source, options Options) (*run, error) {
 		return nil, err
 	}
 	warnings := &warningList{channels: info.Channels, list: resolved.warnings}
+	warnOfSharedLabels(warnings, h, given)
 	pulses, err := findPulses(warnings, src, options.At)
 	if err != nil {
 		return nil, err

@@ -154,6 +154,35 @@ func TestAReviewWithoutDecisionsRepeatsTheRun(t *testing.T) {
 	}
 }
 
+func TestUndoingBothDecisionsInASecondReviewGivesTheFirstResult(t *testing.T) {
+	b := newBrowser(t)
+	t.Chdir(t.TempDir())
+	testenv.Check(t, write("in.edf", withDoubtfulBlink()))
+	eegmend(t, "correct", "in.edf", "-o", "a.edf", "--events", "a.tsv", "--suspected", "--report", "a.html")
+	doubtful := slices.IndexFunc(tableRows("a.tsv"), func(row textfile.Row) bool { return row.Get("doubt") != "" })
+	review := func(report, onFirst, onDoubtful string) {
+		b.navigate(report)
+		b.click("#list button:nth-child(1)")
+		b.press(onFirst)
+		b.click(fmt.Sprintf("#list button:nth-child(%d)", doubtful+1))
+		b.press(onDoubtful)
+		b.applyReview()
+	}
+
+	review("a.html", "r", "a")
+	testenv.Check(t, os.Remove(onlyFile(t, "a_reviewed_*.edf")))
+	review(onlyFile(t, "a_reviewed_*.html"), "a", "r")
+
+	want, got := open(t, "a.edf"), open(t, onlyFile(t, "a_reviewed_*.edf"))
+	if !sourcetest.Same(sourcetest.Physical(got), sourcetest.Physical(want)) {
+		t.Error("the samples differ from the first run's")
+	}
+	isSuspected := func(a recording.Annotation) bool { return a.Text == "suspected_blink" }
+	if !slices.ContainsFunc(got.Info().Annotations, isSuspected) {
+		t.Error("the blink that was left alone has lost its annotation")
+	}
+}
+
 func TestTheDemosReviewCanBeAppliedFromWhereItWasStarted(t *testing.T) {
 	b := newBrowser(t)
 	t.Chdir(t.TempDir())

@@ -32,6 +32,7 @@ type eventEntry struct {
 	Unit      string   `json:"unit"`
 	Score     *float64 `json:"score"`
 	Doubt     string   `json:"doubt"`
+	Accepted  bool     `json:"accepted"`
 }
 
 func outcomeFlag() cli.Flag {
@@ -70,9 +71,10 @@ func newEventEntry(e correct.Event) eventEntry {
 			Text:      e.Label(),
 			Channels:  neverNil(e.Channels),
 		},
-		Peak:  e.Peak.Seconds(),
-		Unit:  e.Unit,
-		Doubt: e.Doubt,
+		Peak:     e.Peak.Seconds(),
+		Unit:     e.Unit,
+		Doubt:    e.Doubt,
+		Accepted: e.Accepted,
 	}
 	if e.Doubt == "" {
 		entry.Amplitude = finiteOrNil(e.Amplitude)

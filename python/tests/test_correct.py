@@ -39,6 +39,19 @@ class Raws(Case):
                 self.assertIn("O1", changed_names(raw, clean))
                 self.assert_changed_only_in_annotations(raw, clean)
 
+    def test_a_second_round_of_review_builds_on_the_first(self):
+        raw = demo()
+        first, events = eegmend.correct(raw, return_events=True)
+        events[2].trial_type = "suspected_blink"
+        events.append(eegmend.Event(onset=31.3, duration=1, trial_type="corrected_pop", channels=("P3",)))
+        second, events = eegmend.correct(raw, from_events=events, return_events=True)
+        self.assertEqual([event.trial_type for event in events if event.accepted], ["corrected_pop"])
+        self.assertFalse(differs(second, eegmend.correct(raw, from_events=events)).any())
+
+        events[2].trial_type = "corrected_blink"
+        undone = eegmend.correct(raw, from_events=[event for event in events if not event.accepted])
+        self.assertFalse(differs(first, undone).any())
+
     def test_a_raw_need_not_be_preloaded(self):
         raw = demo(preload=False)
         clean = eegmend.correct(raw)

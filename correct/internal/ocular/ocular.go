@@ -135,7 +135,8 @@ type Event struct {
 // that a table can hold of it, so the event is fitted to the same bits when it is given back.
 func (e *Event) roundTo(rate float64) {
 	start, end := math.Round(e.Start*rate), math.Round(e.End*rate)
-	peak := max(start, min(math.Round(e.Peak*rate), end-1))
+	// A peak at the very start of a segment could not be told from none.
+	peak := max(start, min(max(math.Round(e.Peak*rate), start+1), end-1))
 	e.Start, e.End, e.Peak = start/rate, end/rate, peak/rate
 }
 

@@ -103,7 +103,8 @@ def correct(inst: Any, *, return_events: bool = False, verbose: _log.Verbose = N
 
     if not return_events:
         return clean
-    return clean, [event for event in events if "suspected" in options or not event.doubt]
+    # A rejected event stays in the list, so that handing that back changes nothing.
+    return clean, [event for event in events if "suspected" in options or event.doubt in ("", _events.REJECTED)]
 
 
 def check_outputs(inst: Any, options: Mapping[str, Any]) -> None:

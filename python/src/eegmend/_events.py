@@ -16,6 +16,10 @@ from . import _options
 from ._errors import OptionError
 from ._recording import Recording
 
+# The doubts by which a table marks what a person decided.
+ACCEPTED = "accepted in review"
+REJECTED = "rejected in review"
+
 
 @dataclasses.dataclass
 class Event:
@@ -43,6 +47,8 @@ class Event:
     sample: int | None = None
     #: For Epochs, the index of its epoch.
     epoch: int | None = None
+    #: Whether it was corrected on a person's word, after the first call had left it alone.
+    accepted: bool = False
 
 
 def from_outcome(outcome: Mapping[str, Any], recording: Recording) -> list[Event]:
@@ -59,6 +65,7 @@ def from_outcome(outcome: Mapping[str, Any], recording: Recording) -> list[Event
             amplitude=entry["amplitude"],
             score=entry["score"],
             doubt=entry["doubt"],
+            accepted=entry["accepted"],
         )
         sample = round(entry["peak_s"] * recording.rate)
         if recording.has_epochs:
@@ -111,7 +118,7 @@ def save(table: Any, recording: Recording, path: Path) -> None:
     rows = table.to_dict("records") if hasattr(table, "to_dict") else table
     if not isinstance(rows, Iterable):
         raise TypeError(f"from_events is {table!r}; give a path, a list of events or a data frame")
-    lines = ["onset\tduration\ttrial_type\tchannel\tpeak\tamplitude"]
+    lines = ["onset\tduration\ttrial_type\tchannel\tpeak\tamplitude\tdoubt"]
     for number, row in enumerate(rows, 1):
         fields = vars(row) if isinstance(row, Event) else row
         if not isinstance(fields, Mapping):
@@ -139,9 +146,15 @@ def cells(row: Mapping[str, Any], recording: Recording) -> list[str]:
     peak = repr(max(float(fields["peak"]) + zero, 0.0)) if "peak" in fields else "n/a"
     channels = _options.as_list(fields.get("channels", fields.get("channel", ())))
     patterns = ",".join(_options.pattern("from_events", channel, recording.names) for channel in channels)
-    # An amplitude tells the command that it has corrected the event before.
+    place = [repr(onset), repr(float(fields["duration"])), str(fields["trial_type"]), patterns or "n/a", peak]
+    return place + history_cells(fields)
+
+
+def history_cells(fields: Mapping[str, Any]) -> list[str]:
+    """Return the amplitude and the doubt, from which the command knows whether its first run corrected the event."""
     amplitude = repr(float(fields["amplitude"])) if "amplitude" in fields else "n/a"
-    return [repr(onset), repr(float(fields["duration"])), str(fields["trial_type"]), patterns or "n/a", peak, amplitude]
+    doubt = ACCEPTED if fields.get("accepted") else " ".join(str(fields.get("doubt", "")).split())
+    return [amplitude, doubt.replace('"', "'") or "n/a"]
 
 
 def checked_epoch(fields: Mapping[str, Any], recording: Recording) -> int:

@@ -92,14 +92,17 @@ func TestATableTellsWhatItsRunCorrected(t *testing.T) {
 		"3,1,suspected_blink,n/a,rejected in review\n" + // rejected in a report
 		"4,1,corrected_blink,n/a,too sharp\n" + // accepted
 		"5,1,suspected_blink,n/a,too sharp\n" + // as it was written
-		"6,1,blink\n") // added
+		"6,1,blink\n" + // added
+		"7,1,corrected_blink,200,accepted in review\n" + // as the next run writes that
+		"8,1,corrected_blink,n/a,\"rejected in review, then undone\"\n" +
+		"9,1,suspected_blink,n/a,\"accepted in review, then undone\"\n")
 	testenv.Check(t, err)
 
 	var onsets []float64
 	for _, e := range table.Reviewed {
 		onsets = append(onsets, e.Onset.Seconds())
 	}
-	if diff := cmp.Diff([]float64{1, 2, 3}, onsets); diff != "" {
+	if diff := cmp.Diff([]float64{1, 2, 3, 8}, onsets); diff != "" {
 		t.Errorf("the onsets of the reviewed events differ (-want +got):\n%s", diff)
 	}
 	if message := table.Warnings("a.tsv")[0].Message; !strings.HasPrefix(message, "1 rows") {

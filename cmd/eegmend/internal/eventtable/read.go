@@ -49,7 +49,7 @@ func Load(path string) (Table, error) {
 func (t Table) Warnings(path string) []recording.Warning {
 	undecided := 0
 	for _, e := range t.LeftAlone {
-		if e.Doubt != Rejected {
+		if !isDecided(e.Doubt) {
 			undecided++
 		}
 	}
@@ -60,9 +60,6 @@ func (t Table) Warnings(path string) []recording.Warning {
 		"to correct one, change that to corrected_", undecided, path)
 	return []recording.Warning{{Code: "suspected_rows", Message: message}}
 }
-
-// Rejected is the doubt that a report gives to an event which a person rejects.
-const Rejected = "rejected in review"
 
 // toUnderscores lets a person type "eye movement" or "eye-movement".
 var toUnderscores = strings.NewReplacer(" ", "_", "-", "_")
@@ -114,16 +111,10 @@ func (t *Table) leaveAlone(row textfile.Row, e correct.Event) {
 	doubt := row.Get(Prefix+"doubt", "doubt")
 	if wasCorrected(row) {
 		t.Reviewed = append(t.Reviewed, e)
-		doubt = cmp.Or(doubt, Rejected)
+		doubt = cmp.Or(doubt, rejected)
 	}
 	e.Doubt = doubt
 	t.LeftAlone = append(t.LeftAlone, e)
-}
-
-// wasCorrected reports whether a run has corrected a row's event. Only such a row has an amplitude,
-// which stays when a person edits its trial type. A report takes it out, and says why in the doubt.
-func wasCorrected(row textfile.Row) bool {
-	return row.Get(Prefix+"amplitude", "amplitude") != "" || row.Get(Prefix+"doubt", "doubt") == Rejected
 }
 
 // header returns the first line of a table that [Write] has written.

@@ -32,7 +32,7 @@ var Columns = []Column{
 	{Name: "amplitude", Description: "What was removed at the peak from the channel that lost most"},
 	{Name: "unit", Description: "The unit of the amplitude"},
 	{Name: "score", Description: "The artifact's size, divided by the threshold for detecting it"},
-	{Name: "doubt", Description: "Why a suspected artifact was left alone"},
+	{Name: "doubt", Description: "Why a suspected artifact was left alone, or what a review decided"},
 }
 
 // Prefix goes before the name of one of our columns in a table where a task's column has that name.
@@ -59,7 +59,7 @@ var ListedByColumn = Column{Name: ListedBy, Description: "Where the row comes fr
 // notAvailable is how BIDS spells an empty cell.
 const notAvailable = "n/a"
 
-// Write writes a row for each corrected event, and for the suspected ones if asked.
+// Write writes a row for each event that was corrected or rejected, and for the other suspected ones if asked.
 func Write(w io.Writer, events []correct.Event, withSuspected bool) error {
 	buffered := bufio.NewWriter(w)
 	writeRow := func(cells []string) {
@@ -80,7 +80,7 @@ func Write(w io.Writer, events []correct.Event, withSuspected bool) error {
 func Rows(events []correct.Event, withSuspected bool) [][]string {
 	var rows [][]string
 	for _, e := range events {
-		if e.Doubt == "" || withSuspected {
+		if e.Doubt == "" || withSuspected || strings.HasPrefix(e.Doubt, rejected) {
 			rows = append(rows, cellsOf(e))
 		}
 	}
@@ -97,6 +97,10 @@ func cellsOf(e correct.Event) []string {
 	if e.Score != 0 {
 		score = fourDigits(e.Score)
 	}
+	doubt := e.Doubt
+	if e.Accepted {
+		doubt = accepted
+	}
 	return []string{
 		seconds(e.Onset),
 		seconds(e.Duration),
@@ -106,7 +110,7 @@ func cellsOf(e correct.Event) []string {
 		amplitude,
 		textfile.Cell(e.Unit),
 		score,
-		textfile.Cell(e.Doubt),
+		textfile.Cell(doubt),
 	}
 }
 

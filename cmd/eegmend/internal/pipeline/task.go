@@ -242,7 +242,11 @@ func (t Task) stageRecordings(
 ) (warnings []recording.Warning, err error) {
 	settings := t.Correct.Summary(view.Info().Channels, result.Assignments)
 	if t.Out != "" {
-		corrected := withStep(t.forWriting(result.Corrected()), "correct", settings)
+		marked, err := withLeftAloneMarks(result.Corrected(), view.Source, t.Review.LeftAlone)
+		if err != nil {
+			return nil, err
+		}
+		corrected := withStep(t.forWriting(marked), "correct", settings)
 		progress := t.progressBetween(fittingShare, 1)
 		options := formats.Options{KeepLayout: true, RangeVolts: t.RangeVolts, Progress: progress}
 		if warnings, err = staged.addRecording(ctx, t.Out, corrected, options); err != nil {

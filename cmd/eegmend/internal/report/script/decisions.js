@@ -54,6 +54,19 @@ function hasUnsavedDecisions() {
   return !isUntouched && !isSaved();
 }
 
+// markOfDecision returns the doubt of a row that is overruled. It keeps the mark of an earlier round,
+// from which the command knows what the first run did.
+function markOfDecision(doubt, isRejected) {
+  const undone = ", then undone";
+  if (doubt.endsWith(undone)) {
+    return doubt.slice(0, -undone.length);
+  }
+  if (doubt.endsWith(" in review")) {
+    return doubt + undone;
+  }
+  return isRejected ? "rejected in review" : "accepted in review";
+}
+
 // editedTable returns the table of all events, with the given rows switched between corrected and suspected.
 async function editedTable(overruled) {
   const [header, ...rows] = new TextDecoder().decode(await inflate(review.table)).split("\n");
@@ -63,7 +76,7 @@ async function editedTable(overruled) {
     const [, outcome, kind] = cells.get("trial_type").match(/^(corrected|suspected)_(.*)/);
     const isRejected = outcome === "corrected";
     cells.set("trial_type", `${isRejected ? "suspected" : "corrected"}_${kind}`);
-    cells.set("doubt", isRejected ? "rejected in review" : "n/a");
+    cells.set("doubt", markOfDecision(cells.get("doubt"), isRejected));
     cells.set("amplitude", "n/a");
     rows[row] = columns.map(column => cells.get(column)).join("\t");
   }
