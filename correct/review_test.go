@@ -89,7 +89,7 @@ func TestTheNarrowerOfTwoOverlappingEventsPrevails(t *testing.T) {
 	at := func(kind Kind, onset, seconds float64) Event {
 		return Event{Kind: kind, Onset: recording.Seconds(onset), Duration: recording.Seconds(seconds)}
 	}
-	glance, within := at(EyeMovement, 9.5, 6.5), at(Blink, 11.7, 1)
+	glance, within := at(EyeMovement, 5, 15), at(Blink, 11.7, 1)
 	others := []Event{at(Blink, 2.7, 1), at(Blink, 24.7, 1)}
 	reviewed := slices.Concat(others, []Event{glance, within})
 	_, first := mend(t, src, Options{Events: reviewed})
@@ -98,6 +98,7 @@ func TestTheNarrowerOfTwoOverlappingEventsPrevails(t *testing.T) {
 		_, got := mend(t, src, Options{Reviewed: reviewed, Events: slices.Concat(others, []Event{glance})})
 		const from, to = 11.7 * rate, 12.7 * rate
 		wantUnchanged(t, "the blink", got[0][from:to], original[from:to])
+		wantAtLeast(t, "the µV taken from the glance", original[14*rate]-got[0][14*rate], 50)
 		wantUnchanged(t, "the rest of the glance", got[0][13*rate:16*rate], first[0][13*rate:16*rate])
 	})
 	t.Run("the glance is rejected", func(t *testing.T) {
