@@ -32,6 +32,9 @@ type term struct {
 
 // ends returns the two nodes whose difference a channel records.
 func (l Label) ends() (plus, minus string) {
+	if l.written.amplifier != "" && l.Reference == "" { // each amplifier has its own
+		return l.Electrode, l.written.amplifier + "-REF"
+	}
 	if l.Reference == "REF" {
 		return l.Electrode, commonReference
 	}

@@ -10,6 +10,7 @@ import (
 type Label struct {
 	// Electrode has the standard spelling and the new name if it is a scalp
 	// electrode (T3 becomes T7), and is in upper case otherwise.
+	// If the recording has several amplifiers, it starts with the number of its own, as in 2-FP1.
 	Electrode string
 	// Reference is spelled likewise. It is "A1+A2" for linked ears, and empty if the label names none.
 	Reference string
@@ -46,10 +47,7 @@ func (l Label) positionOf(name string) (Position, bool) {
 // channel states is kept. Otherwise its unit, transducer and rate count beside
 // its label, and the type is [recording.Other] where they leave doubt.
 func Describe(channels []recording.Channel) []Label {
-	spellings := make([]spelling, len(channels))
-	for c, channel := range channels {
-		spellings[c] = parseSpelling(channel.Label)
-	}
+	spellings := readSpellings(channels)
 	header := newHeaderFacts(channels)
 	set := newLabelSet(spellings, header)
 
@@ -68,6 +66,9 @@ func Describe(channels []recording.Channel) []Label {
 			Type:      t,
 			written:   written,
 			scalp:     scalp,
+		}
+		if written.amplifier != "" {
+			labels[c] = labels[c].onOwnAmplifier()
 		}
 	}
 	placeByPosition(labels, channels)

@@ -50,8 +50,12 @@ func (p *planner) offers(failed Montage) string {
 	const mostListed = 64
 
 	var text string
+	if slices.ContainsFunc(p.graph.labels, func(l Label) bool { return l.written.amplifier != "" }) {
+		text = "the labels show several amplifiers, which may be on different people and are never mixed, " +
+			"so first make a file of one amplifier's channels, such as 1-*; "
+	}
 	if len(p.possible) > 0 && failed.derivations != nil {
-		text = fmt.Sprintf("these of its derivations are possible, and can be given as the montage: %s; ",
+		text += fmt.Sprintf("these of its derivations are possible, and can be given as the montage: %s; ",
 			strings.Join(abridge(unique(p.possible), mostListed), ","))
 	}
 	workable := slices.DeleteFunc(slices.Clone(builtInNames), func(name string) bool {

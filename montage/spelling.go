@@ -16,6 +16,8 @@ type spelling struct {
 	wordType recording.Type
 	// name is the electrode, and reference what is subtracted from it, if the label says so.
 	name, reference string
+	// amplifier is the number before the label, if the recording has several amplifiers.
+	amplifier string
 }
 
 // prefixTypes holds the type that each match of prefixPattern stands for.
