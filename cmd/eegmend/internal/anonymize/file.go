@@ -38,11 +38,17 @@ func (f File) Run(ctx context.Context) (outcome rewrite.Outcome, err error) {
 	}
 	defer func() { err = errors.Join(err, src.Close()) }()
 
+	mentioned, err := src.mentions()
+	if err != nil {
+		return rewrite.Outcome{}, err
+	}
 	known := terms{}
+	known.addPeople(mentioned)
 	known.addHeader(src.Info().PatientID, src.Info().RecordingID)
 	known.addDate(trueStart(src.Info().Start))
 	_, inName := newCleaner(f.Options, known, nil).searcher.clear(filepath.Base(f.Out), ownFields)
 	known.addPath(lastNames(tree.Resolve(f.In)))
+	known.addStatedPaths(mentioned)
 
 	info, warnings, err := f.describe(src, known)
 	if err != nil {

@@ -191,7 +191,9 @@ func (k *key) gatherTerms(originals []*original) (byPseudonym map[string]terms, 
 			continue
 		}
 		own.addHeader(o.patientID, o.recordingID)
+		own.addPeople(o.mentions)
 		own.addPath(o.named)
+		own.addStatedPaths(o.mentions)
 		own.addDate(o.start)
 	}
 

@@ -20,7 +20,7 @@ type searcher struct {
 // clear returns a text with X in place of each date, and of each term that has at least the given reach.
 // It also returns what it took out.
 func (s searcher) clear(text string, least reach) (cleared string, found []string) {
-	spans := append(findDates(text), s.findTerms(text, least)...)
+	spans := slices.Concat(findDates(text), s.findTerms(text, least), s.findMisread(text, least))
 	slices.SortFunc(spans, func(a, b span) int { return cmp.Or(a.start-b.start, b.end-a.end) })
 
 	var out strings.Builder

@@ -27,6 +27,7 @@ type original struct {
 
 	format                 formats.Format
 	patientID, recordingID string
+	mentions               mentions
 	// start is zero if it is unknown.
 	start time.Time
 	// files are all that it is read from, and sum is their checksum.
@@ -88,6 +89,9 @@ func (o *original) examine(ctx context.Context, hints recording.Hints) error {
 	o.files = formats.Paths(src.File)
 	if len(o.files) == 0 {
 		o.files = []string{o.path}
+	}
+	if o.mentions, err = src.mentions(); err != nil {
+		return errors.Join(err, src.Close())
 	}
 	o.sum, err = checksum(ctx, o.files)
 	return errors.Join(err, src.Close())

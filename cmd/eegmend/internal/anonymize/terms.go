@@ -53,6 +53,11 @@ func (t terms) addWidest(patient terms) {
 
 // addHeader adds what EDF's two identification fields say.
 func (t terms) addHeader(patientID, recordingID string) {
+	t.addInAnyCodePage(patientID, terms.addPatientField)
+	t.addInAnyCodePage(recordingID, terms.addRecordingField)
+}
+
+func (t terms) addPatientField(patientID string) {
 	who := parseIdentity(patientID)
 	t.addCode(who.code)
 	t.addName(who.nameSubfield)
@@ -66,7 +71,9 @@ func (t terms) addHeader(patientID, recordingID string) {
 		t.add(plainSpelling(patientID), ownFields) // free text as a whole, since a part of it may be a common word
 	}
 	t.addDate(who.born)
+}
 
+func (t terms) addRecordingField(recordingID string) {
 	// EDF+ has "Startdate date code technician equipment". The equipment's name may rightly be in the channel fields.
 	const codeAt, equipmentAt = 2, 4
 	subfields := strings.Fields(recordingID)
@@ -79,9 +86,12 @@ func (t terms) addHeader(patientID, recordingID string) {
 }
 
 // addPath adds the words in the names of a file and of its folders.
-func (t terms) addPath(path string) {
-	for name := range strings.SplitSeq(filepath.ToSlash(tree.Stem(path)), "/") {
-		t.addFreeText(readablePath(name))
+func (t terms) addPath(path string) { t.addFileNames(filepath.ToSlash(tree.Stem(path))) }
+
+// addFileNames adds the words in a path that has slashes and no extension.
+func (t terms) addFileNames(path string) {
+	for name := range strings.SplitSeq(path, "/") {
+		t.addInAnyCodePage(name, terms.addFreeText)
 	}
 }
 
@@ -164,7 +174,7 @@ func (t terms) addNumber(digits string) {
 	}
 }
 
-// addDate adds the spellings of a true date that datePattern cannot tell from other numbers.
+// addDate adds the spellings of a true date that datePattern cannot tell from other numbers and words.
 func (t terms) addDate(date time.Time) {
 	if date.IsZero() {
 		return
@@ -172,7 +182,9 @@ func (t terms) addDate(date time.Time) {
 	for _, layout := range []string{"20060102", "02012006", "01022006", "060102", "020106", "010206"} {
 		t.add(date.Format(layout), ownFields)
 	}
-	t.add(date.Format("2006"), ownNotes)
+	for _, layout := range []string{"2006", "Jan02", "Jan2", "02Jan", "2Jan"} {
+		t.add(strings.ToLower(date.Format(layout)), ownNotes)
+	}
 }
 
 // wordReach returns the reach of a word that may or may not be a name.

@@ -93,19 +93,19 @@ func length(word string) int {
 	return letters
 }
 
-// readablePath returns a path as UTF-8. Old archives have names in a Western code page.
-func readablePath(path string) string {
-	if utf8.ValidString(path) {
-		return path
+// readable returns a text as UTF-8, and takes the bytes that are not for a Western code page.
+func readable(raw string) string {
+	if utf8.ValidString(raw) {
+		return raw
 	}
 	var text strings.Builder
-	for len(path) > 0 {
-		r, size := utf8.DecodeRuneInString(path)
+	for len(raw) > 0 {
+		r, size := utf8.DecodeRuneInString(raw)
 		if r == utf8.RuneError {
-			r = charmap.Windows1252.DecodeByte(path[0])
+			r = charmap.Windows1252.DecodeByte(raw[0])
 		}
 		text.WriteRune(r)
-		path = path[size:]
+		raw = raw[size:]
 	}
 	return text.String()
 }
