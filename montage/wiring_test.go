@@ -6,10 +6,10 @@ import (
 	"testing"
 )
 
-// pinned returns a list such as "A1-Fp1,A2-Fp2", given the format "A%d-%s".
-func pinned(format, places string) string {
+// pinned returns the 10-20 electrodes as "A1-Fp1,A2-Fp2" and so on, given the format "A%d-%s".
+func pinned(format string) string {
 	var labels []string
-	for k, place := range strings.Split(places, ",") {
+	for k, place := range strings.Split(tenTwenty, ",") {
 		labels = append(labels, fmt.Sprintf(format, k+1, place))
 	}
 	return list(labels...)
@@ -27,11 +27,11 @@ func TestWiringIsNoElectrode(t *testing.T) {
 		{"one electrode of two people", "1-Fp1,2-Fp1", "eeg 1-FP1/"},
 		{"a second person alone has numbers", list(each("2-%s", tenTwenty), tenTwenty), "eeg 2-FP1/"},
 		{"derivations on two amplifiers", "1-Fp1-1-Cz,1-Fp2-1-Cz,2-Fp1-2-Cz", "eeg 1-FP1/1-CZ"},
-		{"pin and place", pinned("A%d-%s", tenTwenty), "eeg Fp1/"},
-		{"pin and place with an underscore", pinned("B%d_%s", tenTwenty), "eeg Fp1/"},
-		{"number and place", pinned("%d-%s", tenTwenty), "eeg Fp1/"},
-		{"amplifier, pin and place", pinned("1-A%d-%s", tenTwenty), "eeg Fp1/"},
-		{"two caps", list(pinned("A%d-%s", tenTwenty), pinned("B%d-%s", tenTwenty)), "other A1-FP1/"},
+		{"pin and place", pinned("A%d-%s"), "eeg Fp1/"},
+		{"pin and place with an underscore", pinned("B%d_%s"), "eeg Fp1/"},
+		{"number and place", pinned("%d-%s"), "eeg Fp1/"},
+		{"amplifier, pin and place", pinned("1-A%d-%s"), "eeg Fp1/"},
+		{"two caps", list(pinned("A%d-%s"), pinned("B%d-%s")), "other A1-FP1/"},
 
 		{"numbers against the vertex", "1-Cz,2-Cz,3-Cz", "eeg 1/CZ"},
 		{"numbers against an ear", each("%s-A1", numbered("", 16)), "eeg 1/A1"},

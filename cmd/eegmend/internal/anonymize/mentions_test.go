@@ -28,8 +28,9 @@ func edit(t *testing.T, path, old, replacement string) {
 }
 
 // wantCleared copies a recording with its archive and on its own, and wants an annotation in both copies.
-func wantCleared(t *testing.T, a Archive, path, alone, want string) {
+func wantCleared(t *testing.T, a Archive, path, want string) {
 	t.Helper()
+	const alone = "alone.edf"
 	wantRun(t, a, 1, 0, 0)
 	_, err := File{In: path, Out: alone}.Run(t.Context())
 	testenv.Check(t, err)
@@ -97,7 +98,7 @@ func TestNamesInAnyCodePageAreSearchedFor(t *testing.T) {
 			placeholder := strings.Repeat("q", len(stored))
 			record(t, "in/a.edf", "X M X "+placeholder, visit, name+" sleeps")
 			edit(t, "in/a.edf", placeholder, stored)
-			wantCleared(t, a, "in/a.edf", "alone.edf", "X sleeps")
+			wantCleared(t, a, "in/a.edf", "X sleeps")
 		})
 	}
 }
@@ -112,14 +113,14 @@ func TestACompressedHeaderIsReadInAnyCodePage(t *testing.T) {
 	testenv.Check(t, w.Close())
 	testenv.Check(t, os.Remove("in/a.edf"))
 	testenv.Check(t, os.WriteFile("in/a.edf.gz", packed.Bytes(), 0o600))
-	wantCleared(t, a, "in/a.edf.gz", "alone.edf", "X sleeps")
+	wantCleared(t, a, "in/a.edf.gz", "X sleeps")
 }
 
 func TestAnAnnotationInACodePageIsSearched(t *testing.T) {
 	a := enter(t)
 	record(t, "in/Иванов.edf", "", visit, "qqqqqq sleeps")
 	edit(t, "in/Иванов.edf", "qqqqqq", testenv.Must(charmap.Windows1251.NewEncoder().String("Иванов")))
-	wantCleared(t, a, "in/Иванов.edf", "alone.edf", "X sleeps")
+	wantCleared(t, a, "in/Иванов.edf", "X sleeps")
 }
 
 func TestAWrongCodePageClearsNoPartOfAName(t *testing.T) {
@@ -133,5 +134,5 @@ func TestAWrongCodePageClearsNoPartOfAName(t *testing.T) {
 func TestTheTrueDayIsClearedWithoutItsYear(t *testing.T) {
 	a := enter(t)
 	record(t, "in/a.edf", anna, visit, "Mar-04 or 4 Mar or mar4, not Mar-14")
-	wantCleared(t, a, "in/a.edf", "alone.edf", "X or X or X, not Mar-14")
+	wantCleared(t, a, "in/a.edf", "X or X or X, not Mar-14")
 }
