@@ -100,6 +100,25 @@ func TestResolveWarnsOfWhatItPassesOver(t *testing.T) {
 	wantLabels(t, "the triggers", wantWarning(t, warnings, "trigger_not_corrected").Channels, "Status")
 }
 
+func TestTheOcularPresetLeavesIntracranialChannelsAlone(t *testing.T) {
+	info := recording.Info{Channels: []recording.Channel{
+		{Label: "Fp1", Type: recording.SEEG, Rate: 256},
+		{Label: "G1", Type: recording.ECoG, Rate: 256},
+		{Label: "ECG", Rate: 256},
+	}}
+	for _, presets := range [][]Preset{nil, {Ocular, None}} {
+		_, _, err := Resolve(info, Options{Presets: presets})
+		testenv.WantError(t, err, "only ECoG or sEEG", "ocular,pop")
+	}
+
+	assignments, warnings, err := Resolve(info, Options{Presets: []Preset{Ocular, Pop}})
+	testenv.Check(t, err)
+	wantMessage(t, wantWarning(t, warnings, "preset_unused"), "ocular")
+	if len(assignments) != 2 || assignments[0].Preset != Pop || assignments[1].Preset != Pop {
+		t.Errorf("the assignments are %+v, want only pop on two channels", assignments)
+	}
+}
+
 func TestTheDefaultsOfEachPreset(t *testing.T) {
 	for preset, want := range map[Preset]Parameters{
 		Ocular: {Order: 2, HalfLife: 0.27, FilterOrder: 1, Penalty: etea.Abs},

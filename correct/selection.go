@@ -1,6 +1,8 @@
 package correct
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -43,12 +45,10 @@ func selectChannels(channels []recording.Channel, o Options, search frontalSearc
 	}
 
 	if o.wantsDefaultChannels() {
-		for _, preset := range base.Presets {
-			// A preset may lack default channels if there are rules, since those can name others.
-			err := s.addDefaults(preset, base.Parameters)
-			if err != nil && len(o.Rules) == 0 {
-				return nil, err
-			}
+		// The presets may lack default channels if there are rules, since those can name others.
+		err := s.addAllDefaults(base)
+		if err != nil && len(o.Rules) == 0 {
+			return nil, err
 		}
 	}
 
@@ -172,6 +172,28 @@ func (s *selection) protectedChannels(base Rule, named []int) []int {
 	return protected
 }
 
+// addAllDefaults adds each preset to its default channels. One that has none is passed over if another has some.
+func (s *selection) addAllDefaults(base Rule) error {
+	var unused []string
+	var firstErr error
+	for _, preset := range base.Presets {
+		if err := s.addDefaults(preset, base.Parameters); err != nil {
+			unused = append(unused, string(preset))
+			firstErr = cmp.Or(firstErr, err)
+		}
+	}
+	if firstErr == nil || len(s.rules) == 0 {
+		return firstErr
+	}
+	names := strings.Join(unused, ", ")
+	s.warnings = append(s.warnings, recording.Warning{
+		Code:    "preset_unused",
+		Value:   names,
+		Message: "the " + names + " preset is passed over, since the recording has none of its default channels",
+	})
+	return nil
+}
+
 // addDefaults adds a preset to its default channels.
 func (s *selection) addDefaults(preset Preset, parameters Parameters) error {
 	var channels []int
@@ -234,12 +256,24 @@ func (s *selection) substituteForFrontal(preset Preset, noFrontal error) ([]int,
 		return s.brainChannels(preset)
 	}
 
+	if s.isIntracranial() {
+		return nil, errors.New("the ocular preset is for scalp EEG, and this recording has only ECoG or sEEG; " +
+			"use the preset pop, or ocular,pop for recordings of both kinds, or name the channels to correct")
+	}
+
 	candidates := s.unplacedEEG()
 	if candidates == nil || !s.maySearch {
 		return nil, noFrontal
 	}
 	s.frontalUnknown = true
 	return candidates, nil
+}
+
+// isIntracranial reports whether there are channels from the brain, and none of them is on the scalp.
+func (s *selection) isIntracranial() bool {
+	isBrain := func(label montage.Label) bool { return label.Type.Brain() }
+	isScalp := func(label montage.Label) bool { return label.Type == recording.EEG }
+	return slices.ContainsFunc(s.labels, isBrain) && !slices.ContainsFunc(s.labels, isScalp)
 }
 
 // unplacedEEG returns the EEG channels that could show a blink, and whose labels give no place on the head.
