@@ -59,6 +59,25 @@ func TestThePlanFindsRecordingsAndNamesTheirOutputs(t *testing.T) {
 	}
 }
 
+func TestSamplesWithoutAHeaderAreAProblem(t *testing.T) {
+	t.Chdir(t.TempDir())
+	writeFiles(t, "\x00\x01", "in/a.fdt", "in/b.dat", "in/c.seg", "in/d.eeg", "in/persyst.dat", "in/whole.fdt")
+	writeFiles(t, "1.5 -2.25\n", "in/text.dat")
+	writeFiles(t, "subject 12 slept well", "in/notes.dat", "in/persyst.lay", "in/whole.set")
+	p, err := newPlan(t.Context(), []string{"in"}, "out", naming{})
+	testenv.Check(t, err)
+	var got []string
+	for _, it := range p.items {
+		if it.Problem != "" {
+			got = append(got, it.name)
+		}
+	}
+	want := []string{"a.fdt", "b.dat", "c.seg", "d.eeg", "persyst.lay", "text.dat"}
+	if diff := cmp.Diff(want, got); diff != "" {
+		t.Errorf("the files with a problem differ (-want +got):\n%s", diff)
+	}
+}
+
 func TestAListMayNameFilesBesideItself(t *testing.T) {
 	t.Chdir(t.TempDir())
 	writeFiles(t, "", "here.edf", "lists/beside.edf")

@@ -60,7 +60,8 @@ func Find(ctx context.Context, inputs []string, outFolder string) (root string, 
 		recordings = append(recordings, more...)
 	}
 	slices.SortFunc(recordings, func(a, b Recording) int { return cmp.Compare(a.Path, b.Path) })
-	return root, withoutCompanions(slices.Compact(recordings)), nil
+	recordings, _ = withoutClaimed(ctx, withoutCompanions(slices.Compact(recordings)))
+	return root, recordings, ctx.Err()
 }
 
 // withoutCompanions drops the data and marker files of the other recordings, which a shell's * lists too.
@@ -72,8 +73,7 @@ func withoutCompanions(recordings []Recording) []Recording {
 		}
 	}
 	return slices.DeleteFunc(recordings, func(r Recording) bool {
-		isCompanion := slices.Contains([]string{".eeg", ".dat", ".vmrk", ".fdt"}, Extension(r.Path))
-		return r.Format == "" && isCompanion && hasHeader[WithoutExtension(r.Path)]
+		return r.isCompanion() && r.Problem == "" && hasHeader[WithoutExtension(r.Path)]
 	})
 }
 
@@ -97,8 +97,10 @@ func List(ctx context.Context, input, outFolder string) (Contents, error) {
 	}
 	err := w.walkAll(ctx)
 	slices.SortFunc(w.recordings, func(a, b Recording) int { return cmp.Compare(a.Path, b.Path) })
-	slices.Sort(w.others)
-	return Contents{Recordings: w.recordings, Others: w.others}, err
+	recordings, claimed := withoutClaimed(ctx, w.recordings)
+	others := slices.Concat(w.others, claimed)
+	slices.Sort(others)
+	return Contents{Recordings: recordings, Others: others}, cmp.Or(err, ctx.Err())
 }
 
 // Recording is a file that is a recording, whether or not it can be read.

@@ -4,8 +4,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-
-	"github.com/eegmend/eegmend/formats/brainvision"
 )
 
 // This file knows the recordings that eegmend cannot read, so that a batch can give each
@@ -46,13 +44,6 @@ var unreadFormats = map[string]string{
 	".xdfz":  "XDF",
 }
 
-// orphanProblems holds, for the extensions of BrainVision's companions, what to say of one without a header.
-var orphanProblems = map[string]string{
-	".vmrk": "the .vhdr file of these BrainVision markers is missing; put it beside them",
-	".eeg": "if this is BrainVision, its .vhdr file is missing; put it beside the data. " +
-		"eegmend does not read Nihon Kohden or Natus files; export those as EDF or BDF",
-}
-
 // folderFormats are recordings that are stored as a folder.
 var folderFormats = []string{".mff", ".mefd"}
 
@@ -73,9 +64,8 @@ func whyUnread(path string) string {
 			return "it is packed; unpack it first"
 		}
 	}
-	// A BrainVision recording is three files, and its header stands for all.
-	if problem, isCompanion := orphanProblems[extension]; isCompanion && brainvision.HeaderOf(path) == "" {
-		return problem
+	if seemsOrphan(path) {
+		return orphanProblems[extension]
 	}
 	if format, known := unreadFormats[extension]; known {
 		return "eegmend does not read " + format + " files; export the recording as EDF or BDF"
