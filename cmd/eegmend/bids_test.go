@@ -304,6 +304,159 @@ func TestTaskEventsStayOnTheirSamplesWhenGapsAreClosed(t *testing.T) {
 	}
 }
 
+// pulseScript prints, for each output, at how many of the table's events MNE finds a pulse in Pz.
+const pulseScript = `
+import csv, sys
+import mne
+mne.set_log_level("error")
+for path in sys.argv[1:]:
+    raw = mne.io.read_raw(path)
+    pz, rate = raw.get_data("Pz")[0], raw.info["sfreq"]
+    rows = list(csv.DictReader(open(path.rsplit("_", 1)[0] + "_events.tsv"), delimiter="\t"))
+    assert all(float(row["onset"]) < raw.times[-1] for row in rows), path
+    events = [row for row in rows if row["trial_type"].endswith("go")]
+    samples = [round(float(row["onset"]) * rate) for row in events]
+    assert all(int(row.get("sample", at)) == at for row, at in zip(events, samples)), path
+    print(sum(pz[at - 3:at + 4].argmax() == 3 and pz[at] > 2e-4 for at in samples), "of", len(events))
+`
+
+// pulsed has a pulse in one channel at every tenth second of its stored samples, from the fifth.
+type pulsed struct {
+	recording.Source
+	channel int
+}
+
+func (p pulsed) Read(ranges ...recording.Range) error {
+	err := p.Source.Read(ranges...)
+	for _, r := range ranges {
+		for k := range r.Samples {
+			if r.Channel == p.channel && (r.Start+k)%(10*256) == 5*256 {
+				r.Samples[k] = math.MaxInt16 / 2
+			}
+		}
+	}
+	return err
+}
+
+// enterPausedDataset makes the dataset "raw", of the demo with a pause of two minutes after 30.5 s.
+// It returns the recordings: in each format, one with a table in each clock, and one with only annotations.
+func enterPausedDataset(t *testing.T) (subjects []bidsSubject) {
+	t.Helper()
+	t.Chdir(t.TempDir())
+	writeText(t, "raw/dataset_description.json", "{}")
+	info := demo().Info().Clone()
+	info.Segments = []recording.Segment{
+		{Duration: 30500 * time.Millisecond},
+		{Onset: 150500 * time.Millisecond, Duration: 29500 * time.Millisecond},
+	}
+	src := pulsed{demo(), slices.Index(info.Labels(), "Pz")}
+	const header = "onset\tduration\ttrial_type\tsample\n25\t0\tgo\t6400\n"
+	for _, extension := range []string{"vhdr", "edf"} {
+		for clock, table := range map[string]string{
+			"stored": header + "35\t0\tgo\t8960\n55\t0\tgo\t14080\n",
+			"true":   header + "155\t0\tgo\t39680\n175\t0\tgo\t44800\n",
+			"none":   "",
+		} {
+			s := bidsSubject{name: fmt.Sprintf("sub-%[1]s/eeg/sub-%[1]s_task-%s_eeg.%[1]s", extension, clock)}
+			info.Annotations = nil
+			if table == "" {
+				for _, onset := range []time.Duration{25, 155, 175} {
+					event := recording.Annotation{Onset: onset * time.Second, Text: "go"}
+					info.Annotations = append(info.Annotations, event)
+				}
+			} else {
+				writeText(t, "raw/"+s.front()+"_events.tsv", table)
+			}
+			testenv.Check(t, write("raw/"+s.name, recording.WithInfo(src, info)))
+			subjects = append(subjects, s)
+		}
+	}
+	return subjects
+}
+
+func TestMNEFindsAPulseAtEachEventOfAPausedRecording(t *testing.T) {
+	python := testenv.Python(t, "mne")
+	enterPausedDataset(t)
+	var outputs []string
+	for k, flags := range []string{
+		"raw", "raw --close-gaps", "raw --convert --resample 128", "raw --convert --format edf", "out0 --convert",
+	} {
+		out := fmt.Sprint("out", k)
+		eegmend(t, append([]string{"batch", "-o", out}, strings.Fields(flags)...)...)
+		wantValid(t, out)
+		for name := range filesIn(t, out) {
+			if bidsRecording.MatchString(name) {
+				outputs = append(outputs, out+"/"+name)
+			}
+		}
+	}
+	got := testenv.Run(t, python, append([]string{"-B", "-c", pulseScript}, outputs...)...)
+	if want := strings.Repeat("3 of 3\n", 5*6); got != want {
+		t.Errorf("in %v, MNE finds pulses at:\n%s", outputs, got)
+	}
+}
+
+func TestThePausedRecordingsTableCorrectsTheSameSamplesAgain(t *testing.T) {
+	subjects := enterPausedDataset(t)
+	isBrainVision := func(s bidsSubject) bool { return strings.HasSuffix(s.name, "stored_eeg.vhdr") }
+	s := subjects[slices.IndexFunc(subjects, isBrainVision)]
+	table := s.front() + "_desc-eegmend_events.tsv"
+	data := strings.TrimSuffix(s.output(), "vhdr") + "eeg"
+
+	for _, flags := range [][]string{nil, {"--close-gaps"}} {
+		out := t.TempDir()
+		eegmend(t, append([]string{"batch", "raw/sub-vhdr", "-o", out}, flags...)...)
+		first := filesIn(t, out)
+
+		again := t.TempDir()
+		apply := []string{"correct", "raw/" + s.name, "-o", again + "/a.vhdr", "--from-events", out + "/" + table}
+		eegmend(t, append(apply, flags...)...)
+		if filesIn(t, again)["a.eeg"] != first[data] {
+			t.Errorf("with the flags %v, --from-events gives other samples than the batch", flags)
+		}
+
+		writeText(t, out+"/"+table, first[table]+"\n")
+		testenv.Check(t, os.Remove(out+"/"+data))
+		eegmend(t, "batch", "raw/sub-vhdr", "-o", out, "--reviewed")
+		if filesIn(t, out)[data] != first[data] {
+			t.Errorf("with the flags %v, --reviewed gives other samples than the batch", flags)
+		}
+	}
+}
+
+func TestTwoPresetsServeScalpAndIntracranialRecordings(t *testing.T) {
+	t.Chdir(t.TempDir())
+	writeText(t, "raw/dataset_description.json", "{}")
+	src := testenv.Must(recording.Crop(demo(), 0, 13*time.Second))
+	testenv.Check(t, write("raw/sub-01/eeg/sub-01_task-a_eeg.edf", src))
+	testenv.Check(t, write("raw/sub-02/ieeg/sub-02_task-a_ieeg.edf", src))
+	channels := "name\ttype\n" + strings.Join(src.Info().Labels(), "\tECOG\n") + "\tECOG\n"
+	writeText(t, "raw/sub-02/ieeg/sub-02_task-a_channels.tsv", channels)
+
+	eegmend(t, "batch", "raw", "-o", "out", "--preset", "ocular,pop", "--report")
+	files := filesIn(t, "out")
+	if got := strings.Count(files["summary.tsv"], "preset_unused"); got != 1 {
+		t.Errorf("%d recordings pass over a preset, want one:\n%s", got, files["summary.tsv"])
+	}
+	if !strings.Contains(files["sub-01/eeg/sub-01_task-a_desc-eegmend_events.tsv"], "corrected_blink") {
+		t.Error("no blink was corrected on the scalp")
+	}
+	if strings.Contains(files["sub-02/ieeg/sub-02_task-a_desc-eegmend_events.tsv"], "corrected_blink") {
+		t.Error("a blink was corrected in ECoG")
+	}
+}
+
+func TestTheDataFileOfARenamedSetIsNoOrphan(t *testing.T) {
+	t.Chdir(t.TempDir())
+	storeSubject(t, "in/old.set", demo())
+	testenv.Check(t, os.Rename("in/old.set", "in/new.set"))
+	eegmend(t, "batch", "in", "-o", "out", "--convert")
+	eegmend(t, "info", "in")
+
+	testenv.Check(t, os.Remove("in/new.set"))
+	wantFailure(t, "the .set file of these EEGLAB samples is missing", "batch", "in", "-o", "again")
+}
+
 func TestADerivativeIsTheSameInWhateverPartsItIsMade(t *testing.T) {
 	enterDataset(t)
 	withoutState := func(folder string) map[string]string {

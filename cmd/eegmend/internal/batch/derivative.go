@@ -23,6 +23,7 @@ func (b *Batch) addMetadata(j *job) {
 		return
 	}
 	output := bids.Output{Raw: raw, Settings: j.task.Settings, Path: j.task.Out, Stem: b.inOut(j.stem)}
+	j.derived = &output
 	j.task.Companions = output.Companions()
 	j.task.Events = "" // a companion holds them, with the task's
 	j.task.Check = raw.Check

@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/bids"
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/pipeline"
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/report"
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/runfiles"
@@ -23,6 +24,8 @@ type job struct {
 	// In a derivative, these stand for the metadata that it is made from, and the shared files that it needs.
 	metadataDigest string
 	sharedNames    []string
+	// derived is nil unless the output is a recording of a derivative.
+	derived *bids.Output
 	// review is nil unless an edited table is being applied.
 	review *review
 	// err is why the job cannot be done, if that is known beforehand.

@@ -85,6 +85,13 @@ func (b *Batch) attempt(ctx context.Context, j job) (Result, error) {
 		return Result{}, err
 	}
 	defer staged.Discard()
+	if j.derived != nil {
+		warnings, err := j.derived.Warnings(staged.Outcome)
+		if err != nil {
+			return Result{}, err
+		}
+		staged.Outcome.Warnings = append(staged.Outcome.Warnings, warnings...)
+	}
 
 	r, err := b.stampedRecord(j, staged.Outcome)
 	if err != nil {

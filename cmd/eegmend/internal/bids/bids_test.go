@@ -12,6 +12,7 @@ import (
 
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/config"
 	"github.com/eegmend/eegmend/correct"
+	"github.com/eegmend/eegmend/internal/resample"
 	"github.com/eegmend/eegmend/internal/testsupport/testenv"
 	"github.com/eegmend/eegmend/recording"
 )
@@ -110,7 +111,7 @@ func eventsAfter(raw string, c change, columns string) []string {
 }
 
 func TestEventsFollowTheRecording(t *testing.T) {
-	converted := change{recorded: tenSeconds(100), seen: tenSeconds(100)}
+	converted := change{recorded: tenSeconds(100), seen: tenSeconds(100), written: tenSeconds(100)}
 	corrected := converted
 	corrected.settings.Correct = &config.Config{}
 	resampled := corrected
@@ -158,6 +159,76 @@ func TestEventsFollowTheRecording(t *testing.T) {
 	const plain = "onset duration value\n1 0 7"
 	wantEqual(t, "a converted table", eventsAfter(plain, converted, ""), strings.Split(plain, "\n"))
 }
+
+// paused returns the change of a recording that stops for some seconds after the first four of its ten.
+func paused(seconds time.Duration) change {
+	info := tenSeconds(100)
+	info.Segments = []recording.Segment{
+		{Duration: 4 * time.Second}, {Onset: (4 + seconds) * time.Second, Duration: 6 * time.Second},
+	}
+	return change{recorded: info, seen: info, written: info}
+}
+
+func TestTheClockOfARawTableIsWorkedOut(t *testing.T) {
+	long, short := paused(20), paused(1)
+	bySample, marked := short, short
+	bySample.marksSamples = true
+	marked.recorded.Annotations = []recording.Annotation{{Onset: 8 * time.Second}}
+
+	for name, test := range map[string]struct {
+		rows   string
+		change change
+		// want is the last onset, which may be the joint's, and then the codes of the warnings.
+		want string
+	}{
+		"before the gap":            {"3", short, "4"},
+		"in the gap":                {"7", long, "7"},
+		"past the stored length":    {"27 2700", long, "7"},
+		"in the gap and past":       {"9\n26\n27", long, "7 events_clock events_in_gaps"},
+		"one stray":                 {"4.5\n6\n7", short, "7 events_clock"},
+		"samples without the gap":   {"7 601", bySample, "6"},
+		"samples like the onsets":   {"7 700", bySample, "7"},
+		"the same in a timed file":  {"7 700", short, "7 events_clock"},
+		"stored, on an annotation":  {"7", marked, "7"},
+		"true, on an annotation":    {"8 800", marked, "7"},
+		"no sign, in a timed file":  {"7", short, "6 events_clock"},
+		"no sign, marked by sample": {"7", bySample, "7 events_clock"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			raw := "onset sample\n" + test.rows
+			onsets := eventsAfter(raw, test.change, "onset")
+			got := onsets[len(onsets)-1]
+			rawTable := testenv.Must(parseTable(strings.ReplaceAll(raw, " ", "\t"), onsetColumn))
+			for _, w := range clockWarnings(rawTable, object{}, test.change) {
+				got += " " + w.Code
+			}
+			wantEqual(t, "the reading", got, test.want)
+		})
+	}
+}
+
+func TestEventsDoNotDriftWhereResamplingShortensSegments(t *testing.T) {
+	info := tenSeconds(100)
+	info.Segments = nil
+	for s := range time.Duration(8) {
+		segment := recording.Segment{Onset: s * 1250 * time.Millisecond, Duration: 1250 * time.Millisecond}
+		info.Segments = append(info.Segments, segment)
+	}
+	kept := testenv.Must(resample.To(t.Context(), described{info}, 10))
+	for name, src := range map[string]recording.Source{"kept": kept, "closed": recording.CloseGaps(kept)} {
+		c := change{recorded: info, seen: src.Info(), written: src.Info()}
+		c.settings.Resample = 10
+		onsets := eventsAfter("onset\n9.75", c, "onset")
+		wantEqual(t, "the onset with segments "+name, onsets[len(onsets)-1], "9.4")
+	}
+}
+
+// described is a source that only has a description.
+type described struct{ info recording.Info }
+
+func (d described) Info() recording.Info { return d.info }
+
+func (described) Read(...recording.Range) error { return nil }
 
 func TestTablesAsPeopleSaveThem(t *testing.T) {
 	const want = "onset\tnote\n1\ta, b\n2\tn/a\n"

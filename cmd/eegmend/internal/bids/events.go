@@ -2,7 +2,6 @@ package bids
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -61,33 +60,34 @@ type eventTable struct {
 	change
 	table   *table
 	columns object
-	// timeline is that of the output's main channel.
-	timeline recording.Timeline
+	// output holds the clocks of the written recording, and hasGaps says that they differ.
+	output  clocks
+	hasGaps bool
 }
 
 // deriveEvents returns the task's events and ours in order of onset, and adds our explanations to columns.
 func deriveEvents(raw *table, columns object, own []correct.Event, c change) *table {
-	t := &eventTable{change: c, table: raw, columns: columns, timeline: c.seen.Timeline(mainChannel(c.seen))}
+	t := &eventTable{change: c, table: raw, columns: columns, output: clocksOf(c.written), hasGaps: c.keepsGaps()}
 	hasTable := raw.columns != nil
 	t.table.startWith(onsetColumn, durationColumn)
 	for _, r := range t.table.rows {
 		r.cells[eventtable.ListedBy] = listerOf(r)
 	}
 
+	t.moveTaskRows()
+
 	// mne-bids puts a table in place of the file's annotations, so those that matter must be in it.
-	switch {
-	case !hasTable:
+	if !hasTable {
 		t.addAnnotations(c.seen.Annotations)
-	case c.closesGaps():
-		t.addAnnotations(t.closeGaps())
 	}
+	t.addJoints()
 	if c.settings.Correct != nil {
 		t.addOwn(own)
 	}
 	t.countSamples()
 
 	slices.SortStableFunc(t.table.rows, func(a, b row) int { return cmp.Compare(sortingOnset(a), sortingOnset(b)) })
-	t.columns.setDefault(onsetColumn, map[string]string{"Description": "The time from the first sample", "Units": "s"})
+	t.explainOnsets()
 	return t.table
 }
 
@@ -108,59 +108,35 @@ func sortingOnset(r row) time.Duration {
 	return math.MaxInt64
 }
 
-// closeGaps moves the rows as the recording's annotations were moved, and returns the marks of the joints.
-func (t *eventTable) closeGaps() (joints []recording.Annotation) {
-	info := t.recorded.Clone()
-	info.Annotations = nil
-	for k, r := range t.table.rows {
-		if onset, known := r.time(onsetColumn); known {
-			duration, _ := r.time(durationColumn)
-			event := recording.Annotation{Onset: onset, Duration: duration, Text: strconv.Itoa(k)}
-			info.Annotations = append(info.Annotations, event)
-		}
-	}
-
-	for _, moved := range recording.CloseGaps(withoutSamples{info}).Info().Annotations {
-		k, err := strconv.Atoi(moved.Text)
-		if err != nil {
-			joints = append(joints, moved)
-			continue
-		}
-		t.table.rows[k].move(onsetColumn, moved.Onset)
-		t.table.rows[k].move(durationColumn, moved.Duration)
-	}
-	return joints
-}
-
-// move changes a time. One that is missing, or is right already, keeps its spelling.
-func (r row) move(column string, to time.Duration) {
-	if old, known := r.time(column); known && old != to {
-		r.cells[column] = seconds(to)
-	}
-}
-
-// withoutSamples is a source that only has a description.
-type withoutSamples struct{ info recording.Info }
-
-func (s withoutSamples) Info() recording.Info { return s.info }
-
-func (withoutSamples) Read(...recording.Range) error { return errors.ErrUnsupported }
-
 // addAnnotations adds a row for each annotation.
 func (t *eventTable) addAnnotations(annotations []recording.Annotation) {
-	t.nameTrialTypes()
+	t.nameTrialTypes() // so that its column comes before the channel's
+	var rows []row
 	for _, a := range annotations {
-		r := row{cells: map[string]string{
-			onsetColumn:         seconds(a.Onset),
-			durationColumn:      seconds(a.Duration),
-			trialTypeColumn:     cellOf(a.Text),
-			eventtable.ListedBy: eventtable.ByRecording,
-		}}
-		if len(a.Channels) > 0 {
-			t.table.set(r, channelColumn, cellOf(strings.Join(a.Channels, ",")))
-		}
-		t.table.rows = append(t.table.rows, r)
+		r := t.rowOf(a)
+		r.moveSpan(t.inOutput)
+		rows = append(rows, r)
 	}
+	t.addRecorded(rows)
+}
+
+func (t *eventTable) rowOf(a recording.Annotation) row {
+	r := row{cells: map[string]string{
+		onsetColumn:         seconds(a.Onset),
+		durationColumn:      seconds(a.Duration),
+		trialTypeColumn:     cellOf(a.Text),
+		eventtable.ListedBy: eventtable.ByRecording,
+	}}
+	if len(a.Channels) > 0 {
+		t.table.set(r, channelColumn, cellOf(strings.Join(a.Channels, ",")))
+	}
+	return r
+}
+
+// addRecorded adds rows that come from the recording.
+func (t *eventTable) addRecorded(rows []row) {
+	t.nameTrialTypes()
+	t.table.rows = append(t.table.rows, rows...)
 	t.addLevels("An annotation of the recording")
 }
 
@@ -195,13 +171,16 @@ func (t *eventTable) addOwn(events []correct.Event) {
 	t.table.add(names...)
 	t.table.add(eventtable.ListedBy)
 
+	var rows []row
 	for _, cells := range eventtable.Rows(events, t.settings.Suspected) {
 		r := row{cells: map[string]string{eventtable.ListedBy: eventtable.ByEegmend}}
 		for c, cell := range cells {
 			r.cells[names[c]] = cell
 		}
-		t.table.rows = append(t.table.rows, r)
+		rows = append(rows, r)
 	}
+	t.moveOwnRows(rows)
+	t.table.rows = append(t.table.rows, rows...)
 
 	for c, column := range eventtable.Columns {
 		if column.Description != "" {
@@ -249,21 +228,18 @@ func (t *eventTable) countSamples() {
 	hasOtherRate := func(c recording.Channel) bool { return c.Rate != rate }
 	isResampled := t.settings.Resample != 0 && slices.ContainsFunc(t.recorded.Channels, hasOtherRate)
 	for _, r := range t.table.rows {
-		isOutdated := r.get(sampleColumn) != "" && (isResampled || t.closesGaps())
+		isOutdated := r.get(sampleColumn) != "" && (isResampled || t.closesGaps() || t.hasGaps)
 		if r.line != 0 && !isOutdated {
 			continue
 		}
 		delete(r.cells, sampleColumn)
 		if onset, known := r.time(onsetColumn); known {
-			r.cells[sampleColumn] = strconv.Itoa(t.nearestSample(onset, rate))
+			r.cells[sampleColumn] = strconv.Itoa(nearestSample(onset, rate))
 		}
 	}
 }
 
-// nearestSample counts from 0. As BIDS allows, it may lie outside a recording that has no gaps.
-func (t *eventTable) nearestSample(at time.Duration, rate float64) int {
-	if len(t.seen.Segments) < 2 {
-		return int(math.RoundToEven(at.Seconds() * rate))
-	}
-	return t.timeline.Sample(at - recording.Seconds(0.5/rate))
+// nearestSample counts from 0. As BIDS allows, it may lie outside the recording.
+func nearestSample(at time.Duration, rate float64) int {
+	return int(math.RoundToEven(at.Seconds() * rate))
 }

@@ -72,7 +72,8 @@ func (o Output) derive(outcome pipeline.Outcome) (map[string]string, error) {
 		return nil, err
 	}
 
-	c := change{settings: o.Settings, recorded: outcome.Recorded, seen: outcome.Info, written: written}
+	c := o.change(outcome)
+	c.written = written
 	channels := deriveChannels(rawChannels, c)
 	explainCustomColumns(channelColumns, channels.table)
 	events := deriveEvents(rawEvents, eventColumns, outcome.Events, c)
@@ -86,12 +87,33 @@ func (o Output) derive(outcome pipeline.Outcome) (map[string]string, error) {
 	}, nil
 }
 
+// Warnings returns what a person should know about the times in the output's events table.
+func (o Output) Warnings(outcome pipeline.Outcome) ([]recording.Warning, error) {
+	var files reader
+	rawEvents := files.events(o.Raw.events)
+	eventColumns := files.object(o.Raw.eventColumns...)
+	return clockWarnings(rawEvents, eventColumns, o.change(outcome)), files.err
+}
+
+// change describes all but the written file.
+func (o Output) change(outcome pipeline.Outcome) change {
+	format, _ := formats.ByName(o.Raw.name)
+	return change{
+		settings:     o.Settings,
+		recorded:     outcome.Recorded,
+		seen:         outcome.Info,
+		marksSamples: format == formats.BrainVision,
+	}
+}
+
 // change is what has become of a recording.
 type change struct {
 	settings pipeline.Settings
 	// recorded describes the input, seen what the settings make of it, and written the output.
 	// The last two have the same channels.
 	recorded, seen, written recording.Info
+	// marksSamples means that the input's format places its events by sample, and not by time.
+	marksSamples bool
 }
 
 // closesGaps reports whether segments were laid end to end.
@@ -118,6 +140,7 @@ func (o Output) asWritten(info recording.Info) (recording.Info, error) {
 		for c := range min(len(info.Channels), len(staged.Channels)) {
 			info.Channels[c].Label = staged.Channels[c].Label
 			info.Channels[c].Unit = staged.Channels[c].Unit
+			info.Channels[c].Samples = staged.Channels[c].Samples
 		}
 		return info, file.Close()
 	}
