@@ -28,6 +28,9 @@ func (r Row) Get(names ...string) string {
 	return ""
 }
 
+// Has reports whether the row's table has a column.
+func (r Row) Has(name string) bool { return slices.Contains(r.columns, name) }
+
 // Table reads the rows under a header, which must name each required column once. The columns' names are put in
 // lower case, with underscores for spaces. Tabs, semicolons or commas may part the cells. Blank rows are skipped.
 func Table(text string, required ...string) ([]Row, error) {

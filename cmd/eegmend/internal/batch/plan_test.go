@@ -72,7 +72,7 @@ func TestSamplesWithoutAHeaderAreAProblem(t *testing.T) {
 			got = append(got, it.name)
 		}
 	}
-	want := []string{"a.fdt", "b.dat", "c.seg", "d.eeg", "persyst.lay", "text.dat"}
+	want := []string{"a.fdt", "b.dat", "c.seg", "d.eeg", "persyst.lay"}
 	if diff := cmp.Diff(want, got); diff != "" {
 		t.Errorf("the files with a problem differ (-want +got):\n%s", diff)
 	}

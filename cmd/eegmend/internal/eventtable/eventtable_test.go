@@ -155,3 +155,8 @@ func eventsIn(text string) ([]correct.Event, error) {
 	table, err := parse(text)
 	return table.Events, err
 }
+
+func TestAMissingTimeIsNamedByTheColumnThatCounts(t *testing.T) {
+	_, err := parse("onset,duration,trial_type,eegmend_onset\n1,1,blink\n")
+	testenv.WantError(t, err, "line 2", "eegmend_onset")
+}

@@ -149,7 +149,10 @@ func parseRow(row textfile.Row, kind correct.Kind) (e correct.Event, err error) 
 }
 
 func parseSeconds(row textfile.Row, column string) (time.Duration, error) {
-	cell := row.Get(Prefix+column, column)
+	if row.Has(Prefix + column) {
+		column = Prefix + column
+	}
+	cell := row.Get(column)
 	// Spreadsheets in much of the world write a decimal comma.
 	value, err := strconv.ParseFloat(strings.Replace(cell, ",", ".", 1), 64)
 	inRange := value >= 0 && value < recording.MaxDuration.Seconds()

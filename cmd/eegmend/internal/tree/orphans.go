@@ -54,7 +54,7 @@ func hasNamesake(path string, extensions ...string) bool {
 	})
 }
 
-// mayHoldSamples reports whether a file starts as binary data or as a table of numbers, and not as notes or a log.
+// mayHoldSamples reports whether a file starts as binary data. Text under such a name is far more often a log.
 func mayHoldSamples(path string) bool {
 	const examinedBytes = 16 << 10
 	if Size(path) == 0 { // as that of a pipe is, which must not be opened
@@ -67,18 +67,8 @@ func mayHoldSamples(path string) bool {
 	start, _ := io.ReadAll(io.LimitReader(file, examinedBytes)) // what could be read is enough to judge by
 	_ = file.Close()                                            // nothing was written
 
-	var letters, digits int
-	for _, r := range string(start) {
-		switch {
-		case unicode.IsLetter(r):
-			letters++
-		case unicode.IsDigit(r):
-			digits++
-		}
-	}
-	const digitsPerLetter = 4 // which leaves room for labels and exponents
 	isControl := func(r rune) bool { return unicode.IsControl(r) && !unicode.IsSpace(r) }
-	return bytes.ContainsFunc(start, isControl) || digits > digitsPerLetter*letters
+	return bytes.ContainsFunc(start, isControl)
 }
 
 // withoutClaimed takes out the companions that another of the recordings reads under a name unlike its own,
