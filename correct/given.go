@@ -42,7 +42,7 @@ func warnOfSharedLabels(warnings *warningList, h *header, given []event) {
 		}
 	}
 	warnings.add("shared_label", shared,
-		"the given events are corrected on channels that have the same label; to mean one, name it by its number, as #2")
+		"the given events are corrected on channels that have the same label; to mean one, give its number, as #2")
 }
 
 // givenError says which of Options.Events an error is about.
