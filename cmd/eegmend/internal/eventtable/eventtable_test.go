@@ -160,3 +160,32 @@ func TestAMissingTimeIsNamedByTheColumnThatCounts(t *testing.T) {
 	_, err := parse("onset,duration,trial_type,eegmend_onset\n1,1,blink\n")
 	testenv.WantError(t, err, "line 2", "eegmend_onset")
 }
+
+func TestATimeEditedWithoutItsTwinIsRefused(t *testing.T) {
+	const header = "trial_type,onset,duration,peak,eegmend_onset,eegmend_duration,eegmend_peak\n"
+	for _, c := range []struct {
+		name, times string
+		isRefused   bool
+	}{
+		{name: "as written, after a gap of 5 s", times: "10,1,10.4,15,1,15.4"},
+		{name: "across a further gap", times: "10,1,10.8,15,3,17.8"},
+		{name: "rounded by a spreadsheet", times: "10.01,1,10.40,15.00,1,15.41"},
+		{name: "both onsets moved", times: "9.5,1.5,10.4,14.5,1.5,15.4"},
+		{name: "added without a peak", times: "10,1,n/a,15,1,n/a"},
+		{name: "added without the plain times", times: "n/a,n/a,n/a,15,1,15.4"},
+		{name: "plain onset made earlier", times: "9.9,1,10.4,15,1,15.4", isRefused: true},
+		{name: "plain onset made later", times: "10.1,1,10.4,15,1,15.4", isRefused: true},
+		{name: "twin of the onset moved", times: "10,1,10.4,14.9,1,15.4", isRefused: true},
+		{name: "plain duration made longer", times: "10,2,10.4,15,1,15.4", isRefused: true},
+		{name: "plain peak moved", times: "10,1,10.6,15,1,15.4", isRefused: true},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			_, err := parse(header + "corrected_blink," + c.times + "\n")
+			if c.isRefused {
+				testenv.WantError(t, err, "line 2", "eegmend_onset", "change both")
+				return
+			}
+			testenv.Check(t, err)
+		})
+	}
+}

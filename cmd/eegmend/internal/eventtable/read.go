@@ -95,6 +95,9 @@ func parse(text string) (Table, error) {
 			continue
 		}
 		e, err := parseRow(row, correct.Kind(strings.TrimPrefix(trialType, "corrected_")))
+		if err == nil {
+			err = checkTwins(row, e)
+		}
 		if err != nil {
 			return Table{}, fmt.Errorf("line %d: %w", row.Line, err)
 		}
@@ -148,10 +151,15 @@ func parseRow(row textfile.Row, kind correct.Kind) (e correct.Event, err error) 
 	return e, nil
 }
 
+// parseSeconds reads a time, from the column with our prefix if there is one.
 func parseSeconds(row textfile.Row, column string) (time.Duration, error) {
 	if row.Has(Prefix + column) {
-		column = Prefix + column
+		return parseColumn(row, Prefix+column)
 	}
+	return parseColumn(row, column)
+}
+
+func parseColumn(row textfile.Row, column string) (time.Duration, error) {
 	cell := row.Get(column)
 	// Spreadsheets in much of the world write a decimal comma.
 	value, err := strconv.ParseFloat(strings.Replace(cell, ",", ".", 1), 64)
