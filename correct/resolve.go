@@ -59,7 +59,7 @@ func resolve(info recording.Info, options Options, search frontalSearch) (resolu
 	resolved := resolution{
 		frontalUnknown: selected.frontalUnknown,
 		eventChannels:  selected.eventChannels,
-		warnings:       selected.warnings,
+		warnings:       selected.warnings.list,
 	}
 
 	var triggers []string

@@ -49,10 +49,8 @@ func (r *run) reviewedRun(options Options) *run {
 	earlier, err := newRun(r.src, r.recorded, options)
 	if err != nil {
 		// Nothing is removed for these events, so a mistake in one is no reason to fail.
-		r.warnings.list = append(r.warnings.list, recording.Warning{
-			Code:    "fitted_anew",
-			Message: fmt.Sprintf("all events were fitted anew, since the earlier run cannot be repeated: %v", err),
-		})
+		r.warnings.addGeneral("fitted_anew",
+			fmt.Sprintf("all events were fitted anew, since the earlier run cannot be repeated: %v", err))
 		return nil
 	}
 	return earlier
@@ -67,11 +65,11 @@ func missingFrom(list, events []event) []event {
 		channels string // a list in print, since a slice cannot be part of a key
 	}
 	identify := func(e event) identity { return identity{e.kind, e.span, e.peak, fmt.Sprint(e.channels)} }
-	listed := map[identity]int{}
+	isListed := map[identity]bool{}
 	for _, e := range list {
-		listed[identify(e)]++
+		isListed[identify(e)] = true
 	}
-	return filter(events, func(e event) bool { return listed[identify(e)] == 0 })
+	return filter(events, func(e event) bool { return !isListed[identify(e)] })
 }
 
 // markAccepted marks those of a stage's events that it has corrected for one of the accepted ones.

@@ -23,7 +23,7 @@ type selection struct {
 	// frontalUnknown and eventChannels are those of the [resolution].
 	frontalUnknown bool
 	eventChannels  [][]int
-	warnings       []recording.Warning
+	warnings       warningList
 }
 
 // selectChannels applies the options in layers: the named or default channels, then each rule, then given events.
@@ -33,6 +33,7 @@ func selectChannels(channels []recording.Channel, o Options, search frontalSearc
 		labels:    montage.Describe(channels),
 		maySearch: search == byLabelsOrSignal && len(o.Rules) == 0,
 		rules:     map[int]Rule{},
+		warnings:  warningList{channels: channels},
 	}
 	base := Rule{Presets: o.presetsOrDefault(), Parameters: o.Parameters}
 
@@ -97,10 +98,7 @@ func (s *selection) applyRule(rule Rule, name string, base Rule, named []int) er
 		matches = filter(matches, among(named))
 	}
 	if len(matches) == 0 {
-		s.warnings = append(s.warnings, recording.Warning{
-			Code:    "rule_unused",
-			Message: name + " matches none of the selected channels",
-		})
+		s.warnings.addGeneral("rule_unused", name+" matches none of the selected channels")
 	}
 
 	for _, c := range matches {
@@ -123,15 +121,18 @@ func (s *selection) followEvents(events []Event, base Rule, named []int) error {
 	targets := newEventTargets(s.channels, named)
 	isProtected := among(s.protectedChannels(base, named))
 	rules := map[int]Rule{}
-	var leftOut []event
+	leftOut := 0
+	var leftOutOn []int
 
 	for k, given := range events {
 		channels, err := targets.of(given)
 		if err != nil {
 			return givenError(k, given, err)
 		}
-		if protected := filter(channels, isProtected); protected != nil {
-			leftOut = append(leftOut, event{channels: protected})
+		protected := filter(channels, isProtected)
+		if protected != nil {
+			leftOut++
+			leftOutOn = append(leftOutOn, protected...)
 			channels = without(channels, isProtected)
 		}
 		s.eventChannels = append(s.eventChannels, channels)
@@ -146,11 +147,9 @@ func (s *selection) followEvents(events []Event, base Rule, named []int) error {
 	}
 
 	s.rules = rules
-	warnings := warningList{channels: s.channels, list: s.warnings}
-	warnings.add("events_left_out", channelsWith(leftOut), fmt.Sprintf(
+	s.warnings.add("events_left_out", sortedSet(leftOutOn), fmt.Sprintf(
 		"%d of the %d given events are not corrected on the channels that are not selected or have the preset none",
-		len(leftOut), len(events)))
-	s.warnings = warnings.list
+		leftOut, len(events)))
 	return nil
 }
 
@@ -186,7 +185,7 @@ func (s *selection) addAllDefaults(base Rule) error {
 		return firstErr
 	}
 	names := strings.Join(unused, ", ")
-	s.warnings = append(s.warnings, recording.Warning{
+	s.warnings.list = append(s.warnings.list, recording.Warning{
 		Code:    "preset_unused",
 		Value:   names,
 		Message: "the " + names + " preset is passed over, since the recording has none of its default channels",
@@ -240,7 +239,7 @@ func (s *selection) frontalChannels(preset Preset) ([]int, error) {
 	if !exact {
 		labels := labelsOf(s.channels, frontal)
 		const message = "there is no Fp1 or Fp2, so the nearest frontal channels are corrected: "
-		s.warnings = append(s.warnings, recording.Warning{
+		s.warnings.list = append(s.warnings.list, recording.Warning{
 			Code:     "nearest_frontal",
 			Channels: labels,
 			Message:  message + strings.Join(labels, ", "),

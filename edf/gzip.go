@@ -10,6 +10,7 @@ import (
 	"os"
 	"slices"
 
+	"github.com/eegmend/eegmend/internal/files"
 	"github.com/eegmend/eegmend/recording"
 )
 
@@ -33,34 +34,18 @@ func isGzip(r io.ReaderAt) bool {
 	return err == nil && string(magic) == gzipMagic
 }
 
-// unpackedFile is a temporary file that only its owner can read, and that goes when it is closed.
-type unpackedFile struct {
-	*os.File
-	// hasName is false where the system lets an open file be removed. Then not even a kill leaves it behind.
-	hasName bool
-}
-
-func (u unpackedFile) Close() error {
-	err := u.File.Close()
-	if u.hasName {
-		err = errors.Join(err, os.Remove(u.Name()))
-	}
-	return err
-}
-
 // openGzip opens the recording in a gzipped file.
 func openGzip(ctx context.Context, packed io.Reader) (*File, error) {
-	file, err := os.CreateTemp("", "eegmend-*.edf")
+	unpacked, err := files.CreateTemp("eegmend-*.edf")
 	if err != nil {
 		return nil, cannotUnpack(err)
 	}
-	unpacked := unpackedFile{File: file, hasName: os.Remove(file.Name()) != nil}
 
-	size, err := unpack(ctx, file, packed)
+	size, err := unpack(ctx, unpacked.File, packed)
 	if err != nil {
 		return nil, errors.Join(err, unpacked.Close())
 	}
-	f, err := newFile(ctx, file, size)
+	f, err := newFile(ctx, unpacked.File, size)
 	if err != nil {
 		return nil, errors.Join(err, unpacked.Close())
 	}
@@ -109,7 +94,7 @@ func unpackedLimit(start io.ReaderAt) (int64, error) {
 	if slices.ContainsFunc(h.findings.warnings(), countIsUnknown) {
 		return maxUnpackedBytes, nil
 	}
-	declared := h.dataOffset + int64(h.records)*int64(h.recordBytes)
+	declared := h.recordOffset(h.records)
 	if declared > maxUnpackedBytes {
 		return 0, fmt.Errorf("it would unpack to more than the limit of %d GB; unpack it yourself",
 			maxUnpackedBytes>>30)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/eegmend/eegmend/internal/finite"
 	"github.com/eegmend/eegmend/recording"
 )
 
@@ -48,7 +49,7 @@ func findMissing(ctx context.Context, src recording.Source, channels []int) ([][
 // appendMissing adds the missing samples of a range to the spans that were found before it.
 func appendMissing(spans []recording.Span, r recording.Range) []recording.Span {
 	for n, v := range r.Samples {
-		if isFinite(v) {
+		if finite.Is(v) {
 			continue
 		}
 		sample := r.Start + n

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/eegmend/eegmend/internal/finite"
 	"github.com/eegmend/eegmend/recording"
 )
 
@@ -55,7 +56,7 @@ func (q *quantiser) apply(samples []float64) {
 		samples = q.skipThoseInRange(samples)
 	}
 	for n, v := range samples {
-		if isFinite(v) {
+		if finite.Is(v) {
 			if q.triggerBits {
 				v = float64(uint16(int32(v)))
 			}
@@ -82,9 +83,6 @@ func (q *quantiser) skipThoseInRange(samples []float64) []float64 {
 	}
 	return samples[n:]
 }
-
-// isFinite reports whether v is neither NaN nor Inf, for both of which v-v is NaN.
-func isFinite(v float64) bool { return !math.IsNaN(v - v) }
 
 // step returns the physical size of one digital step in the written file.
 func (q *quantiser) step() float64 {

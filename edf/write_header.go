@@ -53,7 +53,7 @@ func (h rawHeader) setSignal(index int, label string, limits recording.Calibrati
 	h.setNumber(physicalMaxField.of(index), limits.PhysicalMax)
 	h.setNumber(digitalMinField.of(index), float64(limits.DigitalMin))
 	h.setNumber(digitalMaxField.of(index), float64(limits.DigitalMax))
-	h.setNumber(sampleCountField.of(index), float64(samples))
+	h.setCount(sampleCountField.of(index), samples)
 }
 
 // encodeFormat writes the two fields that name the format.

@@ -27,13 +27,10 @@ func (p *planner) warnOfPartlyCorrected(annotations []recording.Annotation) {
 		return
 	}
 
-	p.warnings = append(p.warnings, recording.Warning{
-		Code:     "partly_corrected",
-		Channels: mixed,
-		Message: "blinks were removed from only some channels, " +
-			"and come back where the montage mixes those with others; " +
-			"correct the original with Options.Channels set to eeg first: " + listed(mixed),
-	})
+	message := "blinks were removed from only some channels, " +
+		"and come back where the montage mixes those with others; " +
+		"correct the original with Options.Channels set to eeg first: " + listed(mixed)
+	p.warn("partly_corrected", message, mixed)
 }
 
 // correctedChannels returns the labels of the channels that blinks or eye

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/eegmend/eegmend/internal/finite"
 	"github.com/eegmend/eegmend/recording"
 )
 
@@ -159,7 +160,7 @@ type stretch struct {
 
 // measureStretch describes some physical values of a channel, and overwrites them.
 func measureStretch(samples []float64, channel recording.Channel) stretch {
-	samples = slices.DeleteFunc(samples, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) })
+	samples = slices.DeleteFunc(samples, func(v float64) bool { return !finite.Is(v) })
 	if len(samples) == 0 {
 		return stretch{}
 	}

@@ -1,11 +1,11 @@
 package montage
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/eegmend/eegmend/internal/finite"
 	"github.com/eegmend/eegmend/recording"
 )
 
@@ -179,8 +179,7 @@ func (b *sourceBlock) mean(members [][]term, length int) []float64 {
 	for _, terms := range members {
 		b.sum(member, terms, 1)
 		for n, v := range member {
-			finite := !math.IsNaN(v - v) // Inf - Inf is NaN too
-			if finite || isPair {
+			if finite.Is(v) || isPair {
 				total[n] += v
 				count[n]++
 			}

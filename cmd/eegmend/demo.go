@@ -14,6 +14,7 @@ import (
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/config"
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/pipeline"
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/runfiles"
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/tree"
 	"github.com/eegmend/eegmend/correct"
 	"github.com/eegmend/eegmend/formats"
 	"github.com/eegmend/eegmend/internal/atomicfile"
@@ -64,7 +65,7 @@ func runDemo(c *cli.Context, ui *console) error {
 // checkOnlyDemoFiles returns an error if the demo would replace anything but an earlier demo's unchanged files.
 // The demo is the same every time, so it tells those by running once more in a temporary folder.
 func checkOnlyDemoFiles(ctx context.Context, task pipeline.Task) (err error) {
-	isAbsent := func(path string) bool { return runfiles.StampInput(path).Size < 0 }
+	isAbsent := func(path string) bool { return !tree.Exists(path) }
 	existing := slices.DeleteFunc(append(task.Outputs(), task.In), isAbsent)
 	if len(existing) == 0 {
 		return nil

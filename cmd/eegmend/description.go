@@ -1,10 +1,10 @@
 package main
 
 import (
-	"math"
 	"time"
 
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/advice"
+	"github.com/eegmend/eegmend/internal/finite"
 	"github.com/eegmend/eegmend/montage"
 	"github.com/eegmend/eegmend/recording"
 )
@@ -119,7 +119,7 @@ func newStatsEntry(stats recording.Stats) *statsEntry {
 
 // finiteOrNil returns nil for the numbers that JSON cannot hold.
 func finiteOrNil(value float64) *float64 {
-	if math.IsNaN(value) || math.IsInf(value, 0) {
+	if !finite.Is(value) {
 		return nil
 	}
 	return &value

@@ -26,7 +26,7 @@ Example:
 }
 
 func runRepair(c *cli.Context, ui *console) error {
-	return rewriteEach(c, ui, "_repaired", func(w io.Writer, file *edf.File) (rewrite.Outcome, error) {
+	repair := func(w io.Writer, file *edf.File) (rewrite.Outcome, error) {
 		mended, warnings, err := edf.Repair(c.Context, w, file)
 		outcome := rewrite.Outcome{Warnings: warnings}
 		for _, finding := range advice.FoldFindings(mended) {
@@ -36,5 +36,8 @@ func runRepair(c *cli.Context, ui *console) error {
 			outcome.Changes = []string{"nothing needed mending"}
 		}
 		return outcome, err
+	}
+	return copyEach(c, ui, "_repaired", func(in, out string) (rewrite.Outcome, error) {
+		return rewrite.Job{In: in, Out: out, Force: c.Bool("force"), Write: repair}.Run(c.Context)
 	})
 }

@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"errors"
-	"os"
 	"path/filepath"
 
 	"github.com/urfave/cli/v2"
@@ -17,20 +16,12 @@ import (
 // copyFunc writes the changed copy of one file.
 type copyFunc func(in, out string) (rewrite.Outcome, error)
 
-// rewriteEach is copyEach for a command that takes EDF and BDF alone.
-func rewriteEach(c *cli.Context, ui *console, tag string, write rewrite.Func) error {
-	return copyEach(c, ui, tag, func(in, out string) (rewrite.Outcome, error) {
-		return rewrite.Job{In: in, Out: out, Force: c.Bool("force"), Write: write}.Run(c.Context)
-	})
-}
-
 // copyEach makes a changed copy of each file on the command line. A bad file does not stop the others.
 // Without -o, a copy lies beside its original and has the tag in its name.
 func copyEach(c *cli.Context, ui *console, tag string, write copyFunc) error {
 	inputs := c.Args().Slice()
 	output := c.String("output")
-	stat, err := os.Stat(output)
-	intoFolder := err == nil && stat.IsDir()
+	intoFolder := tree.IsFolder(output)
 
 	flags := &flagReader{Context: c}
 	flags.jobs() // only checked

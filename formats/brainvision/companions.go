@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/eegmend/eegmend/internal/files"
 	"github.com/eegmend/eegmend/recording"
 )
 
@@ -115,7 +116,7 @@ func findCompanion(headerPath, field, stated, usualExtension string) (companion,
 		c.path, c.renamed = namesake, true
 	case namesake == "":
 		c.path, c.sharedWith = statedPath, owner
-	case sameFile(statedPath, namesake):
+	case files.Same(statedPath, namesake):
 		c.path = namesake
 	case owner != "":
 		c.path, c.renamed, c.passedOver = namesake, true, statedPath
@@ -185,12 +186,6 @@ func findFile(folder, name string) string {
 func isFile(path string) bool {
 	stat, err := os.Stat(path)
 	return err == nil && stat.Mode().IsRegular()
-}
-
-func sameFile(a, b string) bool {
-	statA, errA := os.Stat(a)
-	statB, errB := os.Stat(b)
-	return errA == nil && errB == nil && os.SameFile(statA, statB)
 }
 
 // baseName drops the folders from a path of any system.

@@ -6,12 +6,12 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"math"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/eegmend/eegmend/internal/finite"
 	"github.com/eegmend/eegmend/recording"
 )
 
@@ -212,7 +212,7 @@ func roundToDigits(v float64, digits int) float64 {
 
 func parseDecimal(text string) (float64, error) {
 	v, err := strconv.ParseFloat(text, 64)
-	if math.IsNaN(v) || math.IsInf(v, 0) {
+	if !finite.Is(v) {
 		return 0, errors.New("not finite")
 	}
 	return v, err

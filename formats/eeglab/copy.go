@@ -7,10 +7,10 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
-	"reflect"
 	"slices"
 
 	"github.com/eegmend/eegmend/formats/eeglab/internal/mat"
+	"github.com/eegmend/eegmend/formats/internal/changes"
 	"github.com/eegmend/eegmend/formats/internal/eegset"
 	"github.com/eegmend/eegmend/recording"
 )
@@ -85,20 +85,15 @@ func (f *File) embeddedSamples(ctx context.Context, src recording.Source, progre
 
 // addAdditions gives fields what is needed for the annotations and steps that after has beyond f's own.
 func (f *File) addAdditions(fields map[string]mat.Value, after recording.Info) error {
-	if !onlyAdds(f.info, after) {
-		return errors.New("annotations can be added to somebody else's file, but not changed")
-	}
-	if steps := after.History[len(f.info.History):]; len(steps) > 0 {
-		fields[f.set.historyHome()] = f.withHistory(steps)
-	}
-
 	// The set keeps its own labels, so the events name the channels by those, whatever the hints called them.
-	added := after.Clone()
-	added.Annotations = added.Annotations[len(f.info.Annotations):]
-	if err := (recording.Hints{Labels: f.fileLabels}).ApplyTo(&added); err != nil {
+	annotations, steps, err := changes.Added(f.info, after, f.fileLabels)
+	if err != nil {
 		return err
 	}
-	if len(added.Annotations) == 0 {
+	if len(steps) > 0 {
+		fields[f.set.historyHome()] = f.withHistory(steps)
+	}
+	if len(annotations) == 0 {
 		return nil
 	}
 
@@ -108,21 +103,12 @@ func (f *File) addAdditions(fields map[string]mat.Value, after recording.Info) e
 		Rate:       f.info.Channels[0].Rate,
 		EpochStart: f.set.numberOrZero("xmin"),
 	}
-	events, epochs := editor.Add(f.set.fields["event"].Fields(), f.set.fields["epoch"].Fields(), added.Annotations)
+	events, epochs := editor.Add(f.set.fields["event"].Fields(), f.set.fields["epoch"].Fields(), annotations)
 	fields["event"] = f.mat.NewStruct(events)
 	if epochs != nil {
 		fields["epoch"] = f.mat.NewStruct(epochs)
 	}
 	return nil
-}
-
-// onlyAdds reports whether after starts with the annotations of before, and has no fewer steps.
-func onlyAdds(before, after recording.Info) bool {
-	kept := len(before.Annotations)
-	if len(after.Annotations) < kept || len(after.History) < len(before.History) {
-		return false
-	}
-	return kept == 0 || reflect.DeepEqual(after.Annotations[:kept], before.Annotations)
 }
 
 // asVariables returns the variables that must be replaced to replace some fields of the set.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/eegmend/eegmend/formats/hdf5/internal/h5"
 	"github.com/eegmend/eegmend/formats/internal/changes"
+	"github.com/eegmend/eegmend/internal/files"
 	"github.com/eegmend/eegmend/recording"
 )
 
@@ -42,7 +43,7 @@ func (f *File) WriteCopy(ctx context.Context, dst *os.File, src recording.Source
 	if slices.ContainsFunc(changed.Channels(), needsLibrary) {
 		err = out.patch(ctx, src, changed, progress)
 	} else {
-		err = f.patchChunks(ctx, out, src, changed.Channels(), progress)
+		err = f.patchChunks(ctx, out, src, changed, progress)
 	}
 	if err != nil {
 		return err
@@ -77,23 +78,7 @@ func copyFile(ctx context.Context, dst io.Writer, path string) error {
 	if err != nil {
 		return err
 	}
-	return errors.Join(copyUntilCancelled(ctx, dst, src), src.Close())
-}
-
-func copyUntilCancelled(ctx context.Context, dst io.Writer, src io.Reader) error {
-	const bytesAtOnce = 8 << 20
-	for {
-		_, err := io.CopyN(dst, src, bytesAtOnce)
-		if errors.Is(err, io.EOF) {
-			return nil
-		}
-		if err != nil {
-			return err
-		}
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-	}
+	return errors.Join(files.Copy(ctx, dst, src), src.Close())
 }
 
 // patch writes the changed samples of src through the library.

@@ -15,8 +15,7 @@ func (f *File) CheckCopyName(path string) error {
 	extension := strings.ToLower(filepath.Ext(path))
 
 	// Octave, for one, calls plain HDF5 files .mat. A copy under the same extension makes no new claim.
-	_, isOwn := f.dialect.(own)
-	if !isOwn && strings.EqualFold(filepath.Ext(f.path), extension) {
+	if !f.HasOwnLayout() && strings.EqualFold(filepath.Ext(f.path), extension) {
 		return nil
 	}
 

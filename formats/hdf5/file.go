@@ -141,7 +141,7 @@ func (f *File) prepareArrays(d *description) error {
 	}
 
 	lack := fmt.Sprintf("about %.3g%% of the samples are not stored", 100*unwritten/samples)
-	if _, isOurs := f.dialect.(own); isOurs {
+	if f.HasOwnLayout() {
 		return h5.Damaged(lack)
 	}
 	d.warn("samples_unwritten", lack+", and read as the file's fill value, which is usually 0")

@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"iter"
 	"slices"
-	"sort"
 	"sync"
 
 	"github.com/eegmend/eegmend/formats/hdf5/internal/chunk"
+	"github.com/eegmend/eegmend/formats/internal/changes"
 	"github.com/eegmend/eegmend/recording"
 )
 
@@ -17,8 +17,7 @@ import (
 type chunkPatcher struct {
 	original *File
 	src      recording.Source
-	// changes holds the spans in which each channel may differ.
-	changes [][]recording.Span
+	changed  *changes.Tracker
 }
 
 // changedArray is an array of the original file in which samples may differ.
@@ -37,19 +36,16 @@ type tile struct {
 	samples recording.Span
 }
 
-// patchChunks writes the changes that src has in some channels into out, a copy of f.
+// patchChunks writes the changes of src into out, a copy of f.
 func (f *File) patchChunks(
-	ctx context.Context, out *File, src recording.Source, channels []int, progress func(done float64),
+	ctx context.Context, out *File, src recording.Source, changed *changes.Tracker, progress func(done float64),
 ) error {
-	p := chunkPatcher{original: f, src: src, changes: make([][]recording.Span, len(f.channels))}
-	for _, c := range channels {
-		p.changes[c] = recording.Changes(src, c)
-	}
+	p := chunkPatcher{original: f, src: src, changed: changed}
 	var writer chunk.Writer
 	defer writer.Discard()
 
-	arrays := f.changedArrays(channels)
-	copies := out.changedArrays(channels)
+	arrays := f.changedArrays(changed.Channels())
+	copies := out.changedArrays(changed.Channels())
 	for k, a := range arrays {
 		tiles, bytes := a.tiles()
 		for t, share := range tiles {
@@ -155,17 +151,6 @@ func (p chunkPatcher) edit(ctx context.Context, a *changedArray, t tile) (*chunk
 	return e.edit, nil
 }
 
-// changedWithin returns the shortest span that holds all changes of a channel within another. It may be empty.
-func (p chunkPatcher) changedWithin(channel int, within recording.Span) recording.Span {
-	spans := p.changes[channel]
-	first := sort.Search(len(spans), func(k int) bool { return spans[k].End > within.Start })
-	end := sort.Search(len(spans), func(k int) bool { return spans[k].Start >= within.End })
-	if first >= end {
-		return recording.Span{}
-	}
-	return within.Intersect(recording.Span{Start: spans[first].Start, End: spans[end-1].End})
-}
-
 // tileEdit is the work on one tile.
 type tileEdit struct {
 	chunkPatcher
@@ -216,7 +201,8 @@ func (e *tileEdit) apply(channels []int, trial int, samples recording.Span) erro
 func (e *tileEdit) changedRanges(channels []int, within recording.Span) (ranges []recording.Range) {
 	hull := recording.Span{Start: within.End, End: within.Start}
 	for _, c := range channels {
-		if changed := e.changedWithin(c, within); changed.Len() > 0 {
+		changed := e.changed.Within(c, within)
+		if changed.Len() > 0 {
 			hull = recording.Span{Start: min(hull.Start, changed.Start), End: max(hull.End, changed.End)}
 			ranges = append(ranges, recording.Range{Channel: c})
 		}

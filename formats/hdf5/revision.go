@@ -1,9 +1,7 @@
 package hdf5
 
 import (
-	"errors"
-	"reflect"
-
+	"github.com/eegmend/eegmend/formats/internal/changes"
 	"github.com/eegmend/eegmend/recording"
 )
 
@@ -28,20 +26,6 @@ func (r revision) addition() (addition, error) {
 
 // additionWithLabels is addition for a copy whose channels will have the given labels.
 func (r revision) additionWithLabels(labels []string) (addition, error) {
-	if !r.onlyAdds() {
-		return addition{}, errors.New("annotations can be added to somebody else's file, but not changed")
-	}
-	added := r.after.Clone()
-	added.Annotations = added.Annotations[len(r.before.Annotations):]
-	err := recording.Hints{Labels: labels}.ApplyTo(&added)
-	return addition{annotations: added.Annotations, steps: added.History[len(r.before.History):]}, err
-}
-
-// onlyAdds reports whether after starts with the annotations of before, and has no fewer steps.
-func (r revision) onlyAdds() bool {
-	kept := len(r.before.Annotations)
-	if len(r.after.Annotations) < kept || len(r.after.History) < len(r.before.History) {
-		return false
-	}
-	return kept == 0 || reflect.DeepEqual(r.after.Annotations[:kept], r.before.Annotations)
+	annotations, steps, err := changes.Added(r.before, r.after, labels)
+	return addition{annotations: annotations, steps: steps}, err
 }

@@ -7,6 +7,8 @@ import (
 	"io"
 	"os"
 	"slices"
+
+	"github.com/eegmend/eegmend/internal/files"
 )
 
 const (
@@ -81,10 +83,11 @@ func (f *File) extract(member *zip.File) error {
 		return f.archive.planVerification(f.archive.members)
 	}
 
-	unpacked, err := f.createTemp()
+	unpacked, err := files.CreateTemp("eegmend-*.npy")
 	if err != nil {
 		return err
 	}
+	f.closers = append(f.closers, unpacked.Close)
 	err = unpack(unpacked, member)
 	if errors.Is(err, zip.ErrChecksum) {
 		return damagedMember(member, err)
@@ -96,22 +99,6 @@ func (f *File) extract(member *zip.File) error {
 
 	others := slices.DeleteFunc(slices.Clone(f.archive.members), func(m *zip.File) bool { return m == member })
 	return f.archive.planVerification(others)
-}
-
-// createTemp returns a temporary file that is gone once f is closed.
-func (f *File) createTemp() (*os.File, error) {
-	temp, err := os.CreateTemp("", "eegmend-*.npy")
-	if err != nil {
-		return nil, err
-	}
-	f.closers = append(f.closers, temp.Close)
-
-	// Where an open file can lose its name, even a kill leaves nothing behind.
-	remove := func() error { return os.Remove(temp.Name()) }
-	if remove() != nil {
-		f.closers = append(f.closers, remove)
-	}
-	return temp, nil
 }
 
 func unpack(dst io.Writer, member *zip.File) error {

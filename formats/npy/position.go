@@ -2,8 +2,9 @@ package npy
 
 import (
 	"fmt"
-	"math"
 	"regexp"
+
+	"github.com/eegmend/eegmend/internal/finite"
 )
 
 // position is an electrode's x, y and z in a sidecar. A coordinate is nil where the sidecar has null.
@@ -12,7 +13,7 @@ type position []*float64
 // newPosition returns nil for a position that is unknown, or that JSON cannot spell.
 func newPosition(at [3]float64) position {
 	sum := at[0] + at[1] + at[2]
-	if at == [3]float64{} || math.IsNaN(sum) || math.IsInf(sum, 0) {
+	if at == [3]float64{} || !finite.Is(sum) {
 		return nil
 	}
 	return position{&at[0], &at[1], &at[2]}

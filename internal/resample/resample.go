@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/eegmend/eegmend/internal/finite"
 	"github.com/eegmend/eegmend/recording"
 )
 
@@ -147,7 +148,7 @@ func (r *resampled) fill(dst []float64, channel int, segment recording.Span, fir
 		rounded := int(position + 0.5)
 		nearest := min(rounded-unread, len(input)-1)
 		dst[n] = input[nearest]
-		if filtered && isFinite(dst[n]) {
+		if filtered && finite.Is(dst[n]) {
 			dst[n] = filter.interpolate(input, nearest, position-float64(rounded))
 		}
 	}

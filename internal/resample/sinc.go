@@ -3,6 +3,8 @@ package resample
 import (
 	"math"
 	"sync"
+
+	"github.com/eegmend/eegmend/internal/finite"
 )
 
 // The filter is a sinc with a Blackman window. It is flat to 80% of the lower
@@ -57,7 +59,7 @@ func (k kernel) interpolate(x []float64, nearest int, offset float64) float64 {
 		for distance := first; distance <= k.reach; distance++ {
 			lag := distance * direction
 			n := nearest + lag
-			unbroken = unbroken && n >= 0 && n < len(x) && isFinite(x[n])
+			unbroken = unbroken && n >= 0 && n < len(x) && finite.Is(x[n])
 			if unbroken {
 				sample = x[n]
 			}
@@ -73,6 +75,3 @@ func (k kernel) interpolate(x []float64, nearest int, offset float64) float64 {
 	}
 	return sum / weights
 }
-
-// isFinite relies on x-x being NaN for an infinity, as it is for a NaN.
-func isFinite(x float64) bool { return !math.IsNaN(x - x) }

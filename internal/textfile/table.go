@@ -53,7 +53,7 @@ func Table(text string, required ...string) ([]Row, error) {
 
 		if columns == nil {
 			for _, cell := range cells {
-				columns = append(columns, columnName(cell))
+				columns = append(columns, ColumnName(cell))
 			}
 			continue
 		}
@@ -87,7 +87,7 @@ func findHeader(text string, required []string) (header, table string) {
 }
 
 func mentionsAll(line string, columns []string) bool {
-	line = columnName(line)
+	line = ColumnName(line)
 	for _, column := range columns {
 		if !strings.Contains(line, column) {
 			return false
@@ -96,7 +96,8 @@ func mentionsAll(line string, columns []string) bool {
 	return true
 }
 
-func columnName(text string) string {
+// ColumnName returns the name by which a [Row] knows a heading.
+func ColumnName(text string) string {
 	return strings.ReplaceAll(strings.ToLower(strings.TrimSpace(text)), " ", "_")
 }
 

@@ -100,8 +100,8 @@ func (s *search) learnBlinks(seed *family, families []*family) (*blinkModel, Dou
 		model.judged = s.judgeWaves(model, t)
 
 		var plain []wave
-		for _, w := range model.blinks() {
-			if !w.atypical {
+		for _, w := range model.judged {
+			if w.isPlainBlink() {
 				plain = append(plain, w.wave)
 			}
 		}

@@ -123,7 +123,7 @@ func (s *search) blinkEvents(model *blinkModel) (events []Event) {
 	for _, deflection := range s.deflections(model) {
 		own := Interval{s.block.time(deflection.start), s.block.time(deflection.end)}
 		if len(blinks) == 0 || !deflection.holds(blinks[0].wave.at) {
-			events = append(events, s.slowMovement(model, c, deflection)...)
+			events = append(events, s.slowMovement(model, deflection)...)
 		}
 		for ; len(blinks) > 0 && deflection.holds(blinks[0].wave.at); blinks = blinks[1:] {
 			peak := s.block.time(blinks[0].wave.at)
@@ -144,10 +144,11 @@ func (s *search) blinkEvents(model *blinkModel) (events []Event) {
 }
 
 // slowMovement returns a deflection as an event, if it has the eyes' field and is about as large as a blink.
-func (s *search) slowMovement(model *blinkModel, c course, deflection span) []Event {
+func (s *search) slowMovement(model *blinkModel, deflection span) []Event {
 	if s.block.Trials != nil {
 		return s.trialMovement(model, deflection)
 	}
+	c := model.course
 	height := dsp.Peak(c.values[deflection.start:deflection.end])
 	seconds := float64(deflection.end-deflection.start) / s.block.Rate
 	score := s.limits.scoreDeflection(height, seconds, c.noise, model.rise(), s.scalp.showsField())

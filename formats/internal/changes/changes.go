@@ -1,12 +1,16 @@
 // Package changes tells a writer that copies a file which parts of it an overlay has changed.
 package changes
 
-import "github.com/eegmend/eegmend/recording"
+import (
+	"sort"
 
-// Tracker follows a writer through each channel from start to end.
+	"github.com/eegmend/eegmend/recording"
+)
+
+// Tracker knows where each channel has changed. Several goroutines may ask it at once.
 type Tracker struct {
-	// ahead holds, for each channel, the changed spans that the writer has not yet passed.
-	ahead [][]recording.Span
+	// spans holds the changed spans of each channel, in order.
+	spans [][]recording.Span
 	// channels are those with any change.
 	channels []int
 }
@@ -16,7 +20,7 @@ func Track(src recording.Source) *Tracker {
 	t := new(Tracker)
 	for c := range recording.Original(src).Info().Channels {
 		spans := recording.Changes(src, c)
-		t.ahead = append(t.ahead, spans)
+		t.spans = append(t.spans, spans)
 		if len(spans) > 0 {
 			t.channels = append(t.channels, c)
 		}
@@ -27,12 +31,24 @@ func Track(src recording.Source) *Tracker {
 // Channels returns the channels that have any change, in order.
 func (t *Tracker) Channels() []int { return t.channels }
 
-// Touches reports whether any of some samples may have changed. A channel's spans must be asked about in order.
+// Touches reports whether any of some samples may have changed.
 func (t *Tracker) Touches(channel int, samples recording.Span) bool {
-	ahead := t.ahead[channel]
-	for len(ahead) > 0 && ahead[0].End <= samples.Start {
-		ahead = ahead[1:]
+	return len(t.reaching(channel, samples)) > 0
+}
+
+// Within returns the shortest span that holds all changes among some samples. It may be empty.
+func (t *Tracker) Within(channel int, samples recording.Span) recording.Span {
+	spans := t.reaching(channel, samples)
+	if len(spans) == 0 {
+		return recording.Span{}
 	}
-	t.ahead[channel] = ahead
-	return len(ahead) > 0 && ahead[0].Start < samples.End
+	return samples.Intersect(recording.Span{Start: spans[0].Start, End: spans[len(spans)-1].End})
+}
+
+// reaching returns the changed spans of a channel that reach into some samples.
+func (t *Tracker) reaching(channel int, samples recording.Span) []recording.Span {
+	spans := t.spans[channel]
+	first := sort.Search(len(spans), func(k int) bool { return spans[k].End > samples.Start })
+	end := sort.Search(len(spans), func(k int) bool { return spans[k].Start >= samples.End })
+	return spans[first:max(first, end)]
 }

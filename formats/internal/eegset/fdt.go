@@ -1,7 +1,6 @@
 package eegset
 
 import (
-	"errors"
 	"fmt"
 	"io/fs"
 	"os"
@@ -11,6 +10,7 @@ import (
 
 	"github.com/eegmend/eegmend/formats/internal/frames"
 	"github.com/eegmend/eegmend/formats/internal/number"
+	"github.com/eegmend/eegmend/internal/files"
 	"github.com/eegmend/eegmend/recording"
 )
 
@@ -106,7 +106,7 @@ func chooseFDT(named, namesake string) (path, doubt string, err error) {
 		return "", "", fmt.Errorf("its samples belong in %s: %w; put that file in the set's folder",
 			sought, fs.ErrNotExist)
 
-	case named == namesake || isSameFile(named, namesake):
+	case named == namesake || files.Same(named, namesake):
 		return named, "", nil
 
 	case !hasNamed:
@@ -130,12 +130,6 @@ func chooseFDT(named, namesake string) (path, doubt string, err error) {
 func exists(path string) bool {
 	_, err := os.Lstat(path)
 	return err == nil
-}
-
-func isSameFile(a, b string) bool {
-	first, firstErr := os.Stat(a)
-	second, secondErr := os.Stat(b)
-	return errors.Join(firstErr, secondErr) == nil && os.SameFile(first, second)
 }
 
 // checkSize returns an error unless a file holds just the samples of a shape.

@@ -2,6 +2,7 @@ package anonymize
 
 import (
 	"fmt"
+	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -170,12 +171,7 @@ func (c *cleaner) clear(field, text string, least reach) string {
 
 // fields lists the kinds of field in which something was found.
 func (c *cleaner) fields() string {
-	var fields []string
-	for field := range c.found {
-		fields = append(fields, field)
-	}
-	slices.Sort(fields)
-	return strings.Join(fields, ", ")
+	return strings.Join(slices.Sorted(maps.Keys(c.found)), ", ")
 }
 
 // words lists the first few of the different texts that were found. They are for the key alone.

@@ -88,7 +88,7 @@ func parseRow(line textfile.Row, extraColumns []string) (*row, error) {
 		}
 	}
 	for _, heading := range extraColumns {
-		r.extra = append(r.extra, line.Get(columnName(heading)))
+		r.extra = append(r.extra, line.Get(textfile.ColumnName(heading)))
 	}
 	if r.pseudonym != "" && !pseudonymForm.MatchString(r.pseudonym) {
 		return nil, fmt.Errorf("the pseudonym %q is not one of ours", r.pseudonym)
@@ -111,16 +111,12 @@ func parseRow(line textfile.Row, extraColumns []string) (*row, error) {
 	return r, nil
 }
 
-// columnName returns the name by which [textfile.Row] knows a heading.
-func columnName(heading string) string {
-	return strings.ReplaceAll(strings.ToLower(strings.TrimSpace(heading)), " ", "_")
-}
-
 // extraColumns returns the headings that are not our own. Saving the key must not lose what people wrote under them.
 func extraColumns(text string) ([]string, error) {
 	var header string
 	for header = range strings.Lines(text) {
-		if name := columnName(header); strings.Contains(name, shiftColumn) && strings.Contains(name, "output_sum") {
+		name := textfile.ColumnName(header)
+		if strings.Contains(name, shiftColumn) && strings.Contains(name, "output_sum") {
 			break
 		}
 	}
@@ -138,7 +134,7 @@ func extraColumns(text string) ([]string, error) {
 
 	var extra, seen []string
 	for _, heading := range headings {
-		name := columnName(heading)
+		name := textfile.ColumnName(heading)
 		isOwn := slices.ContainsFunc(columns, func(c column) bool { return c.name == name })
 		if name != "" && slices.Contains(seen, name) {
 			return nil, fmt.Errorf("two columns are called %q", heading)

@@ -10,6 +10,7 @@ import (
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/tree"
 	"github.com/eegmend/eegmend/formats"
 	"github.com/eegmend/eegmend/internal/atomicfile"
+	"github.com/eegmend/eegmend/internal/files"
 )
 
 // CheckPlaces returns an error if sharing the output folder would share the key or an original.
@@ -34,19 +35,13 @@ func (a Archive) CheckPlaces() error {
 func liesWithin(path, folder string) bool {
 	folder = tree.Resolve(folder)
 	for path = tree.Resolve(path); ; path = filepath.Dir(path) {
-		if path == folder || isSameFile(path, folder) {
+		if path == folder || files.Same(path, folder) {
 			return true
 		}
-		if filepath.Dir(path) == path {
+		if tree.IsTop(path) {
 			return false
 		}
 	}
-}
-
-func isSameFile(a, b string) bool {
-	statA, errA := os.Stat(a)
-	statB, errB := os.Stat(b)
-	return errA == nil && errB == nil && os.SameFile(statA, statB)
 }
 
 // isLinkedFrom reports whether a link of any kind below a folder leads to a file, or to a folder above the file.
@@ -58,7 +53,7 @@ func isLinkedFrom(file, folder string) bool {
 		case err != nil:
 			return err
 		case entry.Type().IsRegular():
-			linked = linked || isSameFile(path, file)
+			linked = linked || files.Same(path, file)
 		case !entry.IsDir():
 			linked = linked || liesWithin(file, linkTarget(path))
 		}

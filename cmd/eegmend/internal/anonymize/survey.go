@@ -5,7 +5,6 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -14,6 +13,7 @@ import (
 
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/tree"
 	"github.com/eegmend/eegmend/formats"
+	"github.com/eegmend/eegmend/internal/files"
 	"github.com/eegmend/eegmend/recording"
 )
 
@@ -108,26 +108,11 @@ func checksum(ctx context.Context, paths []string) (string, error) {
 		if err != nil {
 			return "", err
 		}
-		if err := errors.Join(copyUntilDone(ctx, sum, file), file.Close()); err != nil {
+		if err := errors.Join(files.Copy(ctx, sum, file), file.Close()); err != nil {
 			return "", err
 		}
 	}
 	return sumText(sum.Sum(nil)), nil
-}
-
-// copyUntilDone is io.Copy, but gives up when ctx ends.
-func copyUntilDone(ctx context.Context, w io.Writer, r io.Reader) error {
-	const bytesAtOnce = 16 << 20
-	for ctx.Err() == nil {
-		_, err := io.CopyN(w, r, bytesAtOnce)
-		if errors.Is(err, io.EOF) {
-			return nil
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return ctx.Err()
 }
 
 // sumText spells the first half of a SHA-256. The prefix keeps a spreadsheet from taking it for a number.

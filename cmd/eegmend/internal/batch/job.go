@@ -102,15 +102,8 @@ func (b *Batch) inputsOf(ctx context.Context, j job, thorough bool) []string {
 	if j.Format == formats.NPY { // whatever it is called, an array has a sidecar
 		paths = append(paths, npy.SidecarPath(j.Path))
 	}
-	isSelfContained := slices.Contains([]formats.Format{formats.EDF, formats.BDF, formats.NPY, ""}, j.Format)
-	if !thorough || isSelfContained {
-		return paths
+	if thorough {
+		paths = append(paths, j.DrawsOn(ctx, b.Hints)...)
 	}
-	file, err := formats.OpenContext(ctx, j.Path, b.Hints)
-	if err != nil {
-		return paths // the recording's own shard reports why
-	}
-	paths = append(paths, formats.Paths(file)...)
-	_ = file.Close() // nothing was written
 	return paths
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/eegmend/eegmend/cmd/eegmend/internal/eventtable"
 	"github.com/eegmend/eegmend/correct"
+	"github.com/eegmend/eegmend/internal/textfile"
 	"github.com/eegmend/eegmend/recording"
 )
 
@@ -195,7 +196,8 @@ func (t *eventTable) addOwn(events []correct.Event) {
 func (t *eventTable) nameFor(column string) string {
 	isShared := slices.Contains([]string{onsetColumn, durationColumn, trialTypeColumn}, column) ||
 		column == channelColumn && t.table.has(channelColumn)
-	isTaken := slices.ContainsFunc(t.table.columns, func(name string) bool { return plainName(name) == column })
+	hasThatName := func(name string) bool { return textfile.ColumnName(name) == column }
+	isTaken := slices.ContainsFunc(t.table.columns, hasThatName)
 	isOursAlready := t.table.has(eventtable.ListedBy) && !t.table.has(eventtable.Prefix+column)
 	if isTaken && !isShared && !isOursAlready {
 		return eventtable.Prefix + column

@@ -120,7 +120,7 @@ func columnsOf(header []string) []string {
 	var columns []string
 	taken := map[string]bool{}
 	for k, name := range header {
-		standard := plainName(name)
+		standard := textfile.ColumnName(name)
 		if slices.Contains(standardColumns, standard) && !slices.Contains(header, standard) {
 			name = standard
 		}
@@ -133,9 +133,6 @@ func columnsOf(header []string) []string {
 	}
 	return columns
 }
-
-// plainName is a column's name in lower case, with underscores for spaces.
-func plainName(column string) string { return strings.ReplaceAll(strings.ToLower(column), " ", "_") }
 
 func (t *table) has(column string) bool { return slices.Contains(t.columns, column) }
 

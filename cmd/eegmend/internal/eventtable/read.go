@@ -16,7 +16,8 @@ import (
 
 const largestMegabytes = 256
 
-var kinds = []correct.Kind{correct.Blink, correct.EyeMovement, correct.ElectrodePop, correct.Transient}
+// Kinds lists all kinds of artifact.
+var Kinds = []correct.Kind{correct.Blink, correct.EyeMovement, correct.ElectrodePop, correct.Transient}
 
 // Table is what a person has decided about a recording's events.
 type Table struct {
@@ -67,7 +68,7 @@ var toUnderscores = strings.NewReplacer(" ", "_", "-", "_")
 // IsArtifact reports whether a trial type is one that a correction writes.
 func IsArtifact(trialType string) bool {
 	verdict, kind, _ := strings.Cut(trialType, "_")
-	return (verdict == "corrected" || verdict == "suspected") && slices.Contains(kinds, correct.Kind(kind))
+	return (verdict == "corrected" || verdict == "suspected") && slices.Contains(Kinds, correct.Kind(kind))
 }
 
 // parse passes over the rows that are listed by the task or the recording. One that a person adds is ours.
@@ -120,13 +121,6 @@ func (t *Table) leaveAlone(row textfile.Row, e correct.Event) {
 	t.LeftAlone = append(t.LeftAlone, e)
 }
 
-// header returns the first line of a table that [Write] has written.
-func header() string {
-	var empty strings.Builder
-	_ = Write(&empty, nil, false) // a Builder never fails
-	return empty.String()
-}
-
 func parseRow(row textfile.Row, kind correct.Kind) (e correct.Event, err error) {
 	e = correct.Event{Kind: kind, Channels: config.List(row.Get(Prefix+"channel", "channel", "channels"))}
 	if e.Onset, err = parseSeconds(row, "onset"); err != nil {
@@ -145,7 +139,7 @@ func parseRow(row textfile.Row, kind correct.Kind) (e correct.Event, err error) 
 		return e, fmt.Errorf("duration is %q; it must cover the artifact, since nothing outside it is changed",
 			row.Get("duration"))
 	}
-	if !slices.Contains(kinds, kind) {
+	if !slices.Contains(Kinds, kind) {
 		return e, fmt.Errorf("trial_type is %q; use blink, eye_movement, pop or transient", row.Get("trial_type"))
 	}
 	return e, nil

@@ -62,18 +62,20 @@ const notAvailable = "n/a"
 // Write writes a row for each event that was corrected or rejected, and for the other suspected ones if asked.
 func Write(w io.Writer, events []correct.Event, withSuspected bool) error {
 	buffered := bufio.NewWriter(w)
-	writeRow := func(cells []string) {
-		_, _ = buffered.WriteString(strings.Join(cells, "\t") + "\n") // an error shows in Flush
-	}
-	var header []string
-	for _, column := range Columns {
-		header = append(header, column.Name)
-	}
-	writeRow(header)
+	_, _ = buffered.WriteString(header()) // an error shows in Flush
 	for _, cells := range Rows(events, withSuspected) {
-		writeRow(cells)
+		_, _ = buffered.WriteString(strings.Join(cells, "\t") + "\n")
 	}
 	return buffered.Flush()
+}
+
+// header returns the first line of a table.
+func header() string {
+	var names []string
+	for _, column := range Columns {
+		names = append(names, column.Name)
+	}
+	return strings.Join(names, "\t") + "\n"
 }
 
 // Rows returns the cells that Write writes.

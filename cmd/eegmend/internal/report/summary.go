@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/eegmend/eegmend/cmd/eegmend/internal/eventtable"
 	"github.com/eegmend/eegmend/correct"
 	"github.com/eegmend/eegmend/recording"
 )
@@ -24,7 +25,7 @@ func Overview(info recording.Info, events []correct.Event) string {
 	}
 
 	var parts []string
-	for _, kind := range []correct.Kind{correct.Blink, correct.EyeMovement, correct.ElectrodePop, correct.Transient} {
+	for _, kind := range eventtable.Kinds {
 		name := strings.ReplaceAll(string(kind), "_", " ")
 		switch count := corrected[kind]; {
 		case count == 1:

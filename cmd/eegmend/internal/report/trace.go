@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/eegmend/eegmend/internal/finite"
 	"github.com/eegmend/eegmend/recording"
 )
 
@@ -132,7 +133,7 @@ func probesOf(samples []float64) []int {
 	return probes
 }
 
-func isMissing(value float64) bool { return math.IsNaN(value) || math.IsInf(value, 0) }
+func isMissing(value float64) bool { return !finite.Is(value) }
 
 // median returns that of the values which are not missing, or NaN if there are none.
 func median(values []float64) float64 {

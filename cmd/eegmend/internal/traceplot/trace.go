@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"image/color"
-	"math"
 	"slices"
 	"time"
 
@@ -12,6 +11,7 @@ import (
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 
+	"github.com/eegmend/eegmend/internal/finite"
 	"github.com/eegmend/eegmend/recording"
 )
 
@@ -84,7 +84,7 @@ type traceReader struct {
 func (r *traceReader) addColumn(first int, samples []float64) {
 	low := slices.Min(samples)
 	high := slices.Max(samples)
-	if height := high - low; math.IsNaN(height) || math.IsInf(height, 0) {
+	if height := high - low; !finite.Is(height) {
 		r.inLine = false
 		return
 	}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/eegmend/eegmend/formats"
 	"github.com/eegmend/eegmend/internal/textfile"
+	"github.com/eegmend/eegmend/recording"
 )
 
 // ReadList returns the paths in a text file with one on each line. Relative ones count
@@ -110,6 +111,22 @@ type Recording struct {
 	Format formats.Format
 	// Problem is why the file cannot be processed, if its name and first bytes show that already.
 	Problem string
+}
+
+// DrawsOn returns the files that a recording is read from, if its format lets it name any file as its source.
+// That takes opening it. It returns nothing for one that does not open, whose own row will say why.
+func (r Recording) DrawsOn(ctx context.Context, hints recording.Hints) []string {
+	isSelfContained := slices.Contains([]formats.Format{formats.EDF, formats.BDF, formats.NPY, ""}, r.Format)
+	if isSelfContained {
+		return nil
+	}
+	file, err := formats.OpenContext(ctx, r.Path, hints)
+	if err != nil {
+		return nil
+	}
+	paths := formats.Paths(file)
+	_ = file.Close() // nothing was written
+	return paths
 }
 
 // examine looks at a file's name and first bytes, and reports whether it is a recording.

@@ -10,7 +10,6 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/eegmend/eegmend/formats"
 	"github.com/eegmend/eegmend/formats/brainvision"
 	"github.com/eegmend/eegmend/recording"
 )
@@ -82,11 +81,10 @@ func withoutClaimed(ctx context.Context, recordings []Recording) (kept []Recordi
 	}
 	isRead := map[string]bool{}
 	for _, r := range recordings {
-		isSelfContained := slices.Contains([]formats.Format{formats.EDF, formats.BDF, formats.NPY, ""}, r.Format)
-		if isSelfContained || !hasCompanion[filepath.Dir(r.Path)] {
+		if !hasCompanion[filepath.Dir(r.Path)] {
 			continue
 		}
-		for _, path := range filesRead(ctx, r.Path) {
+		for _, path := range r.DrawsOn(ctx, recording.Hints{}) {
 			isRead[path] = true
 		}
 	}
@@ -99,15 +97,4 @@ func withoutClaimed(ctx context.Context, recordings []Recording) (kept []Recordi
 		}
 	}
 	return kept, claimed
-}
-
-// filesRead returns nothing for a recording that does not open. Its own row will say why.
-func filesRead(ctx context.Context, path string) []string {
-	file, err := formats.OpenContext(ctx, path, recording.Hints{})
-	if err != nil {
-		return nil
-	}
-	paths := formats.Paths(file)
-	_ = file.Close() // nothing was written
-	return paths
 }

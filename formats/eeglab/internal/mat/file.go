@@ -17,6 +17,8 @@ import (
 	"io/fs"
 	"os"
 	"slices"
+
+	"github.com/eegmend/eegmend/internal/files"
 )
 
 // The layout of a file's header.
@@ -67,8 +69,7 @@ type File struct {
 	stored *store
 	// unpacked holds the compressed variables that have been loaded. It reads temp, which has unpackedBytes.
 	unpacked      *store
-	temp          *os.File
-	tempHasName   bool
+	temp          *files.Temp
 	unpackedBytes int64
 	// textBytes counts the text that has been read.
 	textBytes int64
@@ -223,14 +224,12 @@ func (f *File) createTemp() error {
 	if f.temp != nil {
 		return nil
 	}
-	temp, err := os.CreateTemp("", "eegmend-*.mat")
+	temp, err := files.CreateTemp("eegmend-*.mat")
 	if err != nil {
 		return fmt.Errorf("it is compressed, and needs a temporary file: %w", err)
 	}
 	f.temp = temp
 	f.unpacked = &store{file: f, data: temp}
-	// Where an open file can lose its name, even a kill leaves nothing behind.
-	f.tempHasName = os.Remove(temp.Name()) != nil
 	return nil
 }
 
@@ -239,11 +238,7 @@ func (f *File) Close() error {
 	if f.temp == nil {
 		return nil
 	}
-	err := f.temp.Close()
-	if f.tempHasName {
-		err = errors.Join(err, os.Remove(f.temp.Name()))
-	}
-	return err
+	return f.temp.Close()
 }
 
 // Err returns the first failure in reading any value. From then on, every value reads as empty.
