@@ -61,7 +61,8 @@ func (p *planner) findDead(electrodes []string) []string {
 		if input.isDead() {
 			dead = append(dead, label.Electrode)
 		}
-		if _, minus := label.ends(); input.isZero() && minus == commonReference {
+		_, minus := label.ends()
+		if input.isZero() && minus == commonReference {
 			zero = append(zero, label.Electrode)
 		}
 	}

@@ -49,7 +49,8 @@ func (h headerFacts) revise(suggested recording.Type, channel recording.Channel,
 	}
 
 	t := suggested
-	if stated := typeOfTransducer(channel.Transducer); h.believesTransducer(stated, suggested, written) {
+	stated := typeOfTransducer(channel.Transducer)
+	if h.believesTransducer(stated, suggested, written) {
 		t = stated
 	}
 	switch {

@@ -138,6 +138,8 @@ func (s *stemSurvey) isBioSemiBank(st stem) bool {
 	const (
 		bank     = 32
 		halfBank = 16
+		// mostUnsaved is how many pins may be missing from the end of a bank.
+		mostUnsaved = 3
 	)
 	bankA, hasBankA := s.stems["A"]
 	isBankName := len(st.name) == 1 && st.name <= "H"
@@ -146,10 +148,12 @@ func (s *stemSurvey) isBioSemiBank(st stem) bool {
 	}
 
 	pins := len(bankA.numbers)
+	isNearlyFull := pins > longestShaft && bankA.last() >= bank-mostUnsaved
+	isHalfWithStatus := pins == halfBank && s.names["STATUS"]
 	switch {
 	case s.header.hasActiveElectrodes && s.overrunsRow(bankA): // however few of its pins were saved
 		return s.surelyScalp < fullCap || len(st.numbers) >= halfBank || st.name == bankA.name
-	case pins > longestShaft && bankA.last() > bank-clearShaft, pins == halfBank && s.names["STATUS"]:
+	case isNearlyFull || isHalfWithStatus:
 		return len(st.numbers) >= halfBank
 	}
 	return false

@@ -26,7 +26,8 @@ func readSpellings(channels []recording.Channel) []spelling {
 	spellings := make([]spelling, len(labels))
 	for c, label := range labels {
 		pinned, hasForm := parsePinned(label.text)
-		switch isPinned := hasForm && banks[pinned.pin.stem]; {
+		isPinned := hasForm && banks[pinned.pin.stem]
+		switch {
 		case isPinned && placesRepeat: // two caps on one amplifier, perhaps
 			spellings[c] = spelling{name: label.text, wordType: recording.Other}
 		case isPinned:

@@ -121,11 +121,14 @@ func reviewedPath(path string) string {
 // absolute returns a path that holds in any folder. Unlike filepath.Abs it
 // keeps a "..", whose meaning depends on the links before it.
 func absolute(path string) string {
+	if filepath.IsAbs(path) {
+		return path
+	}
 	folder, err := os.Getwd()
-	if err == nil && strings.Contains(path, "..") && !filepath.IsAbs(path) {
+	if err == nil && strings.Contains(path, "..") {
 		return folder + string(filepath.Separator) + path
 	}
-	if full, err := filepath.Abs(path); err == nil && !filepath.IsAbs(path) {
+	if full, err := filepath.Abs(path); err == nil {
 		return full
 	}
 	return path

@@ -154,7 +154,7 @@ func (b *Block) trialLevels(x []float64, calm mask, slack float64) []float64 {
 	floats.AddConst(-usual, undisturbed)
 	spread := max(dsp.Floor(undisturbed, nil), math.SmallestNonzeroFloat32)
 	drawn := slack * slack / (slack*slack + spread*spread)
-	if len(undisturbed) < fewestTrials {
+	if len(b.Trials) < fewestTrials {
 		drawn = 0
 	}
 

@@ -39,15 +39,16 @@ func unlisted(w Window, found, given []Event) (events []Event) {
 	if w.Trials == nil {
 		return nil
 	}
-	dismissed := []Doubt{""}
+	// These doubts do not keep an event out: none, and those that a given event overrules.
+	allowed := []Doubt{""}
 	for _, e := range found {
 		if w.Core.holds(e.Peak) && anyHolds(given, e.Peak) {
-			dismissed = append(dismissed, e.Doubt)
+			allowed = append(allowed, e.Doubt)
 		}
 	}
 	for _, e := range found {
 		trial := slices.IndexFunc(w.Trials, func(t Interval) bool { return t.holds(e.Peak) })
-		if trial < 0 || !slices.Contains(dismissed, e.Doubt) {
+		if trial < 0 || !slices.Contains(allowed, e.Doubt) {
 			continue
 		}
 		around := e.widened(leastGap).intersect(w.Trials[trial].widened(-leastGap))

@@ -73,7 +73,7 @@ def check(
         if name in instead:
             raise TypeError(f"{function}() does not take {given}: {instead[name]}")
         if name not in known:
-            own = ["verbose", "return_events"] if "events" in known else ["verbose"]
+            own = ["verbose", "return_events"] if function == "correct" else ["verbose"]
             nearest = difflib.get_close_matches(name, [*known, *own], n=1)
             advice = f"did you mean {nearest[0]}?" if nearest else "the options are " + ", ".join(sorted(known))
             raise TypeError(f"{function}() has no option {given!r}; {advice}")
@@ -151,7 +151,8 @@ def pattern(name: str, channel: Any, names: Sequence[str]) -> str:
     index = int(channel)
     if -len(names) <= index < 0:
         index += len(names)
-    if index < 0 or 0 < len(names) <= index:
+    is_beyond_the_last = bool(names) and index >= len(names)  # without names, the command checks
+    if index < 0 or is_beyond_the_last:
         raise OptionError(f"{name} holds the index {index}, and there is no such channel")
     # A number is safe from commas and wildcards. Only a channel that is called so would be taken first.
     number = str(index + 1)

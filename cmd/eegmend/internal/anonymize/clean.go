@@ -122,7 +122,8 @@ func (c *cleaner) annotationText(text string) string {
 	if isKnown {
 		return cleaned
 	}
-	switch heading := ownSettings.FindString(text); {
+	heading := ownSettings.FindString(text)
+	switch {
 	case heading != "":
 		cleaned = heading + c.settings("annotations", strings.TrimPrefix(text, heading))
 	case ownMark.MatchString(text):

@@ -31,7 +31,8 @@ func legacyBytes(text string) string {
 	if !utf8.ValidString(text) {
 		return text
 	}
-	if isASCII := utf8.RuneCountInString(text) == len(text); isASCII {
+	isASCII := utf8.RuneCountInString(text) == len(text)
+	if isASCII {
 		return ""
 	}
 	for _, western := range []encoding.Encoding{charmap.ISO8859_1, charmap.Windows1252} {
@@ -67,7 +68,8 @@ func (t terms) addInAnyCodePage(text string, gather func(terms, string)) {
 	lowerCase := strings.ToLower(text)
 	for form, r := range others {
 		// A wrong code page may break a word up, and make St of Stéphane.
-		if isFragment := strings.Contains(lowerCase, form); !isFragment {
+		isFragment := strings.Contains(lowerCase, form)
+		if !isFragment {
 			t[form] = max(t[form], r)
 		}
 	}

@@ -114,6 +114,9 @@ func (a identity) equals(b identity) bool {
 
 func (a identity) sharesBirthdate(b identity) bool { return !a.born.IsZero() && a.born.Equal(b.born) }
 
+// isDistinctive reports whether an identity says enough to know a person by: a code, or a name and a birth date.
+func (a identity) isDistinctive() bool { return a.code != "" || a.name != nil && !a.born.IsZero() }
+
 // matches reports whether two identities have enough in common to be one person, unless they contradict each other.
 func (a identity) matches(b identity) bool {
 	sameCode := a.code != "" && a.code == b.code

@@ -16,7 +16,10 @@ import (
 	"github.com/eegmend/eegmend/internal/textfile"
 )
 
-const ownerOnly fs.FileMode = 0o600
+const (
+	ownerOnly      fs.FileMode = 0o600
+	groupAndOthers fs.FileMode = 0o077
+)
 
 // keyFile is a key on disk, which no other run can use while it is open.
 type keyFile struct {
@@ -79,7 +82,7 @@ func makePrivate(file *os.File) error {
 	}
 	_ = file.Chmod(ownerOnly) // the mode that it then has is what counts
 	stat, err := file.Stat()
-	if err == nil && stat.Mode().Perm()&0o077 != 0 {
+	if err == nil && stat.Mode().Perm()&groupAndOthers != 0 {
 		return errors.New("this disk cannot keep other people from reading it; put the key on another")
 	}
 	return err

@@ -92,7 +92,7 @@ func (r *register) recognize(who identity, folder string) (pseudonym, note strin
 	}
 
 	switch {
-	case len(identical) == 1 && who.matches(who):
+	case len(identical) == 1 && who.isDistinctive():
 		return identical[0].pseudonym, ""
 	case len(identical) == 1:
 		return identical[0].pseudonym, noteByName

@@ -101,7 +101,7 @@ func (rv *review) addTo(r *record, tableKey string) {
 	r.Outputs[tableKey] = rv.written
 }
 
-// whyChanged ends the message about an output that is in the way, because it has been changed.
+// whyChanged returns the error for an output that is in the way, because it has been changed.
 func (j job) whyChanged(path string) error {
 	name := filepath.Base(path)
 	if j.review != nil {

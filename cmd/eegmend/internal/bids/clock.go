@@ -35,15 +35,18 @@ func clocksOf(info recording.Info) clocks {
 // timeOf returns how long a number of samples lasts.
 func (c clocks) timeOf(samples float64) time.Duration { return recording.Seconds(samples / c.rate) }
 
+// halfSample is how far two times may differ and still name the same sample.
+func (c clocks) halfSample() time.Duration { return c.timeOf(0.5) }
+
 // hasGaps reports whether the two times ever differ by over half a sample. Small gaps may add up to that.
 func (c clocks) hasGaps() bool {
 	last := len(c.segments) - 1
-	return last > 0 && c.segments[last].Onset-c.storedOnsets[last] > c.timeOf(0.5)
+	return last > 0 && c.segments[last].Onset-c.storedOnsets[last] > c.halfSample()
 }
 
 // followsGap reports whether a segment, other than the first, starts later than the one before it ends.
 func (c clocks) followsGap(s int) bool {
-	return c.segments[s].Onset-c.segments[s-1].End() > c.timeOf(0.5)
+	return c.segments[s].Onset-c.segments[s-1].End() > c.halfSample()
 }
 
 // resampled returns the clocks at another rate, at which each segment keeps only its whole samples.
@@ -77,21 +80,21 @@ func (c clocks) toStored(at time.Duration) time.Duration {
 
 // toTrue takes a stored time at a joint, or rounded to just before it, to the later segment.
 func (c clocks) toTrue(stored time.Duration) time.Duration {
-	nearest := stored + c.timeOf(0.5)
+	nearest := stored + c.halfSample()
 	s := sort.Search(len(c.segments)-1, func(s int) bool { return c.storedOnsets[s+1] > nearest })
 	return c.segments[s].Onset + stored - c.storedOnsets[s]
 }
 
 // isInGap reports whether a true time lies between two segments, and at the edge of neither.
 func (c clocks) isInGap(at time.Duration) bool {
-	margin := c.timeOf(0.5)
+	margin := c.halfSample()
 	s := c.segmentAt(at + margin)
 	return s < len(c.segments)-1 && at > c.segments[s].End()+margin
 }
 
 // isPastEnd reports whether a true time lies after the last sample.
 func (c clocks) isPastEnd(at time.Duration) bool {
-	return at > c.segments[len(c.segments)-1].End()+c.timeOf(0.5)
+	return at > c.segments[len(c.segments)-1].End()+c.halfSample()
 }
 
 // storedOnsetDescription explains the onsets of a derivative with gaps. It also tells a later batch their clock.
@@ -173,7 +176,7 @@ func gatherEvidence(raw *table, recorded recording.Info) (e clockEvidence) {
 	}
 	for _, r := range raw.rows {
 		onset, known := r.time(onsetColumn)
-		if known && (c.toTrue(onset)-onset).Abs() > c.timeOf(0.5) {
+		if known && (c.toTrue(onset)-onset).Abs() > c.halfSample() {
 			e.rows++
 			count(&e.ifStored, r, c.toTrue(onset))
 			count(&e.ifTrue, r, onset)

@@ -213,7 +213,7 @@ func (t *eventTable) addLevels(description string) {
 	}
 	levels := trialType.child("Levels")
 	for _, r := range t.table.rows {
-		if r.line == 0 && r.get(trialTypeColumn) != "" {
+		if r.isAdded() && r.get(trialTypeColumn) != "" {
 			levels.setDefault(r.get(trialTypeColumn), description)
 		}
 	}
@@ -231,7 +231,7 @@ func (t *eventTable) countSamples() {
 	isResampled := t.settings.Resample != 0 && slices.ContainsFunc(t.recorded.Channels, hasOtherRate)
 	for _, r := range t.table.rows {
 		isOutdated := r.get(sampleColumn) != "" && (isResampled || t.closesGaps() || t.hasGaps)
-		if r.line != 0 && !isOutdated {
+		if !r.isAdded() && !isOutdated {
 			continue
 		}
 		delete(r.cells, sampleColumn)

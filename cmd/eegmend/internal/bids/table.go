@@ -28,6 +28,9 @@ type row struct {
 
 func newRow() row { return row{cells: map[string]string{}} }
 
+// isAdded reports whether a row is one of ours, and was not read from a table.
+func (r row) isAdded() bool { return r.line == 0 }
+
 // get returns a cell, or "" for a missing value.
 func (r row) get(column string) string {
 	if strings.EqualFold(r.cells[column], notAvailable) {

@@ -49,7 +49,8 @@ func (r *reader) average(channel int, epochs []recording.Span, curveOf transform
 		if err != nil {
 			return nil, err
 		}
-		if usable := floats.Norm(before, 2) < largestNorm; usable { // the norm is NaN if a sample is
+		usable := floats.Norm(before, 2) < largestNorm // the norm is NaN if a sample is
+		if usable {
 			sumBefore = accumulate(sumBefore, curveOf(before))
 			sumAfter = accumulate(sumAfter, curveOf(after))
 			count++
@@ -119,7 +120,8 @@ func (r *reader) meanBlink() (*comparison, error) {
 		}
 		peak := t.Sample(e.Peak)
 		epoch := recording.Span{Start: peak - int(secondsBefore*rate), End: peak + int(secondsAfter*rate)}
-		if isWhole := segmentAt(t, e.Peak).Intersect(epoch) == epoch; isWhole {
+		isWhole := segmentAt(t, e.Peak).Intersect(epoch) == epoch
+		if isWhole {
 			epochs = append(epochs, epoch)
 		}
 	}

@@ -82,5 +82,7 @@ func quoteForCmd(word string) string {
 	}
 	word = finalBackslashes.ReplaceAllString(word, "$0$0")
 	word = cmdSpecial.ReplaceAllString(word, `$1$1"^$2"`)
-	return `"` + strings.ReplaceAll(word, `"^""`, `"\^""`) + `"`
+	// The caret hides a quote from cmd, and the backslash makes the program take it literally.
+	word = strings.ReplaceAll(word, `"^""`, `"\^""`)
+	return `"` + word + `"`
 }

@@ -118,7 +118,8 @@ func (c folderCache) placeOfFolder(folder string) place {
 		return place{folder: id}
 	}
 	cleaned := filepath.Clean(folder)
-	if isTop := filepath.Dir(cleaned) == cleaned; isTop { // as for a drive that is not there
+	isTop := filepath.Dir(cleaned) == cleaned
+	if isTop { // as for a drive that is not there
 		return place{below: cleaned}
 	}
 	return c.placeOf(cleaned)

@@ -178,7 +178,8 @@ func (f Figure) drawRows(p *plot.Plot, rows []row) {
 	for k, r := range rows {
 		label := textfile.Line(r.channel.Label)
 		at := placement{row: -float64(k), level: r.front.level, spacing: f.Microvolts}
-		if needsOwnScale := !r.front.isVoltage || f.Microvolts == 0; needsOwnScale {
+		needsOwnScale := !r.front.isVoltage || f.Microvolts == 0
+		if needsOwnScale {
 			at.spacing = roundUp(cmp.Or(r.spread(), 1))
 			label += fmt.Sprintf(" (%g %s)", at.spacing, cmp.Or(textfile.Line(r.channel.Unit), "units"))
 		}

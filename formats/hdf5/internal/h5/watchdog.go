@@ -101,6 +101,7 @@ func (w *watchdog) allowTime(bytes float64) {
 func (w *watchdog) allow(bytes float64) {
 	const copies = 6 // packed, unpacked, converted and encoded, with room for buffers to grow
 	w.allowTime(bytes)
+	// Reserving and giving back raises memoryLimit, which never falls, and leaves nothing reserved.
 	w.reserve(copies * bytes)
 	w.reserve(-copies * bytes)
 }
