@@ -158,8 +158,8 @@ func TestNothingIsFilteredAcrossAJoint(t *testing.T) {
 }
 
 func TestEpochsWithoutASignalAreLeftAlone(t *testing.T) {
-	clean, dirty := blinkingEpochs(oneSecond)
-	for _, channel := range slices.Concat(clean.Samples, dirty.Samples) {
+	_, dirty := blinkingEpochs(oneSecond)
+	for _, channel := range dirty.Samples {
 		fill(channel[500:750], 0)
 		fill(channel[1500:1750], math.NaN())
 	}

@@ -58,9 +58,7 @@ func knownTruths(t *testing.T, kind string, conditions ...condition) (all []know
 func foundShare(result *Result, peaks []float64, end float64) float64 {
 	peaks = filter(peaks, func(peak float64) bool { return peak < end })
 	isFound := func(peak float64) bool {
-		return slices.ContainsFunc(correctedOf(result, anyKind), func(e Event) bool {
-			return e.Onset.Seconds()-0.05 <= peak && peak <= (e.Onset+e.Duration).Seconds()
-		})
+		return slices.ContainsFunc(correctedOf(result, anyKind), covering(peak))
 	}
 	return float64(len(filter(peaks, isFound))) / float64(len(peaks))
 }

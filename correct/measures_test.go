@@ -27,15 +27,19 @@ func leftOnFirst(got [][]float64, dirty, clean *synth.Scene) float64 {
 	return floats.Distance(got[0], clean.Samples[0], 2) / floats.Distance(dirty.Samples[0], clean.Samples[0], 2)
 }
 
+// covering returns the test of whether a peak lies in an event, or just before it.
+func covering(peak float64) func(Event) bool {
+	const secondsEarly = 0.05
+	return func(e Event) bool {
+		return e.Onset.Seconds()-secondsEarly <= peak && peak <= (e.Onset+e.Duration).Seconds()
+	}
+}
+
 // f1Score returns the harmonic mean of the precision and the recall with which events cover the true peaks.
 func f1Score(events []Event, peaks []float64) float64 {
-	const secondsEarly = 0.05
 	unmatched := slices.Clone(events)
 	for _, peak := range peaks {
-		covers := func(e Event) bool {
-			return e.Onset.Seconds()-secondsEarly <= peak && peak <= (e.Onset+e.Duration).Seconds()
-		}
-		if k := slices.IndexFunc(unmatched, covers); k >= 0 {
+		if k := slices.IndexFunc(unmatched, covering(peak)); k >= 0 {
 			unmatched = slices.Delete(unmatched, k, k+1)
 		}
 	}

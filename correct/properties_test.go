@@ -92,7 +92,7 @@ func TestAnyOddMixOfEyesAndFaultsIsSafe(t *testing.T) {
 }
 
 func TestAnyOddMixOfPopsIsSafe(t *testing.T) {
-	rapid.Check(t, func(rt *rapid.T) {
+	testenv.Property(t, func(rt *rapid.T) {
 		src := drawPops(rt)
 		options := Options{Presets: []Preset{Pop}, Sensitivity: choose(rt, "sensitivity", 1.0, 10)}
 		options.Order = rapid.IntRange(1, 2).Draw(rt, "order")

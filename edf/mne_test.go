@@ -164,7 +164,7 @@ func TestNanovoltsKeepTheirDigitalValues(t *testing.T) {
 				with(physicalMinField, fmt.Sprintf("%.8g", c.limits.PhysicalMin)).
 				with(physicalMaxField, fmt.Sprintf("%.8g", c.limits.PhysicalMax)).
 				with(digitalMinField, "-32768").with(digitalMaxField, "32767").open()
-			src := patched{base: original, span: recording.Span{Start: 2, End: 4}}
+			src := patched(original, recording.Span{Start: 2, End: 4})
 
 			back, warnings := roundTrip(t, src, Options{})
 			wantSameStored(t, back, src)

@@ -17,35 +17,9 @@ import (
 )
 
 // patched is an overlay that sets one span of channel 0 to 77.
-type patched struct {
-	base *File
-	span recording.Span
-}
-
-func (p patched) Info() recording.Info   { return p.base.Info() }
-func (p patched) Base() recording.Source { return p.base }
-
-func (p patched) Changed(channel int) []recording.Span {
-	if channel != 0 {
-		return nil
-	}
-	return []recording.Span{p.span}
-}
-
-func (p patched) Read(ranges ...recording.Range) error {
-	if err := p.base.Read(ranges...); err != nil {
-		return err
-	}
-	for _, r := range ranges {
-		if r.Channel != 0 {
-			continue
-		}
-		part := r.Span().Intersect(p.span)
-		for sample := part.Start; sample < part.End; sample++ {
-			r.Samples[sample-r.Start] = 77
-		}
-	}
-	return nil
+func patched(src recording.Source, span recording.Span) recording.Source {
+	edit := func(float64) float64 { return 77 }
+	return sourcetest.Edited{Source: src, Channels: []int{0}, Span: span, Edit: edit}
 }
 
 // longSamples is the length of a channel that takes several chunks to write.
@@ -61,7 +35,7 @@ func TestOverlaysArePatchedIntoCopiedRecords(t *testing.T) {
 	}
 	for name, span := range spans {
 		t.Run(name, func(t *testing.T) {
-			src := patched{base: base, span: span}
+			src := patched(base, span)
 			back, _ := roundTrip(t, src, Options{})
 			wantSameStored(t, back, src)
 		})

@@ -43,7 +43,7 @@ func TestFilesThatRelease010CorrectedStillOpen(t *testing.T) {
 				t.Errorf("the annotations are %s, want %s", got, test.annotations)
 			}
 
-			again := open(t, saveCopy(t, test.name, raised{old}), hints).Info()
+			again := open(t, saveCopy(t, test.name, raised(old)), hints).Info()
 			want := len(old.Info().Annotations) + 1
 			if got := len(again.Annotations); got != want {
 				t.Errorf("after another correction there are %d annotations, want %d", got, want)
@@ -90,7 +90,7 @@ func TestMatioSeesEveryFieldThatWeAdd(t *testing.T) {
 	dir := makeForeign(t)
 	for _, test := range tests {
 		t.Run(test.file+" "+test.variable, func(t *testing.T) {
-			path := saveCopy(t, test.file, raised{open(t, filepath.Join(dir, test.file), recording.Hints{})})
+			path := saveCopy(t, test.file, raised(open(t, filepath.Join(dir, test.file), recording.Hints{})))
 			if got := matioSees(t, path, test.variable); !strings.HasSuffix(got, test.ending) {
 				t.Errorf("what matio sees ends in %q, want %q", got[max(0, len(got)-200):], test.ending)
 			}
@@ -117,8 +117,8 @@ for name in events.attrs["MATLAB_fields"]:
 	dir := makeForeign(t)
 	args := []string{"-c", script}
 	for _, name := range []string{"fieldtrip.mat", "eeglab.set"} {
-		once := saveCopy(t, name, raised{open(t, filepath.Join(dir, name), recording.Hints{})})
-		args = append(args, saveCopy(t, name, raised{open(t, once, recording.Hints{})}))
+		once := saveCopy(t, name, raised(open(t, filepath.Join(dir, name), recording.Hints{})))
+		args = append(args, saveCopy(t, name, raised(open(t, once, recording.Hints{}))))
 	}
 	if got := testenv.Run(t, testenv.Python(t, "h5py"), args...); got != want {
 		t.Errorf("Python printed\n%swant\n%s", got, want)

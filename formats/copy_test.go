@@ -47,7 +47,7 @@ func wantArray(t *testing.T, path, dtype string, shape ...int) *npyio.Reader {
 }
 
 func TestWriteCopyKeepsAnArraysDtypeAndLayout(t *testing.T) {
-	path := saveCopy(t, "a.npy", raised{openTallArray(t)})
+	path := saveCopy(t, "a.npy", raised(openTallArray(t)))
 	array := wantArray(t, path, "<i2", tallSamples, tallChannels)
 
 	want := make([]int16, tallSamples*tallChannels)
@@ -62,19 +62,19 @@ func TestWriteCopyKeepsAnArraysDtypeAndLayout(t *testing.T) {
 }
 
 func TestWriteGivesAnArrayOurOwnLayout(t *testing.T) {
-	path := save(t, "a.npy", raised{openTallArray(t)})
+	path := save(t, "a.npy", raised(openTallArray(t)))
 	wantArray(t, path, "<f8", tallChannels, tallSamples)
 }
 
 func TestWriteCopyConvertsForAnotherExtension(t *testing.T) {
-	src := raised{openTallArray(t)}
+	src := raised(openTallArray(t))
 	if !bytes.Equal(readFile(t, saveCopy(t, "a.edf", src)), readFile(t, save(t, "a.edf", src))) {
 		t.Error("the EDF file of WriteCopy is not that of Write")
 	}
 }
 
 func TestWriteCopyPassesItsOptionsOn(t *testing.T) {
-	src := raised{openTallArray(t)}
+	src := raised(openTallArray(t))
 	existing := saveCopy(t, "a.npy", src)
 
 	var done float64
@@ -89,7 +89,7 @@ func TestWriteCopyPassesItsOptionsOn(t *testing.T) {
 func TestLayoutsThatWeCannotMakeAreRefused(t *testing.T) {
 	for _, name := range []string{"a.npz", "a.nwb", "a.mat", "a.set"} {
 		t.Run(name, func(t *testing.T) {
-			_, err := WriteCopy(t.Context(), filepath.Join(t.TempDir(), name), raised{openTallArray(t)}, Options{})
+			_, err := WriteCopy(t.Context(), filepath.Join(t.TempDir(), name), raised(openTallArray(t)), Options{})
 			testenv.WantError(t, err, "only as the corrected copy")
 		})
 	}

@@ -64,9 +64,9 @@ func TestEpochsAreReadAndCopiedInEveryOrder(t *testing.T) {
 				t.Errorf("there are %d segments, want one for each of the 4 epochs", got)
 			}
 
-			copied := saveCopy(t, name, raised{src})
+			copied := saveCopy(t, name, raised(src))
 			testenv.Run(t, testenv.Python(t, "numpy"), "-c", compareCopy, path, copied)
-			wantSame(t, open(t, copied, recording.Hints{}), raised{src})
+			wantSame(t, open(t, copied, recording.Hints{}), raised(src))
 		})
 	}
 }

@@ -125,9 +125,9 @@ func TestOtherProgramsFilesAreReadAndCopiedWithChanges(t *testing.T) {
 			file.check(t, original.Info())
 			wantForeignSignal(t, original)
 
-			copyPath := saveCopy(t, file.name, raised{original})
+			copyPath := saveCopy(t, file.name, raised(original))
 			once := open(t, copyPath, recording.Hints{})
-			wantSame(t, once, asReadBack(raised{original}))
+			wantSame(t, once, asReadBack(raised(original)))
 			if format, _ := ByName(file.name); format == HDF5 {
 				wantOnlyOurDifferences(t, path, copyPath)
 			}
@@ -136,8 +136,8 @@ func TestOtherProgramsFilesAreReadAndCopiedWithChanges(t *testing.T) {
 			}
 
 			// A second correction adds to the first.
-			twice := open(t, saveCopy(t, file.name, raised{once}), recording.Hints{})
-			wantSame(t, twice, asReadBack(raised{once}))
+			twice := open(t, saveCopy(t, file.name, raised(once)), recording.Hints{})
+			wantSame(t, twice, asReadBack(raised(once)))
 		})
 	}
 }
@@ -220,7 +220,7 @@ TimeIntervals hdmf-common [12.9] corrected_pop µ
 	args := []string{"-X", "utf8", "-c", script}
 	for _, name := range []string{"deflated.npz", "lef2.npy", "lzf.h5", "gap.nwb"} {
 		original := open(t, filepath.Join(dir, name), recording.Hints{Rate: 100})
-		args = append(args, saveCopy(t, name, raised{original}))
+		args = append(args, saveCopy(t, name, raised(original)))
 	}
 	if got := testenv.Run(t, testenv.Python(t, "h5py"), args...); got != want {
 		t.Errorf("Python printed\n%swant\n%s", got, want)
@@ -238,7 +238,7 @@ with h5py.File(sys.argv[1], "r+") as file:
 	path := filepath.Join(makeForeign(t), "fieldtrip.mat")
 	testenv.Run(t, testenv.Python(t, "h5py"), "-c", relist, path)
 
-	got := matioSees(t, saveCopy(t, "a.mat", raised{open(t, path, recording.Hints{})}), "ft")
+	got := matioSees(t, saveCopy(t, "a.mat", raised(open(t, path, recording.Hints{}))), "ft")
 	if want := "|no|Fp1|Fp2|Cz|5.9|"; !strings.Contains(got, want) {
 		t.Errorf("what matio sees ends in %q, want %q in it", got[max(0, len(got)-200):], want)
 	}
@@ -296,7 +296,7 @@ func TestACopyThatWouldDoHarmIsRefused(t *testing.T) {
 			original := open(t, filepath.Join(dir, test.file), recording.Hints{})
 			out := t.TempDir()
 
-			_, err := WriteCopy(t.Context(), filepath.Join(out, "a.h5"), raised{original}, Options{})
+			_, err := WriteCopy(t.Context(), filepath.Join(out, "a.h5"), raised(original), Options{})
 			testenv.WantError(t, err, test.want)
 			if left := testenv.Must(os.ReadDir(out)); len(left) > 0 {
 				t.Errorf("the failed write left %v, want nothing", left)

@@ -128,47 +128,20 @@ func wantSame(t *testing.T, got, want recording.Source) {
 }
 
 // raised stands in for a correction. It adds 2 to some stored values of one channel, and an annotation and a step.
-type raised struct {
-	base recording.Source
+func raised(src recording.Source) recording.Source {
+	edit := func(v float64) float64 { return v + 2 }
+	edited := sourcetest.Edited{Source: src, Channels: []int{raisedChannel}, Span: raisedSpan, Edit: edit}
+	return sourcetest.Redescribed(edited, func(info *recording.Info) {
+		info.Annotations = append(info.Annotations, recording.Annotation{
+			Onset:    5900 * time.Millisecond,
+			Duration: 250 * time.Millisecond,
+			Text:     "corrected_pop µ",
+			Channels: info.Labels()[raisedChannel:],
+		})
+		info.History = append(info.History, recording.Step{Version: "1", Command: "correct", Settings: "any"})
+	})
 }
 
 const raisedChannel = 1
 
 var raisedSpan = recording.Span{Start: 590, End: 610}
-
-func (r raised) Base() recording.Source { return r.base }
-
-func (r raised) Changed(channel int) []recording.Span {
-	if channel != raisedChannel {
-		return nil
-	}
-	return []recording.Span{raisedSpan}
-}
-
-func (r raised) Info() recording.Info {
-	info := r.base.Info().Clone()
-	info.Annotations = append(info.Annotations, recording.Annotation{
-		Onset:    5900 * time.Millisecond,
-		Duration: 250 * time.Millisecond,
-		Text:     "corrected_pop µ",
-		Channels: info.Labels()[raisedChannel:],
-	})
-	info.History = append(info.History, recording.Step{Version: "1", Command: "correct", Settings: "any"})
-	return info
-}
-
-func (r raised) Read(ranges ...recording.Range) error {
-	if err := r.base.Read(ranges...); err != nil {
-		return err
-	}
-	for _, part := range ranges {
-		if part.Channel != raisedChannel {
-			continue
-		}
-		overlap := part.Span().Intersect(raisedSpan)
-		for n := overlap.Start; n < overlap.End; n++ {
-			part.Samples[n-part.Start] += 2
-		}
-	}
-	return nil
-}

@@ -10,7 +10,7 @@ import (
 	"github.com/eegmend/eegmend/recording"
 )
 
-// wantNamed checks which channels, by their indices, a recording's last annotation names.
+// wantNamed checks which channels, by their indices, the annotation from raised names.
 func wantNamed(t *testing.T, src recording.Source, want ...int) {
 	t.Helper()
 	info := src.Info()
@@ -40,7 +40,7 @@ func TestAnnotationsNameTheChangedChannelsWhateverTheLabels(t *testing.T) {
 		t.Run(file.name, func(t *testing.T) {
 			// These are the labels that most of the files have, in another order.
 			rotated := recording.Hints{Rate: 100, Labels: []string{"Cz", "Fp1", "Fp2"}}
-			path := saveCopy(t, file.name, raised{open(t, filepath.Join(dir, file.name), rotated)})
+			path := saveCopy(t, file.name, raised(open(t, filepath.Join(dir, file.name), rotated)))
 			wantNamed(t, open(t, path, recording.Hints{}), 1, 2)
 			wantNamed(t, open(t, path, rotated), 1, 2)
 
@@ -55,8 +55,8 @@ func TestAMatrixWithoutLabelsKeepsThoseThatItIsGiven(t *testing.T) {
 	dir := makeForeign(t)
 	for _, name := range []string{"unlabelled.h5", "unlabelled.mat"} {
 		t.Run(name, func(t *testing.T) {
-			numbered := saveCopy(t, name, raised{open(t, filepath.Join(dir, name), recording.Hints{})})
-			labelled := raised{open(t, numbered, recording.Hints{Labels: []string{"Cz", "Fp1", "Fp2"}})}
+			numbered := saveCopy(t, name, raised(open(t, filepath.Join(dir, name), recording.Hints{})))
+			labelled := raised(open(t, numbered, recording.Hints{Labels: []string{"Cz", "Fp1", "Fp2"}}))
 			wantSame(t, open(t, saveCopy(t, name, labelled), recording.Hints{}), labelled)
 		})
 	}

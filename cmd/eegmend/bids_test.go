@@ -566,11 +566,13 @@ var (
 func faultsOf(t *testing.T, folder string) []string {
 	t.Helper()
 	c := &checker{t: t, folder: folder, files: filesIn(t, folder)}
-	for _, pattern := range append(strings.Fields(c.files[".bidsignore"]), ".*") {
-		maps.DeleteFunc(c.files, func(name, _ string) bool {
-			return testenv.Must(path.Match(pattern, path.Base(name))) || strings.HasPrefix(name, ".")
-		})
-	}
+	ignored := strings.Fields(c.files[".bidsignore"])
+	maps.DeleteFunc(c.files, func(name, _ string) bool {
+		base := path.Base(name)
+		isHidden := strings.HasPrefix(name, ".") || strings.HasPrefix(base, ".")
+		matches := func(pattern string) bool { return testenv.Must(path.Match(pattern, base)) }
+		return isHidden || slices.ContainsFunc(ignored, matches)
+	})
 
 	c.require(c.files["README"] != "", "README is missing")
 	c.requireFields("dataset_description.json", "Name", "BIDSVersion", "DatasetType", "GeneratedBy")

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"encoding/json"
 	"math"
 	"os"
 	"path/filepath"
@@ -17,22 +16,14 @@ import (
 	"github.com/eegmend/eegmend/recording"
 )
 
-const readBrainVisionScript = `
-import json, sys, mne
-files = []
-for path in sys.argv[1:]:
-    raw = mne.io.read_raw_brainvision(path, verbose="error")
-    files.append(dict(
-        Labels=raw.ch_names, Rate=raw.info["sfreq"], Volts=raw.get_data().tolist(),
-        Annotations=[dict(Onset=a["onset"], Duration=a["duration"], Text=a["description"])
-                     for a in raw.annotations if a["description"] != "New Segment/"]))
-print(json.dumps(files))
-`
-
-func brainVisionInMNE(t *testing.T, paths ...string) (files []oracle.MNEFile) {
+// brainVisionInMNE leaves out the markers that we read as segments.
+func brainVisionInMNE(t *testing.T, paths ...string) []oracle.MNEFile {
 	t.Helper()
-	arguments := append([]string{"-c", readBrainVisionScript}, paths...)
-	testenv.Check(t, json.Unmarshal([]byte(testenv.Run(t, testenv.Python(t, "mne"), arguments...)), &files))
+	files := oracle.ReadMNE(t, paths...)
+	isNewSegment := func(a oracle.Annotation) bool { return a.Text == "New Segment/" }
+	for k := range files {
+		files[k].Annotations = slices.DeleteFunc(files[k].Annotations, isNewSegment)
+	}
 	return files
 }
 

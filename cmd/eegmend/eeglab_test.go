@@ -168,7 +168,10 @@ func TestACopyThatCannotStateAForcedUnitSaysSo(t *testing.T) {
 	makeSets(t)
 	for out, want := range map[string]bool{"copy.set": true, "converted.edf": false} {
 		var output strings.Builder
-		run([]string{"eegmend", "correct", "in/one.set", "-o", out, "--force-unit", "mV"}, &output, &output)
+		status := run([]string{"eegmend", "correct", "in/one.set", "-o", out, "--force-unit", "mV"}, &output, &output)
+		if status != exitSuccess {
+			t.Fatalf("for %s, the status is %d:\n%s", out, status, &output)
+		}
 		if got := strings.Contains(output.String(), "states the same unit"); got != want {
 			t.Errorf("for %s, whether it warns is %t, want %t:\n%s", out, got, want, &output)
 		}

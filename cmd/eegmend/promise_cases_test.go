@@ -230,9 +230,9 @@ func (tr *trial) drawFault(values []float64) {
 	if !tr.seldom("fault") {
 		return
 	}
-	faults := []float64{math.NaN(), math.Inf(1), 0, math.Copysign(0, -1), 3000}
-	if !tr.holds(notNumbers) {
-		faults = faults[2:]
+	faults := []float64{0, math.Copysign(0, -1), 3000}
+	if tr.holds(notNumbers) {
+		faults = append([]float64{math.NaN(), math.Inf(1)}, faults...)
 	}
 	value := pickFrom(tr, "value", faults...)
 	start := len(values) * pickFrom(tr, "percent", 25, 0, 10, 50, 90) / 100

@@ -179,29 +179,9 @@ func table(channels [][]float64, vectorized bool, prefix, separator string) stri
 }
 
 // bumped is an overlay that adds 4 to the stored values in a span of the second channel.
-type bumped struct {
-	recording.Source
-	span recording.Span
-}
-
-func (b bumped) Base() recording.Source { return b.Source }
-
-func (b bumped) Changed(channel int) []recording.Span {
-	if channel != 1 {
-		return nil
-	}
-	return []recording.Span{b.span}
-}
-
-func (b bumped) Read(ranges ...recording.Range) error {
-	err := b.Source.Read(ranges...)
-	for _, r := range ranges {
-		part := r.Span().Intersect(b.span)
-		for n := part.Start; n < part.End && r.Channel == 1; n++ {
-			r.Samples[n-r.Start] += 4
-		}
-	}
-	return err
+func bumped(src recording.Source, span recording.Span) recording.Source {
+	edit := func(v float64) float64 { return v + 4 }
+	return sourcetest.Edited{Source: src, Channels: []int{1}, Span: span, Edit: edit}
 }
 
 func wantEqual[T any](t *testing.T, what string, got, want T) {

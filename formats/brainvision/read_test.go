@@ -73,7 +73,7 @@ func TestEverySpellingIsReadAndCopied(t *testing.T) {
 
 				changed := recording.Span{Start: 21000, End: samples}
 				floats.AddConst(4/f.scale(1), values[1][changed.Start:])
-				if copyOf(t, "a.vhdr", bumped{f, changed})["a.eeg"] != s.store(values, vectorized)["a.eeg"] {
+				if copyOf(t, "a.vhdr", bumped(f, changed))["a.eeg"] != s.store(values, vectorized)["a.eeg"] {
 					t.Error("the copy's data are not the original's with the change")
 				}
 			})

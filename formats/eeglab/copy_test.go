@@ -55,7 +55,7 @@ func TestAnOldDatFileIsTransposedAndBecomesAnFDT(t *testing.T) {
 func TestIntegersAreRoundedAndNeverClipped(t *testing.T) {
 	f := openPlain(t, continuous().with("data", array(m.Int16Class, ramp[int16](), channels, samples)))
 	wantSamples(t, open(t, saveMended(t, f), recording.Hints{}), mendedRamp(-1))
-	_, err := f.WriteCopy(t.Context(), output(t), mended{Source: f, value: 40000})
+	_, err := f.WriteCopy(t.Context(), output(t), mended(f, 40000))
 	testenv.WantError(t, err, "sample 3 of channel 1", "16-bit")
 }
 
@@ -113,7 +113,7 @@ func TestEventsNameChannelsAsTheSetDoes(t *testing.T) {
 
 func TestStoredActivationsAreWarnedOf(t *testing.T) {
 	f := openPlain(t, continuous().with("icaact", m.Number(1)))
-	warnings := testenv.Must(f.WriteCopy(t.Context(), output(t), mended{Source: f}))
+	warnings := testenv.Must(f.WriteCopy(t.Context(), output(t), mended(f, 0)))
 	wantPrinted(t, "warnings", sourcetest.Codes(warnings), "[ica_stale]")
 	wantPrinted(t, "warnings without changes", testenv.Must(f.WriteCopy(t.Context(), output(t), f)), "[]")
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/eegmend/eegmend/formats/eeglab"
 	m "github.com/eegmend/eegmend/formats/eeglab/internal/mattest"
+	"github.com/eegmend/eegmend/internal/testsupport/sourcetest"
 	"github.com/eegmend/eegmend/internal/testsupport/testenv"
 	"github.com/eegmend/eegmend/recording"
 )
@@ -139,50 +140,27 @@ func output(t *testing.T) eeglab.Output {
 func saveMended(t *testing.T, f *eeglab.File) string {
 	t.Helper()
 	out := output(t)
-	_, err := f.WriteCopy(t.Context(), out, mended{Source: f, value: -1.25})
+	_, err := f.WriteCopy(t.Context(), out, mended(f, -1.25))
 	testenv.Check(t, err)
 	return out.Path
 }
 
 // mended gives samples 2 to 4 of the first channel one value, and annotates that.
-type mended struct {
-	recording.Source
-	value float64
+func mended(src recording.Source, value float64) recording.Source {
+	edit := func(float64) float64 { return value }
+	edited := sourcetest.Edited{Source: src, Channels: []int{0}, Span: mendedSpan, Edit: edit}
+	return sourcetest.Redescribed(edited, func(info *recording.Info) {
+		info.History = append(info.History, recording.Step{Version: "1", Command: "correct", Settings: "20 µV"})
+		info.Annotations = append(info.Annotations, recording.Annotation{
+			Onset:    200 * time.Millisecond,
+			Duration: 300 * time.Millisecond,
+			Text:     "mended",
+			Channels: info.Labels(),
+		})
+	})
 }
 
 var mendedSpan = recording.Span{Start: 2, End: 5}
-
-func (s mended) Base() recording.Source { return s.Source }
-
-func (s mended) Changed(channel int) []recording.Span {
-	if channel > 0 {
-		return nil
-	}
-	return []recording.Span{mendedSpan}
-}
-
-func (s mended) Info() recording.Info {
-	info := s.Source.Info().Clone()
-	info.History = append(info.History, recording.Step{Version: "1", Command: "correct", Settings: "20 µV"})
-	info.Annotations = append(info.Annotations, recording.Annotation{
-		Onset:    200 * time.Millisecond,
-		Duration: 300 * time.Millisecond,
-		Text:     "mended",
-		Channels: info.Labels(),
-	})
-	return info
-}
-
-func (s mended) Read(ranges ...recording.Range) error {
-	err := s.Source.Read(ranges...)
-	for _, r := range ranges {
-		changed := r.Span().Intersect(mendedSpan)
-		for n := changed.Start; n < changed.End && r.Channel == 0; n++ {
-			r.Samples[n-r.Start] = s.value
-		}
-	}
-	return err
-}
 
 // wantPrinted compares a value with how fmt prints it.
 func wantPrinted(t *testing.T, what string, value any, want string) {

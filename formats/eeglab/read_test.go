@@ -238,7 +238,7 @@ func FuzzSet(f *testing.F) {
 		sourcetest.Conform(t, set)
 
 		out := output(t)
-		if _, err := set.WriteCopy(t.Context(), out, mended{Source: set, value: 1}); err != nil {
+		if _, err := set.WriteCopy(t.Context(), out, mended(set, 1)); err != nil {
 			return // the damage may lie in a field that only a copy reads
 		}
 		got, want := len(open(t, out.Path, recording.Hints{}).Info().Annotations), len(set.Info().Annotations)+1

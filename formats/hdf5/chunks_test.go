@@ -35,7 +35,7 @@ for k, (libver, options) in enumerate(itertools.product(["earliest", "latest"], 
 	for _, path := range testenv.Must(filepath.Glob(filepath.Join(folder, "*.h5"))) {
 		f := open(t, path, eeg)
 		wantRamp(t, f)
-		copyPath, err := writeCopy(t, f, altered{f, recording.Span{Start: 290, End: 310}})
+		copyPath, err := writeCopy(t, f, altered(f, recording.Span{Start: 290, End: 310}))
 		testenv.Check(t, err)
 		testenv.Check(t, os.Rename(copyPath, path+".copy"))
 	}
@@ -62,7 +62,7 @@ with h5py.File("a.h5", "w") as f:
 	f := open(t, path, recording.Hints{})
 	wantRamp(t, f)
 
-	changed := altered{f, recording.Span{Start: 150, End: 830}}
+	changed := altered(f, recording.Span{Start: 150, End: 830})
 	copyPath, err := writeCopy(t, f, changed)
 	testenv.Check(t, err)
 	if !sourcetest.Same(sourcetest.Stored(open(t, copyPath, recording.Hints{})), sourcetest.Stored(changed)) {
@@ -78,7 +78,7 @@ plain("whole.h5", np.full((2, 1000), 127, "i1"))
 `)
 	for _, name := range []string{"packed.h5", "whole.h5"} {
 		f := open(t, filepath.Join(folder, name), eeg)
-		_, err := writeCopy(t, f, altered{f, recording.Span{End: 1}})
+		_, err := writeCopy(t, f, altered(f, recording.Span{End: 1}))
 		testenv.WantError(t, err, "cannot hold the value 128")
 	}
 }
@@ -107,7 +107,7 @@ func TestOutputsDoNotDependOnTheCores(t *testing.T) {
 		path := newPath(t)
 		testenv.Check(t, hdf5.Write(t.Context(), path, src, nil))
 		f := open(t, path, recording.Hints{})
-		copyPath, err := writeCopy(t, f, altered{f, recording.Span{Start: 9000, End: 45000}})
+		copyPath, err := writeCopy(t, f, altered(f, recording.Span{Start: 9000, End: 45000}))
 		testenv.Check(t, err)
 		return append(testenv.Must(os.ReadFile(path)), testenv.Must(os.ReadFile(copyPath))...)
 	}
@@ -130,11 +130,14 @@ func TestAFlippedBitNeverChangesASampleInSilence(t *testing.T) {
 	want := testenv.Must(physical(src))
 
 	// Most of so small a file is padding, so the flips go to the index of the chunks and to bytes that are in use.
+	const nodeHeaderBytes = 24
+	index := bytes.LastIndex(sound, []byte("TREE")) + nodeHeaderBytes
 	var places []int
-	for index := bytes.LastIndex(sound, []byte("TREE")); len(places) < flips/2; {
-		places = append(places, index+24+len(places))
+	for k := range flips / 2 {
+		places = append(places, index+k)
 	}
-	for random := rand.New(rand.NewPCG(3, 4)); len(places) < flips; {
+	random := rand.New(rand.NewPCG(3, 4))
+	for len(places) < flips {
 		if at := random.IntN(len(sound)); sound[at] != 0 {
 			places = append(places, at)
 		}

@@ -43,19 +43,9 @@ func buildEpochsWithFDT(t *testing.T) string {
 }
 
 // firstSampleMended sets the first sample of every channel to -1.
-type firstSampleMended struct{ recording.Source }
-
-func (s firstSampleMended) Base() recording.Source       { return s.Source }
-func (s firstSampleMended) Changed(int) []recording.Span { return []recording.Span{{End: 1}} }
-
-func (s firstSampleMended) Read(ranges ...recording.Range) error {
-	err := s.Source.Read(ranges...)
-	for _, r := range ranges {
-		if r.Start == 0 && len(r.Samples) > 0 {
-			r.Samples[0] = -1
-		}
-	}
-	return err
+func firstSampleMended(src recording.Source) recording.Source {
+	edit := func(float64) float64 { return -1 }
+	return sourcetest.Edited{Source: src, Span: recording.Span{End: 1}, Edit: edit}
 }
 
 func TestASetOfVersion73ReadsItsFDT(t *testing.T) {
@@ -77,7 +67,7 @@ func TestASetOfVersion73ReadsItsFDT(t *testing.T) {
 
 func TestTheCopyOfASetOfVersion73NamesItsFilesAndKeepsItsEpochsInStep(t *testing.T) {
 	f := open(t, buildEpochsWithFDT(t), recording.Hints{})
-	src := sourcetest.Redescribed(firstSampleMended{f}, func(info *recording.Info) {
+	src := sourcetest.Redescribed(firstSampleMended(f), func(info *recording.Info) {
 		added := recording.Annotation{Duration: 100 * time.Millisecond, Text: "mended", Channels: []string{"ch2"}}
 		info.Annotations = append(info.Annotations, added)
 	})

@@ -57,22 +57,9 @@ func readError(t *testing.T, path string) error {
 }
 
 // altered is a recording in which 1 is added to one span of every channel.
-type altered struct {
-	recording.Source
-	span recording.Span
-}
-
-func (a altered) Base() recording.Source       { return a.Source }
-func (a altered) Changed(int) []recording.Span { return []recording.Span{a.span} }
-
-func (a altered) Read(ranges ...recording.Range) error {
-	err := a.Source.Read(ranges...)
-	for _, r := range ranges {
-		for n := max(r.Start, a.span.Start); n < min(r.Span().End, a.span.End); n++ {
-			r.Samples[n-r.Start]++
-		}
-	}
-	return err
+func altered(src recording.Source, span recording.Span) recording.Source {
+	edit := func(v float64) float64 { return v + 1 }
+	return sourcetest.Edited{Source: src, Span: span, Edit: edit}
 }
 
 func TestPathsListsEveryFileThatIsRead(t *testing.T) {
@@ -194,7 +181,7 @@ plain("nan.h5", signalling, compression="gzip")
 `)
 	for _, name := range []string{"long.h5", "nan.h5"} {
 		f := open(t, filepath.Join(folder, name), eeg)
-		path, err := writeCopy(t, f, altered{f, recording.Span{Start: 10, End: 12}})
+		path, err := writeCopy(t, f, altered(f, recording.Span{Start: 10, End: 12}))
 		testenv.Check(t, err)
 		testenv.Check(t, os.Rename(path, filepath.Join(folder, "copy_"+name)))
 	}

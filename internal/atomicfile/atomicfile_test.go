@@ -2,7 +2,6 @@ package atomicfile
 
 import (
 	"errors"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -10,14 +9,6 @@ import (
 
 	"github.com/eegmend/eegmend/internal/testsupport/testenv"
 )
-
-// text returns a function that writes content.
-func text(content string) func(io.Writer) error {
-	return func(w io.Writer) error {
-		_, err := io.WriteString(w, content)
-		return err
-	}
-}
 
 // wantOnly checks that path holds content, and that no temporary file is left beside it.
 func wantOnly(t *testing.T, path, content string) {
@@ -33,16 +24,16 @@ func wantOnly(t *testing.T, path, content string) {
 func TestAnEarlierResultSurvivesUntilCommit(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "out")
 	testenv.Check(t, os.WriteFile(path, []byte("old"), 0o600))
-	if err := new(Set).Write(path, text("new")); !errors.Is(err, fs.ErrExist) {
+	if err := new(Set).Write(path, Text("new")); !errors.Is(err, fs.ErrExist) {
 		t.Errorf("replacing unasked gave %v, want %v", err, fs.ErrExist)
 	}
 
 	set := Set{Replace: true}
-	testenv.Check(t, set.Write(path, text("abandoned")))
+	testenv.Check(t, set.Write(path, Text("abandoned")))
 	set.Discard()
 	wantOnly(t, path, "old")
 
-	testenv.Check(t, set.Write(path, text("new")))
+	testenv.Check(t, set.Write(path, Text("new")))
 	testenv.Check(t, set.Commit())
 	wantOnly(t, path, "new")
 }
@@ -50,8 +41,8 @@ func TestAnEarlierResultSurvivesUntilCommit(t *testing.T) {
 func TestTheNextWriterClearsWhatAKilledOneLeft(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "out")
 	var first, second Set
-	testenv.Check(t, first.Write(path, text("first")))
-	testenv.Check(t, second.Write(path, text("second")))
+	testenv.Check(t, first.Write(path, Text("first")))
+	testenv.Check(t, second.Write(path, Text("second")))
 	testenv.WantError(t, first.Commit(), "another process")
 	testenv.Check(t, second.Commit())
 	wantOnly(t, path, "second")
@@ -61,8 +52,8 @@ func TestNoFileAppearsIfOneCannot(t *testing.T) {
 	folder := t.TempDir()
 	contested := filepath.Join(folder, "second")
 	var set Set
-	testenv.Check(t, set.Write(filepath.Join(folder, "first"), text("ours")))
-	testenv.Check(t, set.Write(contested, text("ours")))
+	testenv.Check(t, set.Write(filepath.Join(folder, "first"), Text("ours")))
+	testenv.Check(t, set.Write(contested, Text("ours")))
 	testenv.Check(t, os.WriteFile(contested, []byte("theirs"), 0o600))
 
 	if err := set.Commit(); !errors.Is(err, fs.ErrExist) {

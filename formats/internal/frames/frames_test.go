@@ -13,29 +13,9 @@ import (
 )
 
 // negated is a recording with the sign of its second channel turned over a span.
-type negated struct {
-	recording.Source
-	span recording.Span
-}
-
-func (n negated) Base() recording.Source { return n.Source }
-
-func (n negated) Changed(channel int) []recording.Span {
-	if channel != 1 {
-		return nil
-	}
-	return []recording.Span{n.span}
-}
-
-func (n negated) Read(ranges ...recording.Range) error {
-	err := n.Source.Read(ranges...)
-	for _, r := range ranges {
-		changed := r.Span().Intersect(n.span)
-		for k := changed.Start; k < changed.End && r.Channel == 1; k++ {
-			r.Samples[k-r.Start] *= -1
-		}
-	}
-	return err
+func negated(src recording.Source, span recording.Span) recording.Source {
+	edit := func(v float64) float64 { return -v }
+	return sourcetest.Edited{Source: src, Channels: []int{1}, Span: span, Edit: edit}
 }
 
 func TestAChangeThatSpansBlocksIsCopiedAndReadBack(t *testing.T) {
@@ -45,7 +25,7 @@ func TestAChangeThatSpansBlocksIsCopiedAndReadBack(t *testing.T) {
 		ramp[n] = float64(n)
 	}
 	original := sourcetest.Microvolts(100, []string{"a", "b"}, ramp[:length], ramp[length:])
-	src := negated{Source: original, span: recording.Span{Start: 30_000, End: 70_000}}
+	src := negated(original, recording.Span{Start: 30_000, End: 70_000})
 	stored := frames.Array{
 		Data:       bytes.NewReader(testenv.Must(binary.Append(nil, binary.BigEndian, ramp))),
 		Type:       number.Type{Kind: number.Float, Bytes: 8, BigEndian: true},

@@ -92,7 +92,7 @@ for path in sys.argv[1:]:
 print(json.dumps(files))
 `
 
-// ReadMNE opens EDF or BDF files with MNE-Python, or skips the test.
+// ReadMNE opens files with MNE-Python, or skips the test.
 func ReadMNE(t testing.TB, paths ...string) []MNEFile {
 	t.Helper()
 	args := append([]string{"-c", readWithMNE}, paths...)
